@@ -1,0 +1,217 @@
+/* AVX2: long division of 32 frames at once.
+ *
+ * A transpose turns 32 rows into 14 columns, each holding one byte position of
+ * every frame. Long division then goes as on paper, a byte a step: the leading
+ * column leaves a remainder in the three after it, looked up by nibble with vpshufb.
+ * After 4 steps, columns 4-6 hold the syndromes of the short frames; after 11,
+ * columns 11-13 hold those of the long ones. A blend by first bit picks between them.
+ */
+#include "../rules.h"
+
+#ifdef HAVE_X86_KERNELS
+#include <immintrin.h>
+
+#define AVX2 TARGET("avx2")
+typedef __m256i vector;
+enum { LANES = 32, PREFETCH_BYTES = 2048 };
+
+AVX2 INLINE __m128i load16(const void *p) { return _mm_loadu_si128((const __m128i *)p); }
+AVX2 INLINE vector load32(const void *p) { return _mm256_loadu_si256((const vector *)p); }
+AVX2 INLINE void store32(void *p, vector v) { _mm256_storeu_si256((vector *)p, v); }
+AVX2 INLINE vector load_twice(const void *p) { return _mm256_broadcastsi128_si256(load16(p)); }
+
+AVX2 INLINE vector join(__m128i low, __m128i high)
+{
+    return _mm256_inserti128_si256(_mm256_castsi128_si256(low), high, 1);
+}
+
+/* A 16-byte load from one of a block's last rows would pass the block's end. */
+AVX2 INLINE __m128i load_row(const uint8_t *block, size_t width, size_t row)
+{
+    if (width == LONG_BYTES)
+        return row < LANES - 1 ? load16(block + row * width)
+                               : _mm_srli_si128(load16(block + row * width - 2), 2);
+    return row < LANES - 1 ? _mm_loadl_epi64((const __m128i *)(block + row * width))
+                           : _mm_srli_si128(load16(block + row * width - 9), 9);
+}
+
+/* Each round interleaves pairs, and so doubles the run of bytes that share a position.
+ * Rows go to lanes in the order that store_words() undoes with no further shuffle. */
+AVX2 INLINE void transpose(const uint8_t *block, size_t width, vector columns[16])
+{
+    vector quads[4][4];
+    UNROLL
+    for (size_t group = 0; group < 4; group++) {
+        vector rows[4];
+        UNROLL
+        for (size_t i = 0; i < 4; i++)
+            rows[i] = join(load_row(block, width, 8 * group + i),
+                           load_row(block, width, 8 * group + i + 4));
+        vector front01 = _mm256_unpacklo_epi8(rows[0], rows[1]);
+        vector front23 = _mm256_unpacklo_epi8(rows[2], rows[3]);
+        vector back01 = _mm256_unpackhi_epi8(rows[0], rows[1]);
+        vector back23 = _mm256_unpackhi_epi8(rows[2], rows[3]);
+        quads[0][group] = _mm256_unpacklo_epi16(front01, front23);
+        quads[1][group] = _mm256_unpackhi_epi16(front01, front23);
+        quads[2][group] = _mm256_unpacklo_epi16(back01, back23);
+        quads[3][group] = _mm256_unpackhi_epi16(back01, back23);
+    }
+    UNROLL
+    for (size_t i = 0; i < 4; i++) {
+        vector front01 = _mm256_unpacklo_epi32(quads[i][0], quads[i][1]);
+        vector front23 = _mm256_unpacklo_epi32(quads[i][2], quads[i][3]);
+        vector back01 = _mm256_unpackhi_epi32(quads[i][0], quads[i][1]);
+        vector back23 = _mm256_unpackhi_epi32(quads[i][2], quads[i][3]);
+        columns[4 * i] = _mm256_unpacklo_epi64(front01, front23);
+        columns[4 * i + 1] = _mm256_unpackhi_epi64(front01, front23);
+        columns[4 * i + 2] = _mm256_unpacklo_epi64(back01, back23);
+        columns[4 * i + 3] = _mm256_unpackhi_epi64(back01, back23);
+    }
+}
+
+/* Four columns, highest byte first, become 32 words. */
+AVX2 INLINE void store_words(uint32_t *out, vector top, const vector rest[3])
+{
+    vector low0 = _mm256_unpacklo_epi8(rest[2], rest[1]), high0 = _mm256_unpacklo_epi8(rest[0], top);
+    vector low1 = _mm256_unpackhi_epi8(rest[2], rest[1]), high1 = _mm256_unpackhi_epi8(rest[0], top);
+    store32(out, _mm256_unpacklo_epi16(low0, high0));
+    store32(out + 8, _mm256_unpackhi_epi16(low0, high0));
+    store32(out + 16, _mm256_unpacklo_epi16(low1, high1));
+    store32(out + 24, _mm256_unpackhi_epi16(low1, high1));
+}
+
+/* Divides columns `from` to `to` out, carrying what they leave in the next three. */
+AVX2 INLINE void divide_columns(const vector columns[16], int from, int to, vector carry[3])
+{
+    const vector nibble = _mm256_set1_epi8(0x0F);
+    UNROLL
+    for (int i = from; i < to; i++) {
+        vector lead = _mm256_xor_si256(columns[i], carry[0]);
+        vector low = _mm256_and_si256(lead, nibble);
+        vector high = _mm256_and_si256(_mm256_srli_epi16(lead, 4), nibble);
+        UNROLL
+        for (int k = 0; k < FIELD_BYTES; k++) {
+            vector step = _mm256_xor_si256(
+                _mm256_shuffle_epi8(load_twice(modescrc_nibble_steps[k][0]), low),
+                _mm256_shuffle_epi8(load_twice(modescrc_nibble_steps[k][1]), high));
+            carry[k] = k < 2 ? _mm256_xor_si256(carry[k + 1], step) : step;
+        }
+    }
+}
+
+AVX2 INLINE void divide_block(const uint8_t *block, size_t width, int bits, bool parity,
+                              uint32_t *remainders, uint32_t *heads)
+{
+    const vector zero = _mm256_setzero_si256();
+    vector columns[16], carry[3] = {zero, zero, zero}, result[3];
+    transpose(block, width, columns);
+    if (heads)
+        store_words(heads, columns[0], columns + 1);
+
+    divide_columns(columns, 0, 4, carry);
+    UNROLL
+    for (int k = 0; k < FIELD_BYTES; k++)
+        result[k] = parity ? carry[k] : _mm256_xor_si256(carry[k], columns[4 + k]);
+    if (bits != SHORT_BITS) {
+        divide_columns(columns, 4, 11, carry);
+        UNROLL
+        for (int k = 0; k < FIELD_BYTES; k++) {
+            vector whole = parity ? carry[k] : _mm256_xor_si256(carry[k], columns[11 + k]);
+            result[k] = bits == LONG_BITS ? whole : _mm256_blendv_epi8(result[k], whole, columns[0]);
+        }
+    }
+    store_words(remainders, zero, result);
+}
+
+#define KERNEL AVX2
+#define NARROWER modescrc_table_kernel
+#include "block_loop.h"
+
+/* Four rows are covered by two windows that overlap each other but no other row, so
+ * that working in place never loads what was just stored. */
+AVX2 INLINE void patch_wide(const uint8_t *rows, const uint32_t *changes, uint8_t *out)
+{
+    const size_t starts[2] = {0, 4 * LONG_BYTES - 32};
+    vector four = load_twice(changes), windows[2];
+    vector longs = _mm256_and_si256(four, _mm256_srai_epi32(four, 31));
+    vector shorts = _mm256_xor_si256(four, longs);
+    UNROLL
+    for (int k = 0; k < 2; k++)
+        windows[k] = _mm256_xor_si256(
+            load32(rows + starts[k]),
+            _mm256_or_si256(_mm256_shuffle_epi8(longs, load32(modescrc_long_places + starts[k])),
+                            _mm256_shuffle_epi8(shorts, load32(modescrc_short_places + starts[k]))));
+    store32(out + starts[0], windows[0]);
+    store32(out + starts[1], windows[1]);
+}
+
+AVX2 INLINE void patch_narrow(const uint8_t *rows, const uint32_t *changes, uint8_t *out)
+{
+    const size_t second = 4 * SHORT_BYTES - 16;
+    vector places = join(load16(modescrc_narrow_places), load16(modescrc_narrow_places + second));
+    vector windows = _mm256_xor_si256(join(load16(rows), load16(rows + second)),
+                                      _mm256_shuffle_epi8(load_twice(changes), places));
+    _mm_storeu_si128((__m128i *)out, _mm256_castsi256_si128(windows));
+    _mm_storeu_si128((__m128i *)(out + second), _mm256_extracti128_si256(windows, 1));
+}
+
+AVX2 void modescrc_avx2_patch(packed_rows rows, const uint32_t *changes, uint8_t *out)
+{
+    size_t whole = rows.count & ~(size_t)3;
+    if (rows.width == LONG_BYTES)
+        for (size_t i = 0; i < whole; i += 4)
+            patch_wide(rows.data + i * LONG_BYTES, changes + i, out + i * LONG_BYTES);
+    else
+        for (size_t i = 0; i < whole; i += 4)
+            patch_narrow(rows.data + i * SHORT_BYTES, changes + i, out + i * SHORT_BYTES);
+    modescrc_table_patch(rows_after(rows, whole), changes + whole, out + whole * rows.width);
+}
+
+/* A lane takes the two lead bytes and 14 digits; a short text fills both lanes alike.
+ * Gives a byte to each 16-bit word. A fault is any bit set in a digit's place. */
+AVX2 INLINE vector parse_text(const uint8_t *text, size_t is_long, vector *faults)
+{
+    /* By length: the first digit's top bit if it must be clear, and each digit's weight. */
+    static const uint8_t cut_off[2][32] = {{[HEX_LEAD] = 8}, {0}};
+#define WEIGHTS 0, 0, 16, 1, 16, 1, 16, 1, 16, 1, 16, 1, 16, 1, 16, 1
+    static const uint8_t weights[2][32] = {{WEIGHTS}, {WEIGHTS, WEIGHTS}};
+
+    vector characters = join(load16(text - HEX_LEAD), load16(text - HEX_LEAD + 14 * is_long));
+    vector digits = _mm256_sub_epi8(characters, _mm256_set1_epi8('0'));
+    vector letters = _mm256_sub_epi8(_mm256_or_si256(characters, _mm256_set1_epi8(0x20)),
+                                     _mm256_set1_epi8('a'));
+    vector neither = _mm256_min_epu8(_mm256_subs_epu8(digits, _mm256_set1_epi8(9)),
+                                     _mm256_subs_epu8(letters, _mm256_set1_epi8(5)));
+    vector values = _mm256_min_epu8(digits, _mm256_add_epi8(letters, _mm256_set1_epi8(10)));
+    *faults = _mm256_or_si256(neither, _mm256_and_si256(values, load32(cut_off[is_long])));
+    return _mm256_maddubs_epi16(values, load32(weights[is_long]));
+}
+
+AVX2 size_t modescrc_avx2_parse_hex(const uint8_t *const *texts, const uint8_t *is_long,
+                                    size_t count, uint8_t *rows)
+{
+    const vector digit_places = _mm256_set_epi64x(-1, -0x10000, -1, -0x10000);
+    const vector close_gaps = _mm256_broadcastsi128_si256(
+        _mm_setr_epi8(1, 2, 3, 4, 5, 6, 7, 9, 10, 11, 12, 13, 14, 15, -1, -1));
+    size_t i = 0;
+    /* A pair's store runs two bytes into the row after it, so one must follow. */
+    for (; i + 2 < count; i += 2) {
+        vector faults0, faults1;
+        vector first = parse_text(texts[i], is_long[i], &faults0);
+        vector second = parse_text(texts[i + 1], is_long[i + 1], &faults1);
+        if (UNLIKELY(!_mm256_testz_si256(_mm256_or_si256(faults0, faults1), digit_places)))
+            break;
+        vector pair = _mm256_permute4x64_epi64(_mm256_packus_epi16(first, second), 0xD8);
+        pair = _mm256_shuffle_epi8(pair, close_gaps);
+        _mm_storeu_si128((__m128i *)(rows + i * LONG_BYTES), _mm256_castsi256_si128(pair));
+        _mm_storeu_si128((__m128i *)(rows + (i + 1) * LONG_BYTES), _mm256_extracti128_si256(pair, 1));
+    }
+    return i + modescrc_table_parse_hex(texts + i, is_long + i, count - i, rows + i * LONG_BYTES);
+}
+
+const modescrc_kernel modescrc_avx2_kernel = {
+    "avx2", modescrc_cpu_has_avx2, divide, modescrc_avx2_patch, modescrc_avx2_parse_hex,
+    verify, screen,
+};
+
+#endif

@@ -1,0 +1,69 @@
+/* What differs between compilers and processors. Private, like every header
+ * here but modescrc.h. */
+#ifndef MODESCRC_PLATFORM_H
+#define MODESCRC_PLATFORM_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+#if defined(__GNUC__) || defined(__clang__)
+#define INLINE static inline __attribute__((always_inline))
+#define NOINLINE __attribute__((noinline))
+#define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+#define PREFETCH(address) __builtin_prefetch((const void *)(address))
+#define UNROLL _Pragma("GCC unroll 32")
+#else
+#define INLINE static inline
+#define NOINLINE
+#define UNLIKELY(condition) (condition)
+#define PREFETCH(address) ((void)0)
+#define UNROLL
+#endif
+
+/* With MODESCRC_EMULATE, the tests supply every intrinsic in portable C, so that
+ * each kernel can be held to the twin on any machine. */
+#if defined(MODESCRC_EMULATE)
+#define HAVE_X86_KERNELS 1
+#define HAVE_NEON_KERNEL 1
+#elif (defined(__x86_64__) && defined(__GNUC__)) || \
+    (defined(_M_X64) && !defined(_M_ARM64EC) && !defined(__clang__))
+#define HAVE_X86_KERNELS 1
+#elif defined(__aarch64__) && defined(__ARM_NEON) && !defined(__AARCH64EB__)
+#define HAVE_NEON_KERNEL 1
+#endif
+
+#if defined(__GNUC__) && !defined(MODESCRC_EMULATE)
+#define TARGET(features) __attribute__((target(features)))
+#else
+#define TARGET(features)
+#endif
+
+/* Compilers turn each of these into one load, whatever the byte order. */
+INLINE uint32_t load_be32(const uint8_t *p)
+{
+    return (uint32_t)p[0] << 24 | (uint32_t)p[1] << 16 | (uint32_t)p[2] << 8 | p[3];
+}
+
+INLINE uint32_t load_le32(const uint8_t *p)
+{
+    return (uint32_t)p[3] << 24 | (uint32_t)p[2] << 16 | (uint32_t)p[1] << 8 | p[0];
+}
+
+INLINE uint64_t load_be64(const uint8_t *p)
+{
+    return (uint64_t)load_be32(p) << 32 | load_be32(p + 4);
+}
+
+INLINE uint64_t load_le64(const uint8_t *p)
+{
+    return (uint64_t)load_le32(p + 4) << 32 | load_le32(p);
+}
+
+INLINE size_t smaller(size_t a, size_t b)
+{
+    return a < b ? a : b;
+}
+
+#endif
