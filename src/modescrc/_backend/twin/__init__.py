@@ -1,0 +1,32 @@
+"""The pure-Python twin of the C core: the fallback, and the oracle of the tests.
+
+It is written to be obviously right, and shares no table or algorithm with the C.
+"""
+
+from ..interface import Kernel, Layout, Scanner, Syntax
+from . import codec, packing, receiver, repair, times
+from .beast import BeastScanner
+from .text import TextScanner
+
+
+class PythonKernel:
+    name = "python"
+    any_long = staticmethod(codec.any_long)
+    decode = staticmethod(codec.decode)
+    encode = staticmethod(codec.encode)
+    verify = staticmethod(codec.verify)
+    write_hex = staticmethod(codec.write_hex)
+    correct = staticmethod(repair.correct)
+    pack_objects = staticmethod(packing.pack_objects)
+    pack_fixed = staticmethod(packing.pack_fixed)
+    pack_offsets = staticmethod(packing.pack_offsets)
+    pack_views = staticmethod(packing.pack_views)
+    listener = staticmethod(receiver.Listener)
+    tally = staticmethod(receiver.tally)
+    parse_time = staticmethod(times.parse_time)
+
+    def scanner(self, layout: Layout) -> Scanner:
+        return BeastScanner() if layout.syntax == Syntax.BEAST else TextScanner(layout)
+
+
+KERNEL: Kernel = PythonKernel()
