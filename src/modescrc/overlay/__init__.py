@@ -1,0 +1,1 @@
+"""The Data Parity protocol: asking with the overlay, and judging the answer."""
