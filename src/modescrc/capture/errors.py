@@ -1,0 +1,57 @@
+"""What can go wrong with a capture, and what to call a file that holds no frames."""
+
+import re
+
+LONGEST_LINE = 1 << 20
+
+
+class CaptureError(ValueError):
+    """A source that cannot be read, or not to its end."""
+
+
+class CaptureWarning(UserWarning):
+    """Parts of a source were skipped."""
+
+
+_SIGNATURES = {
+    rb"PK\x03\x04": "a zip archive or a spreadsheet; unpack it, or save it as CSV",
+    rb"\x28\xb5\x2f\xfd": "a zstd archive; pipe it through zstdcat",
+    rb".{257}ustar": "a tar archive; unpack it",
+    rb"\xd4\xc3\xb2\xa1|\xa1\xb2\xc3\xd4|\x0a\x0d\x0d\x0a": "a packet capture; extract the stream",
+    rb"RIFF....WAVE": "I/Q samples in a WAV file; demodulate them first",
+}
+_TEXTS = {
+    rb"(?m)^\W*(?:MSG|SEL|ID|AIR|STA|CLK)\W?[,;\t]": "BaseStation (SBS) lines, which hold no frames",
+    rb"\d[Ee]\+\d\d": "frames that a spreadsheet turned into numbers, such as 2.8E+13; they are lost",
+    rb"\A\W*(?:\[|\{\s*\n)": "a JSON document; frames must come one object a line",
+    rb"\A\W*\{": "JSON with no frames under any key",
+}
+
+
+def is_binary(sample: bytes) -> bool:
+    head = sample[:4096]
+    return len(re.findall(rb"[^\t-\r -~]", head)) > 0.3 * len(head)
+
+
+def known_container(sample: bytes) -> str:
+    return next((name for magic, name in _SIGNATURES.items() if re.match(magic, sample, re.S)), "")
+
+
+def is_basestation(sample: bytes) -> bool:
+    return bool(re.search(next(iter(_TEXTS)), sample[:4096]))
+
+
+def long_line(number: int) -> CaptureError:
+    return CaptureError(f"line {number} is over 1 MiB long")
+
+
+def no_frames(sample: bytes) -> CaptureError:
+    if container := known_container(sample):
+        kind = container
+    elif is_binary(sample):
+        kind = "I/Q samples or other binary data; samples must be demodulated first"
+    else:
+        found = (name for pattern, name in _TEXTS.items() if re.search(pattern, sample[:65536]))
+        first_line = re.split(rb"[\r\n]", sample.strip()[:40])[0].decode(errors="replace")
+        kind = next(found, f"text that starts {first_line!a}" if first_line else "blank lines")
+    return CaptureError(f"no frames found: it looks like {kind}")
