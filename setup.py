@@ -1,0 +1,55 @@
+"""Builds the C extension, or says why the pure-Python twin will have to do."""
+
+import os
+import sys
+from glob import glob
+
+import numpy
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+from setuptools.errors import CCompilerError, ExecError, PlatformError
+
+CORE = "src/modescrc/core"
+REQUIRED = os.environ.get("MODESCRC_REQUIRE_EXTENSION", "") not in ("", "0")
+
+
+class BuildExtension(build_ext):
+    def run(self) -> None:
+        # cythonize() drops Extension(optional=True), so the fallback is made here.
+        try:
+            super().run()
+        except (CCompilerError, ExecError, PlatformError) as error:
+            if REQUIRED:
+                raise
+            self.extensions = []
+            print(
+                f"WARNING: modescrc's C extension was not built ({error}). "
+                "It will run in pure Python, over a thousand times slower.",
+                file=sys.stderr,
+            )
+
+    def build_extension(self, extension: Extension) -> None:
+        msvc = self.compiler.compiler_type == "msvc"
+        extension.extra_compile_args = ["/std:c11"] if msvc else ["-O3", "-fvisibility=hidden"]
+        super().build_extension(extension)
+
+
+native = Extension(
+    "modescrc._backend.native",
+    [
+        "src/modescrc/_backend/native.pyx",
+        "src/modescrc/_backend/baseline.c",
+        *sorted(glob(f"{CORE}/**/*.c", recursive=True)),
+    ],
+    depends=sorted(glob(f"{CORE}/**/*.h", recursive=True)),
+    include_dirs=[CORE, numpy.get_include()],
+    define_macros=[("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")],
+)
+
+# An sdist carries the .pyx, and never the C that is generated from it.
+extensions = [native]
+if "sdist" not in sys.argv:
+    extensions = cythonize(extensions, build_dir="build/cython", include_path=["src"], quiet=True)
+
+setup(ext_modules=extensions, cmdclass={"build_ext": BuildExtension})

@@ -1,0 +1,63 @@
+"""The `modescrc` command. Each command's module has `add_arguments` and `run`."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from .. import __version__, kernel, kernels
+from .terminal import complain
+
+_COMMANDS = {
+    "demo": "a tour of the codec, Data Parity and the receiver",
+    "check": "check and repair captures or live feeds",
+    "explain": "say in plain words what a frame's parity means",
+    "encode": "put the right parity on a frame",
+    "conformance": "run the Data Parity test procedure",
+    "bench": "measure every kernel on this machine",
+}
+
+
+def _parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="modescrc", description="Mode S parity, fast.")
+    parser.add_argument("--version", action="store_true", help="show the version and the kernel")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for name, summary in _COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary)
+        if name in arguments[:1]:  # start-up time counts, so the others are not imported
+            module = import_module(f"{__name__}.{name}")
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    return parser
+
+
+def _run(arguments: Sequence[str]) -> int:
+    parser = _parser(arguments)
+    options = parser.parse_args(arguments)
+    if options.version:
+        print(f"modescrc {__version__}, kernel {kernel()} (usable here: {', '.join(kernels())})")
+        return 0
+    if not hasattr(options, "run"):
+        parser.print_help(sys.stderr)
+        return 2
+    kernel()  # a bad MODESCRC_KERNEL is reported before any work
+    return int(options.run(options))
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    try:
+        status = _run(sys.argv[1:] if arguments is None else arguments)
+        sys.stdout.flush()
+        return status
+    except BrokenPipeError:
+        # Or Python would complain as it flushes on its way out.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except KeyboardInterrupt:
+        return 130
+    except OSError as error:
+        complain(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+    except (ValueError, ImportError) as error:
+        complain(str(error))
+    return 2

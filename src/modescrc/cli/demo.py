@@ -1,0 +1,86 @@
+"""`modescrc demo`: a tour, with every figure measured on the spot."""
+
+import argparse
+import io
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from .. import simulate
+from .._backend import kernel
+from .._backend.interface import Array, Verdict
+from ..capture import read
+from ..capture.frame_writers import as_beast, counters
+from ..codec import decode_ap, decode_dp, encode_ap, encode_dp
+from ..overlay.request import encode_interrogation
+from ..overlay.transponder import Transponder
+from ..overlay.verification import verify
+from ..receiver import Receiver
+from .summary import Summary
+from .terminal import per_second, table
+from .timing import race
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--frames", type=int, help="how many replies (default: a million; 10,000 in pure Python)"
+    )
+
+
+def _codec(count: int) -> bool:
+    replies = simulate.traffic(count, mix={20: 2, 21: 1})
+    address, bds = replies.address, replies.bds
+    ap, dp = np.empty_like(replies.frames), np.empty_like(replies.frames)
+    from_ap, from_dp = np.empty_like(address), np.empty_like(address)
+    calls: dict[str, Callable[[], Array]] = {
+        "encode AP": lambda: encode_ap(replies.frames, address, out=ap),
+        "decode AP": lambda: decode_ap(ap, out=from_ap),
+        "encode DP": lambda: encode_dp(replies.frames, address, bds, out=dp),
+        "decode DP": lambda: decode_dp(dp, bds, out=from_dp),
+    }
+    times = race(calls, 0.3)
+    right = int(((from_ap == address) & (from_dp == address)).sum())
+    print(f"1. {count:,} Comm-B replies on the {kernel()} kernel\n")
+    print(table(((f"   {name}", per_second(count / best)) for name, best in times.items()), "<>"))
+    print(f"   {right:,} of {count:,} addresses came back right, from both AP and DP\n")
+    return right == count
+
+
+def _swap() -> bool:
+    address, registers = 0x4840D6, {0x40: "85E42F31300000", 0x50: "81951536E024D4"}
+    faulty = Transponder(address, registers, swap={0x40: 0x50})
+    print(f"2. Aircraft {address:06X} is asked for register 40, and sends 50 instead\n")
+    verdicts = []
+    for name, overlay in ("AP", False), ("DP", True):
+        reply = faulty.reply(encode_interrogation(address, 0x40, overlay)) or b""
+        result = verify(reply, address, 0x40, overlay)
+        outcome = (
+            f"caught: it points to {result.bds:02X}" if result.bds >= 0 else "the swap is missed"
+        )
+        print(f"   {name}  {reply.hex().upper()}  {result.verdict.name:8} {outcome}")
+        verdicts.append(result.verdict)
+    return verdicts == [Verdict.OK, Verdict.SWAPPED]
+
+
+def _check(count: int) -> bool:
+    heard = simulate.traffic(count, bit_error_rate=3e-4, bursts=0.01, noise=0.02)
+    beast = as_beast(heard.frames, counters(heard.time), np.full(count, 128, np.uint8))
+    print("\n3. `modescrc check` on a simulated Beast capture with noise and bit errors\n")
+    receiver, summary, start = Receiver(), Summary(), time.perf_counter()
+    with read(io.BytesIO(beast)) as capture:
+        capture.name = "simulated capture"
+        summary.captures.append(capture)
+        for batch in capture:
+            summary.add(batch, receiver.check(batch.frames, batch.time))
+    print(summary.as_text(time.perf_counter() - start))
+    return summary.frames == count
+
+
+def run(options: argparse.Namespace) -> int:
+    count = options.frames
+    if count is None:
+        count = 10_000 if kernel() == "python" else 1_000_000
+    if count < 1:
+        raise ValueError(f"--frames must be 1 or more, not {count}")
+    return 0 if all([_codec(count), _swap(), _check(count)]) else 1
