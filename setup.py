@@ -30,8 +30,12 @@ class BuildExtension(build_ext):
             )
 
     def build_extension(self, extension: Extension) -> None:
-        msvc = self.compiler.compiler_type == "msvc"
-        extension.extra_compile_args = ["/std:c11"] if msvc else ["-O3", "-fvisibility=hidden"]
+        if self.compiler.compiler_type == "msvc":
+            extension.extra_compile_args = ["/std:c11"]
+        else:
+            # The shared rules rely on -O3's vectoriser, whatever flags Python was built with.
+            last_word = os.environ.get("MODESCRC_CFLAGS", "").split()
+            extension.extra_compile_args = ["-O3", "-g0", "-fvisibility=hidden", *last_word]
         super().build_extension(extension)
 
 

@@ -6,9 +6,10 @@ import numpy as np
 
 from ._backend.interface import LONG_BYTES, Array
 from .codec import copy_rows, pack
-from .frames import Batch, FrameError, as_batch
+from .frames import FrameError, as_batch
 from .frames.arguments import OVERLAY, Field, marks_errors, part
 from .frames.forms import Errors, Frames, Values
+from .frames.malformed import as_bytes
 from .results import Result
 
 MAX_BITS = Field("max_bits", 2)
@@ -23,31 +24,31 @@ class Correction(Result):
     corrected: Any
 
 
-def _as_marks(uncertain: Any, batch: Batch) -> Array:
+def _holds_flags(uncertain: Any) -> bool:
+    while isinstance(uncertain, list | tuple) and uncertain:
+        uncertain = uncertain[0]
+    return isinstance(uncertain, bool) or getattr(uncertain, "dtype", None) == np.dtype(np.bool_)
+
+
+def _as_marks(uncertain: Any, count: int) -> Array:
     """14 bytes of marks for each row."""
-    if isinstance(uncertain, list | tuple) and np.ndim(uncertain[:1] or 0):
-        flags = np.asarray(uncertain[0]).dtype == np.bool_
-        uncertain = np.asarray(uncertain) if flags else uncertain
-    if isinstance(uncertain, np.ndarray) and uncertain.dtype == np.bool_:
-        if uncertain.shape[-1:] not in ((56,), (112,)):
-            raise ValueError(f"uncertain has shape {uncertain.shape}; give 56 or 112 flags a row")
+    if _holds_flags(uncertain):
+        if np.shape(uncertain)[-1:] not in ((56,), (112,)):
+            raise ValueError(
+                f"uncertain has shape {np.shape(uncertain)}; give 56 or 112 flags a row"
+            )
         uncertain = np.packbits(uncertain, axis=-1)
-    if isinstance(uncertain, np.ndarray) and uncertain.ndim == 1 and uncertain.dtype == np.uint8:
-        # As a row, so that marks which happen to spell hex digits stay marks.
-        return np.broadcast_to(_as_marks_rows(uncertain[None]), (batch.count, LONG_BYTES))
-    marks = _as_marks_rows(uncertain)
-    if isinstance(uncertain, str | bytes | bytearray | memoryview):
-        return np.broadcast_to(marks, (batch.count, LONG_BYTES))
-    if len(marks) != batch.count:
-        raise ValueError(f"unequal lengths: uncertain has {len(marks)} rows for {batch.count}")
-    return marks
-
-
-def _as_marks_rows(uncertain: Any) -> Array:
+    raw = as_bytes(uncertain)
     try:
-        return pack(uncertain, bits=56)  # marks have no first-bit rule
+        # Raw marks may happen to spell hex digits, and marks have no first-bit rule.
+        marks = pack(uncertain if raw is None else raw.hex(), bits=56)
     except FrameError as error:
         raise ValueError(f"uncertain must be flags, or masks shaped like frames: {error}") from None
+    if raw is not None or isinstance(uncertain, str):
+        return np.broadcast_to(marks, (count, LONG_BYTES))
+    if len(marks) != count:
+        raise ValueError(f"unequal lengths: uncertain has {len(marks)} rows for {count}")
+    return marks
 
 
 def correct(
@@ -70,7 +71,7 @@ def correct(
     limits = MAX_BITS.one(max_bits), _MAX_UNCERTAIN.one(max_uncertain)
     batch = as_batch(frames, bits)
     overlays = OVERLAY.column(overlay, batch.count)
-    marks = None if uncertain is None else _as_marks(uncertain, batch)
+    marks = None if uncertain is None else _as_marks(uncertain, batch.count)
     fixed, counts = np.empty((batch.count, LONG_BYTES), np.uint8), np.empty(batch.count, np.int8)
     result = Correction(fixed, counts)
     result._bits = bits

@@ -42,7 +42,7 @@ class Result:
             if name == "frames":
                 values = "" if values is None else to_hex(values, bits=self._bits)
                 if self._malformed is not None:
-                    values[self._malformed] = ""
+                    values = np.where(self._malformed, "", values)
             columns[name] = np.atleast_1d(values)
         return columns
 

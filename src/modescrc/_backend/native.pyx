@@ -107,9 +107,12 @@ cdef class Kernel:
                 self.kernel, frames, addresses, registers, commanded, judged, sent)
 
     def correct(self, cnp.ndarray rows, int bits, limits, overlay, cnp.ndarray marks, corrected):
-        cdef core.repair_job job = core.repair_job(
-            &errors, bits, limits[0], limits[1], column_of(overlay), <uint8_t *>data_of(marks),
-            0 if marks is None else marks.strides[0])
+        cdef core.repair_job job
+        job.table, job.bits = &errors, bits
+        job.max_bits, job.max_uncertain = limits
+        job.overlay = column_of(overlay)
+        job.uncertain = <uint8_t *>data_of(marks)
+        job.uncertain_stride = 0 if marks is None else marks.strides[0]
         cdef uint8_t *frames = <uint8_t *>data_of(rows)
         cdef int8_t *counts = <int8_t *>data_of(corrected)
         cdef size_t count = rows.shape[0]

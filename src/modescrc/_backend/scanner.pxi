@@ -45,11 +45,8 @@ cdef class Scanner:
 
     def notes(self):
         cdef uint64_t *counts = self.state.notes
-        cdef int kind
+        cdef size_t i, kind, kept = core.PLACES_KEPT, kinds = core.NOTE_KINDS
         return [
-            (
-                counts[kind],
-                [self.state.places[kind][i] for i in range(min(counts[kind], core.PLACES_KEPT))],
-            )
-            for kind in range(core.NOTE_KINDS)
+            (counts[kind], [self.state.places[kind][i] for i in range(min(counts[kind], kept))])
+            for kind in range(kinds)
         ]

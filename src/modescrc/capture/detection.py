@@ -165,11 +165,11 @@ def _table(text: _Text, hints: Hints, to_beat: int) -> Detected | None:
 
 def _free_lines(text: _Text) -> Detected | None:
     cells = [row.strip(_WRAPPING + b",;|") for row in text.rows]
-    if all(re.fullmatch(FRAME, cell, re.I) for cell in cells):
-        if are_numbers(cells) and not {*_header(text, b",", 0)}:
-            return None
-        if not any(map(is_date, cells)):
-            return Detected("log", text.layout(Syntax.BARE))
+    last_words = [re.split(rb"[\s,;|]", cell)[-1] for cell in cells]
+    if are_numbers(last_words) and not _header(text, b",", 0):
+        return None
+    if all(re.fullmatch(FRAME, cell, re.I) and not is_date(cell) for cell in cells):
+        return Detected("log", text.layout(Syntax.BARE))
     is_avr = 2 * sum(bool(_AVR.search(row)) for row in text.rows) > len(text.rows)
     return Detected("avr" if is_avr else "log", text.layout(Syntax.LINES))
 
@@ -191,9 +191,10 @@ def detect_text(sample: bytes, is_all: bool, hints: Hints) -> Detected | None:
     objects = sum(row.lstrip(_WRAPPING + b",").startswith(b"{") for row in text.rows)
     if hints.format == "jsonl" or (hints.format is None and 2 * objects > len(text.rows)):
         return _json(text, hints)
-    if hints.format == "console" or (hints == (None, None, None) and _is_console(text)):
+    unguided = all(hint is None for hint in hints)
+    if hints.format == "console" or (unguided and _is_console(text)):
         return Detected("console", Layout(Syntax.CONSOLE, text.newline))
-    if hints != (None, None, None):
+    if not unguided:
         return _table(text, hints, -1)
     as_lines = text.frames_as(Syntax.LINES)
     return _table(text, hints, as_lines) or (_free_lines(text) if as_lines else None)

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 
 _STEP = 1 << 19  # bytes scanned at a time
 _FIRST_SAMPLE, _LAST_SAMPLE = 1 << 15, 2 * LONGEST_LINE + 2
+_LONGEST_RECORD = 64
 _FORMAT_ALIASES = {"json": "jsonl", "ndjson": "jsonl", "text": "log", "hex": "log", "raw": "avr"}
 
 
@@ -59,6 +60,7 @@ class Capture:
         self._hints, self._warn = hints, warn
         self._scanner: Scanner | None = None
         self._parquet: ParquetReader | None = None
+        self._false_starts = 0
         self._batches = self._run()
         self.name = self._origin.name
         self.format: str | None = None  # known from the first batch on
@@ -82,11 +84,15 @@ class Capture:
     def _notes(self) -> dict[Note, Skipped]:
         unit = {"beast": "byte", "parquet": "row"}.get(self.format or "", "line")
         counter = self._parquet or self._scanner
-        return {
+        notes = {
             Note(kind): Skipped(total, [f"{unit} {place}" for place in places])
             for kind, (total, places) in enumerate(counter.notes() if counter else ())
             if total
         }
+        if self._false_starts:
+            total, places = notes.get(Note.CUT_RECORD, (0, []))
+            notes[Note.CUT_RECORD] = Skipped(total + self._false_starts, ["the start", *places])
+        return notes
 
     @property
     def skipped(self) -> dict[str, Skipped]:
@@ -152,7 +158,7 @@ class Capture:
         return self._parquet.batches(stream, self._origin.file if in_place else None)
 
     def _detect(self, stream: Stream) -> Detected | None:
-        """None for a stream that is empty."""
+        """None if there is nothing to read yet."""
         hints, size, least = self._hints, _FIRST_SAMPLE, 1
         while sample := stream.peek(size, least):
             is_all = stream.ended and len(sample) < size
@@ -161,6 +167,9 @@ class Capture:
             hopeless = hints.format is None and (known_container(sample) or is_basestation(sample))
             if not hopeless and (detected := detect_text(sample, is_all, hints)):
                 return detected
+            if is_all and self._origin.reconnects and len(sample) < _LONGEST_RECORD:
+                self._false_starts += 1  # the feed dropped inside its first record
+                return None
             if hopeless or is_all or len(sample) == _LAST_SAMPLE:
                 stream.raise_failure()
                 raise self._explain(sample)

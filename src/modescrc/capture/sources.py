@@ -22,6 +22,7 @@ class Origin(Stream):
     name = ""
     size: int | None = None  # of a regular file
     consumed = 0
+    reconnects = False
     file: Any = None
 
     def resume(self) -> bool:
@@ -80,7 +81,7 @@ class _Feed(Origin):
         from urllib.parse import urlsplit
 
         super().__init__()
-        self.name, self._reconnect, self._wait = url, reconnect, _FIRST_WAIT
+        self.name, self.reconnects, self._wait = url, reconnect, _FIRST_WAIT
         try:
             parts = urlsplit(url)
             self._place = parts.hostname, parts.port
@@ -96,7 +97,7 @@ class _Feed(Origin):
     def _connect(self) -> None:
         import socket
 
-        self.file = socket.create_connection(self._place, _CONNECT_SECONDS)  # type: ignore[arg-type]
+        self.file = socket.create_connection(self._place, _CONNECT_SECONDS)
         self.file.settimeout(None)
         # A quiet feed and a dead one look alike until they are probed.
         self.file.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
@@ -108,7 +109,7 @@ class _Feed(Origin):
         try:
             size = int(self.file.recv_into(target))
         except OSError as error:
-            if self._reconnect:
+            if self.reconnects:
                 return 0
             raise CaptureError(f"the connection broke: {error.strerror or error}") from error
         if size:
@@ -120,7 +121,7 @@ class _Feed(Origin):
 
         self.file.close()
         cause = "the connection ended"
-        while self._reconnect:
+        while self.reconnects:
             logging.getLogger("modescrc").warning(
                 "%s: %s; trying again in %g s", self.name, cause, self._wait
             )
@@ -154,7 +155,7 @@ def open_source(source: Source, reconnect: bool) -> Origin:
         return _File(io.FileIO(source), os.fsdecode(source), owned=True)
     if not hasattr(source, "read"):
         raise TypeError(
-            f"a source is a path, a binary file, '-' or tcp://host:port, not {type(source).__name__}"
+            f"a source is a path, a binary file or tcp://host:port, not {type(source).__name__}"
         )
     name = getattr(source, "name", None)
     return _File(source, name if isinstance(name, str) and name else "the stream", owned=False)

@@ -4,18 +4,20 @@ import codecs
 import io
 import re
 import select
+import zlib
 from importlib import import_module
 from typing import Any
 
 from .errors import CaptureError
 
-_ARCHIVES = {rb"\x1f\x8b\x08": "gzip", rb"BZh[1-9]": "bz2", rb"\xfd7zXZ\x00": "lzma"}
+_ARCHIVES = {rb"\x1f\x8b\x08": "gzip", rb"BZh[1-9]": "bzip2", rb"\xfd7zXZ\x00": "xz"}
 _ENCODINGS = {
     rb"\xff\xfe\0\0|(?:[^\0]\0\0\0){4}": "utf-32-le",
     rb"\0\0\xfe\xff|(?:\0\0\0[^\0]){4}": "utf-32-be",
     rb"\xff\xfe(?:..){0,40}?[\t-~]\0[\t-~]\0|(?:[\t\n\r -~]\0){8}": "utf-16-le",
     rb"\xfe\xff(?:..){0,40}?\0[\t-~]\0[\t-~]|(?:\0[\t\n\r -~]){8}": "utf-16-be",
 }
+_PIECE = 1 << 16
 _PAUSE = 0.02  # seconds of silence after which a live stream is judged on what it has sent
 
 
@@ -90,35 +92,63 @@ class _Layer(Stream):
         super().raise_failure()
 
 
+class _Gunzip:
+    """zlib's decompressor, with the interface of bzip2's and xz's."""
+
+    def __init__(self) -> None:
+        self._zlib = zlib.decompressobj(16 + zlib.MAX_WBITS)
+        self.needs_input, self.eof, self.unused_data = True, False, b""
+
+    def decompress(self, data: bytes, max_length: int) -> bytes:
+        output = self._zlib.decompress(self._zlib.unconsumed_tail + data, max_length)
+        self.needs_input = len(output) < max_length
+        self.eof, self.unused_data = self._zlib.eof, self._zlib.unused_data
+        return output
+
+
+def _decompressor(kind: str) -> tuple[Any, type[Exception]]:
+    if kind == "gzip":
+        return _Gunzip, zlib.error
+    module = import_module("bz2" if kind == "bzip2" else "lzma")
+    return (
+        (module.BZ2Decompressor, OSError)
+        if kind == "bzip2"
+        else (module.LZMADecompressor, module.LZMAError)
+    )
+
+
 class _Decompressed(_Layer):
-    def __init__(self, inner: Stream, module: str) -> None:
+    """Not bz2.open or lzma.open: they stop without a word at a later part that is damaged."""
+
+    def __init__(self, inner: Stream, kind: str) -> None:
         super().__init__(inner)
-        self._kind = {"bz2": "bzip2", "lzma": "xz"}.get(module, module)
-        self._file = import_module(module).open(_Whole(inner))
-        errors = {"gzip": ("zlib", "error"), "lzma": ("lzma", "LZMAError")}.get(module)
-        self._damage = getattr(import_module(errors[0]), errors[1]) if errors else OSError
+        self._kind = kind
+        self._new_part, self._damage = _decompressor(kind)
+        self._part = self._new_part()
+
+    def _start_next_part(self) -> bytes:
+        data: bytes = self._part.unused_data
+        while not (data := data.lstrip(b"\0")):  # padding
+            if not (data := self._inner.read(_PIECE) or b""):
+                return b""
+        self._part = self._new_part()
+        return data
 
     def _receive(self, target: memoryview) -> int:
-        try:
-            size = int(self._file.readinto1(target[: 1 << 16]))
-        except (EOFError, OSError, self._damage) as error:
-            raise CaptureError(f"the {self._kind} archive is damaged: {error}") from error
-        # The bzip2 and xz readers stop without a word at a later stream that is damaged.
-        if not size and self._inner.peek(4096).strip(b"\0"):
-            raise CaptureError(f"the {self._kind} archive is damaged: other data follows it")
-        return size
-
-
-class _Whole:
-    """Small reads in full, as the archive headers need."""
-
-    def __init__(self, stream: Stream) -> None:
-        self._stream = stream
-
-    def read(self, size: int) -> bytes:
-        if size <= 16:
-            self._stream.peek(size, size)
-        return self._stream.read(size) or b""
+        output = b""
+        while not output:
+            data = b""
+            if self._part.eof:
+                if not (data := self._start_next_part()):
+                    return 0
+            elif self._part.needs_input and not (data := self._inner.read(_PIECE) or b""):
+                raise CaptureError(f"the {self._kind} archive is damaged: it is cut short")
+            try:
+                output = self._part.decompress(data, min(len(target), 4 * _PIECE))
+            except self._damage as error:
+                raise CaptureError(f"the {self._kind} archive is damaged: {error}") from error
+        target[: len(output)] = output
+        return len(output)
 
 
 class _Transcoded(_Layer):
@@ -130,7 +160,7 @@ class _Transcoded(_Layer):
     def _receive(self, target: memoryview) -> int:
         text = self._pending
         while not text:
-            data = self._inner.read(1 << 16) or b""
+            data = self._inner.read(_PIECE) or b""
             text = self._decoder.decode(data, not data).encode()
             if not data:
                 break
@@ -142,10 +172,10 @@ class _Transcoded(_Layer):
 def decompressed(stream: Stream) -> Stream:
     for _ in range(3):  # an archive is sometimes compressed again on its way
         head = stream.peek(6, 6)
-        module = next((name for magic, name in _ARCHIVES.items() if re.match(magic, head)), None)
-        if module is None:
+        kind = next((name for magic, name in _ARCHIVES.items() if re.match(magic, head)), None)
+        if kind is None:
             break
-        stream = _Decompressed(stream, module)
+        stream = _Decompressed(stream, kind)
     return stream
 
 

@@ -50,7 +50,7 @@ def _columns(batch: CaptureBatch, result: Reception) -> list[list[Any]]:
         result.df.tolist(),
         [_STATUS_NAMES[status] for status in result.status.tolist()],
         [None if address == INVALID else f"{address:06X}" for address in result.address.tolist()],
-        np.where(result.code < 0, None, result.code).tolist(),  # type: ignore[call-overload]
+        [None if code < 0 else code for code in result.code.tolist()],
         [None if bds < 0 else f"{bds:02X}" for bds in result.bds.tolist()],
         result.corrected.tolist(),
         [signal or None for signal in batch.signal.tolist()],

@@ -61,8 +61,8 @@ def _on(name: str, call: Callable[[], Array]) -> Array:
 
 def _measure(label: str, frames: Array, work: Work, seconds: float) -> Iterator[dict[str, Any]]:
     counts = {name: _PYTHON_FRAMES if name == "python" else IN_CACHE for name in kernels()}
-    calls: dict[str, Any] = {name: partial(_on, name, work(n)) for name, n in counts.items()}
-    outputs = {name: call() for name, call in calls.items()}
+    calls: dict[str, Any] = {name: work(n) for name, n in counts.items()}
+    outputs = {name: _on(name, call) for name, call in calls.items()}
     for name, output in outputs.items():
         if not np.array_equal(output, outputs[kernels()[0]][: len(output)]):
             raise RuntimeError(f"kernels {name} and {kernels()[0]} disagree on {label}")

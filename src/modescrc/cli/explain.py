@@ -105,7 +105,7 @@ def _against_request(frame: str, address: int, bds: int | None) -> Iterator[str]
     else:
         yield f"MISMATCH: the frame is damaged, or is not from {address:06X}."
         if verify(frame, address, difference >> 16).verdict == Verdict.OK:
-            yield f"It would be Data Parity for register {difference >> 16:02X}, if DP was asked for."
+            yield f"It fits Data Parity for register {difference >> 16:02X}, if that was asked."
 
 
 def _overlaid(frame: str, df: int, address: int | None, bds: int | None) -> Iterator[str]:
@@ -119,7 +119,7 @@ def _overlaid(frame: str, df: int, address: int | None, bds: int | None) -> Iter
         if df in (20, 21) and bds is None:
             yield f"With Data Parity the address is ??{overlay & 0xFFFF:04X}; no bit says which."
         elif bds is not None and df in (20, 21):
-            yield f"With Data Parity for register {bds:02X}, it comes from {overlay ^ bds << 16:06X}."
+            yield f"With Data Parity for register {bds:02X}, it is from {overlay ^ bds << 16:06X}."
         yield "The parity cannot be checked without knowing the address (--address)."
     if (report := capability(frame)).is_report:
         flags = f"OCC={report.occ:d} SCS={report.scs:d} SIC={report.sic:d}"

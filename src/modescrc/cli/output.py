@@ -13,7 +13,11 @@ from ..receiver import Reception
 
 _EXTENSIONS = {
     **{f".{name}": name for name in WRITERS},
-    ".json": "jsonl", ".ndjson": "jsonl", ".pq": "parquet", ".bin": "beast", ".raw": "avr",
+    ".json": "jsonl",
+    ".ndjson": "jsonl",
+    ".pq": "parquet",
+    ".bin": "beast",
+    ".raw": "avr",
 }
 
 

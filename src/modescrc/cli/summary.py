@@ -47,15 +47,13 @@ class Summary:
         self.frames = 0
         self._counts = np.zeros((32, len(Status)), np.uint64)  # by format and status
         self._aircraft = np.zeros(ADDRESS_BITMAP_BYTES, np.uint8)
-        self._zeroed = self._repaired_bits = 0
+        self._zeroed = self._two_bit_repairs = 0
         self._has_times = False
 
     def add(self, batch: CaptureBatch, result: Reception) -> None:
         columns = Outputs(*(getattr(result, name) for name in Outputs._fields))
         self._zeroed += current().tally(columns, self._counts, self._aircraft)
-        self._repaired_bits += np.count_nonzero(result.corrected) + np.count_nonzero(
-            result.corrected > 1
-        )
+        self._two_bit_repairs += int(np.count_nonzero(result.corrected == 2))
         self._has_times = self._has_times or not np.isnan(batch.time).all()
         self.frames += len(batch)
 
@@ -72,7 +70,7 @@ class Summary:
             if (found := [(c, c.skipped[cause]) for c in self.captures if cause in c.skipped])
         }
         squitters = int(counts[17:20, [Status.VALID, Status.CORRECTED, Status.CORRUPT]].sum())
-        two_bit_repairs = int(self._repaired_bits) - by_status["corrected"]
+        two_bit_repairs = self._two_bit_repairs
         return {
             "frames": self.frames,
             "accepted": self.accepted,

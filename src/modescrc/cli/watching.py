@@ -3,8 +3,8 @@
 import signal
 import sys
 import threading
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Generator, Iterator
+from contextlib import closing, contextmanager, nullcontext
 from contextvars import copy_context
 from queue import Empty, Queue
 from typing import Any
@@ -12,6 +12,8 @@ from typing import Any
 from ..capture.reader import Capture, CaptureBatch
 from .summary import Summary
 from .terminal import printable
+
+_REDRAW_SECONDS = 0.25
 
 
 class Interruptions:
@@ -76,32 +78,43 @@ def _read_ahead(capture: Capture) -> Iterator[CaptureBatch]:
                 thread.join(0.001)
 
 
-def _progress_bar(capture: Capture) -> Any:
+@contextmanager
+def _progress(capture: Capture, summary: Summary) -> Iterator[None]:
+    """Drawn on a timer, since a feed may go quiet and a file's batches come too fast."""
     from tqdm import tqdm
 
-    name = printable(capture.name)[-40:]
-    if capture._share_read() is None:
-        return tqdm(desc=name, bar_format="{desc} [{elapsed}]{postfix}", leave=False, miniters=0)
-    style = "{desc} {percentage:3.0f}%|{bar}| {remaining} left{postfix}"
-    return tqdm(desc=name, total=1, bar_format=style, delay=0.5, leave=False, miniters=0)
+    name, done = printable(capture.name)[-40:], threading.Event()
+    is_file = capture._share_read() is not None
+    style = "{percentage:3.0f}%|{bar}| {remaining} left" if is_file else "[{elapsed}]"
 
+    def draw() -> None:
+        if done.wait(_REDRAW_SECONDS):
+            return
+        with tqdm(
+            desc=name, total=1, bar_format=f"{{desc}} {style}{{postfix}}", leave=False
+        ) as bar:
+            while not done.is_set():
+                bar.n = min(capture._share_read() or 0, 1)
+                bar.set_postfix_str(f"{summary.frames:,} frames, {summary.accepted:,} accepted")
+                done.wait(_REDRAW_SECONDS)
 
-def batches(capture: Capture, summary: Summary, stop: Interruptions) -> Any:
-    """The capture's batches, in a generator to be closed."""
-    bar = _progress_bar(capture) if sys.stderr.isatty() else None
-    source: Any = capture if capture._origin.live else _read_ahead(capture)
+    thread = threading.Thread(target=draw, daemon=True)
+    thread.start()
     try:
-        with closing(source):
-            while True:
-                with stop.allowed():
-                    batch = next(source, None)
-                if batch is None:
-                    return
-                yield batch
-                if bar is not None:
-                    counts = f"{summary.frames:,} frames, {summary.accepted:,} accepted"
-                    bar.set_postfix_str(counts, refresh=False)
-                    bar.update((capture._share_read() or 0) - bar.n)
+        yield
     finally:
-        if bar is not None:
-            bar.close()
+        done.set()
+        thread.join()
+
+
+def batches(
+    capture: Capture, summary: Summary, stop: Interruptions
+) -> Generator[CaptureBatch, None, None]:
+    source: Any = capture if capture._origin.live else _read_ahead(capture)
+    with closing(source), _progress(capture, summary) if sys.stderr.isatty() else nullcontext():
+        while True:
+            with stop.allowed():
+                batch = next(source, None)
+            if batch is None:
+                return
+            yield batch

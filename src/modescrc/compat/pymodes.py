@@ -9,7 +9,7 @@ import re
 import sys
 import threading
 from collections.abc import Callable
-from functools import cache
+from functools import cache, update_wrapper
 from importlib import import_module
 from typing import Any, TypeAlias
 
@@ -161,7 +161,7 @@ def install() -> None:
             return
         pairs = []
         for name, original, build in _originals()[1]:
-            pairs.append((original, build(original)))
+            pairs.append((original, update_wrapper(build(original), original)))
             _check_agreement(name, *pairs[-1])
         _installed.extend(pairs)
         _rebind(pairs)

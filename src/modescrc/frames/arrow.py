@@ -175,7 +175,11 @@ def from_arrow(column: Any, bits: int, data_alone: bool) -> Batch | None:
             return None
         import nanoarrow
 
-        arrays = list(nanoarrow.c_array_stream(column))
+        # nanoarrow 0.9 crashes if it is left to make a stream of one array of views.
+        if hasattr(column, "__arrow_c_stream__"):
+            arrays = list(nanoarrow.c_array_stream(column))
+        else:
+            arrays = [nanoarrow.c_array(column)]
     except ImportError as error:
         if error.name == "nanoarrow":
             raise

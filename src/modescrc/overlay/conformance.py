@@ -130,7 +130,7 @@ def script() -> str:
     """The interrogations for a bench test set: hex, one a line, among `#` comments."""
     lines = [
         "# Send each interrogation. Write down each reply in hex, one a line, or - for none.",
-        "# Of the five all-calls only the one for the transponder's CA is needed: - for the others.",
+        "# Only the all-call for the transponder's own CA is needed. Write - for the other four.",
         f"# Throughout: {SET_UP}.",
     ]
     address = None

@@ -24,6 +24,8 @@ def _addresses(address: Values, count: int) -> "tuple[Column, Array | None]":
     try:
         return ADDRESS.column(address, count), None
     except ValueError:
+        if isinstance(address, int) and address == INVALID:
+            return 0, np.ones(count, np.bool_)
         if not isinstance(address, np.ndarray) or address.dtype != np.uint32:
             raise
     marked = address == INVALID

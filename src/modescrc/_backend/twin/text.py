@@ -12,7 +12,7 @@ _BLANK = bytes([*range(0x21), *range(0x7F, 0x100)])
 _WRAPPING = _BLANK + b"\"'="
 _SEPARATORS = _WRAPPING + b",;|"
 _MARKER = re.compile(rb"[*@%<]")
-_AVR = re.compile(rb".([0-9a-f]*)(;[^*@%<]*)?", re.I | re.S)
+_AVR = re.compile(rb".([0-9a-f]*)[%s]*(;[^*@%%<]*)?" % re.escape(_WRAPPING), re.I | re.S)
 _AIRSPY = re.compile(rb";([0-9a-f]{8});([0-9a-f]{2});([0-9a-f]{2})[0-9a-f]{2}(?![0-9a-f])", re.I)
 _JSON_TOKEN = re.compile(rb'"((?:\\.|[^"])*+)"?|[][{}:]', re.S)
 _JSON_VALUE = re.compile(rb'(?:"(?:\\.|[^"])*+)?[^,}]*', re.S)

@@ -88,7 +88,8 @@ static int take_avr(scanner *s, text t, bool after_time)
 {
     uint8_t marker = *t.start++;
     size_t count = count_hex_digits(t.start, t.end);
-    text rest = {t.start + count, t.end};
+    /* A spreadsheet takes the semicolon for a delimiter, and may quote what is before it. */
+    text rest = trim((text){t.start + count, t.end}, is_wrapping);
     if (size_of(rest) && (*rest.start != ';' || find(rest, is_marker) < rest.end))
         return NOTE_NO_FRAME;
 

@@ -1,0 +1,120 @@
+"""The library's speed figures, as tables. Name sections to run only those."""
+
+import sys
+from functools import partial
+
+import numpy as np
+import pyarrow as pa
+from pyModeS.util import crc
+from workloads import COMPILED, IN_CACHE, IN_MEMORY, baseline, comm_b, mixed, pymodes, syndromes
+
+import modescrc as mc
+from modescrc.cli.timing import processor, race
+
+SECONDS = 3
+
+
+def compare(label, calls, expected=None, against="baseline", count=IN_CACHE, seconds=SECONDS):
+    """`calls` are keyed by name; a kernel's name also selects it."""
+    for name, call in calls.items():
+        with mc.use_kernel(name if name in COMPILED else mc.kernel()):
+            if expected is not None and name != against:
+                assert np.array_equal(call(), expected), f"{name} is wrong on {label}"
+    best = race(calls, seconds)
+    cells = (
+        f"{name} {time / count * 1e9:.2f} ns"
+        + f" ({best[against] / time:.2f}x)" * (name != against)
+        for name, time in best.items()
+    )
+    print(f"{label:34}", " | ".join(cells), flush=True)
+
+
+def on_kernels(label, rows, make, expected):
+    calls = {"baseline": baseline(rows)} | {name: make() for name in COMPILED}
+    compare(label, calls, expected)
+
+
+def codec():
+    long, address, bds = comm_b().frames, comm_b().address, comm_b().bds.astype(np.uint8)
+    for label, rows in ("syndrome, long", long), ("syndrome, mixed", mixed().frames):
+        on_kernels(label, rows, partial(syndromes, rows), baseline(rows)())
+    blank, out = mc.encode_pi(long), np.empty_like(long)
+    on_kernels("encode_dp", long, lambda: partial(mc.encode_dp, blank, address, bds, out=out), long)
+    plain = mc.encode_dp(long, address, 0x40)
+    call = partial(mc.encode_dp, blank, address, 0x40, out=out)
+    on_kernels("encode_dp, one register", long, lambda: call, plain)
+
+
+def protocol():
+    long, address, bds = comm_b().frames, comm_b().address, comm_b().bds
+    all_ok = np.zeros(IN_CACHE)
+    on_kernels("verify", long, lambda: lambda: mc.verify(long, address, bds).verdict, all_ok)
+    asked = mc.encode_interrogation(address, bds)
+    ask = partial(mc.encode_interrogation, address, bds)
+    on_kernels("encode_interrogation", long, lambda: ask, asked)
+    read = partial(mc.decode_interrogation, asked)
+    on_kernels("decode_interrogation", long, lambda: lambda: read().address, address)
+
+
+def receiver():
+    def checking(heard, timed):
+        rx = mc.Receiver()
+        rx.check(heard.frames)
+        return lambda: rx.check(heard.frames, heard.time if timed else None).status
+
+    for label, heard, timed in (
+        ("Receiver, mixed", mixed(), False),
+        ("Receiver, with times", mixed(), True),
+        ("Receiver, pure noise", mixed(noise=1), False),
+        ("Receiver, 20,000 aircraft", mixed(aircraft=20_000), False),
+    ):
+        with mc.use_kernel("python"):
+            expected = checking(heard, timed)()
+        on_kernels(label, heard.frames, partial(checking, heard, timed), expected)
+
+
+def text():
+    long = comm_b().frames
+    texts, expected = mc.to_hex(long).tolist(), baseline(long)()
+    calls = {"util.crc": pymodes(long)} | {name: syndromes(texts) for name in COMPILED}
+    compare("a list of hex", calls, expected, "util.crc")
+    some = texts[:1000]
+    calls = {
+        "util.crc": lambda: [crc(t) for t in some],
+        "syndrome": lambda: [mc.syndrome(t) for t in some],
+    }
+    compare("one hex str a call", calls, expected[:1000], "util.crc", 1000)
+    for kind in pa.string(), pa.string_view():
+        on_kernels(f"Arrow {kind}", long, partial(syndromes, pa.array(texts, kind)), expected)
+
+
+def fixed_cost():
+    row, frame, rx = comm_b().frames[:1], mc.to_hex(comm_b().frames[0]), mc.Receiver()
+    address, time = comm_b().address[:1], comm_b().time[:1]
+    calls = {
+        "syndrome": syndromes(row),
+        "encode_dp": partial(mc.encode_dp, row, address, 0x40, out=row.copy()),
+        "verify": partial(mc.verify, row, address, 0x40),
+        "Receiver.check": partial(rx.check, row, time),
+    }
+    repeated = {"util.crc": partial(crc, frame)} | calls
+    loops = {name: lambda c=call: [c() for _ in range(100)] for name, call in repeated.items()}
+    compare("a batch of one", loops, against="util.crc", count=100)
+
+
+def memory():
+    rows = np.tile(comm_b().frames, (IN_MEMORY // IN_CACHE, 1))
+    calls = {"copyto": partial(np.copyto, rows.copy(), rows)}
+    calls |= {name: syndromes(rows) for name in COMPILED}
+    compare("syndrome, in memory", calls, baseline(rows)(), "copyto", IN_MEMORY)
+    for count in 1, 1000, IN_CACHE, 2**19, 2**20, 2**22, IN_MEMORY:
+        call = syndromes(rows[:count])
+        calls = {"1": partial(call, threads=1), "2": partial(call, threads=2)}
+        compare(f"threads, {count:,} frames", calls, baseline(rows[:count])(), "1", count, 1)
+
+
+if __name__ == "__main__":
+    print(processor())
+    for section in codec, protocol, receiver, text, fixed_cost, memory:
+        if section.__name__ in sys.argv[1:] or len(sys.argv) == 1:
+            section()

@@ -1,0 +1,51 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import modescrc as mc
+from support import missing
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=int(os.environ.get("MODESCRC_EXAMPLES", 60)),
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+COMPILED = ("avx512", "avx2", "neon", "table")
+
+
+def _force(name):
+    if name not in mc.kernels():
+        pytest.skip(f"the {name} kernel cannot run here")
+    with mc.use_kernel(name):
+        assert mc.kernel() == name
+        yield name
+
+
+@pytest.fixture(params=[*COMPILED, "python"])
+def kernel(request):
+    yield from _force(request.param)
+
+
+@pytest.fixture(params=COMPILED)
+def compiled(request):
+    yield from _force(request.param)
+
+
+@pytest.fixture
+def captures():
+    if not os.environ.get("MODESCRC_CAPTURES"):
+        pytest.skip("set MODESCRC_CAPTURES to the folder of real captures")
+    return Path(os.environ["MODESCRC_CAPTURES"])
+
+
+@pytest.fixture
+def extension():
+    if mc.kernels() == ("python",):
+        missing("the C extension")

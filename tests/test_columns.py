@@ -1,0 +1,123 @@
+"""Arrow, pandas and polars columns."""
+
+import sys
+import tracemalloc
+
+import pytest
+
+import modescrc as mc
+from support import COMM_B, SQUITTER, plain, random_rows, remainder, run
+
+pa, pd, pl = map(pytest.importorskip, ("pyarrow", "pandas", "polars"))
+
+TEXTS = mc.to_hex(random_rows(150)).tolist()
+for row in 3, 11, 64, 149:
+    TEXTS[row] = None
+TEXTS[20], TEXTS[21] = "junk", f"*{COMM_B.lower()};"
+EXPECTED = [mc.INVALID if t in (None, "junk") else remainder(t.strip("*;")) for t in TEXTS]
+RAW = [None if t in (None, "junk") else bytes.fromhex(t.strip("*;")) for t in TEXTS]
+
+COLUMNS = {
+    "string": pa.array(TEXTS),
+    "large string": pa.array(TEXTS, pa.large_string()),
+    "string view": pa.array(TEXTS, pa.string_view()),
+    "binary": pa.array(RAW),
+    "large binary": pa.array(RAW, pa.large_binary()),
+    "binary view": pa.array(RAW, pa.binary_view()),
+    "hex as binary": pa.array(TEXTS).cast(pa.binary()),
+    "fixed size": pa.array([raw and raw.ljust(14, b"\0") for raw in RAW], pa.binary(14)),
+    "dictionary": pa.array(TEXTS).dictionary_encode(),
+    "chunked": pa.chunked_array([TEXTS[:7], [], TEXTS[7:90], TEXTS[90:]], pa.string()),
+    "pandas": pd.Series(TEXTS),
+    "pandas objects": pd.Series(TEXTS, dtype=object),
+    "pandas python strings": pd.Series(TEXTS, dtype="string[python]"),
+    "pandas category": pd.Series(TEXTS, dtype="category"),
+    "pandas index": pd.Index(TEXTS),
+    "polars": pl.Series(TEXTS),
+    "polars binary": pl.Series(RAW),
+    "polars categorical": pl.Series(TEXTS, dtype=pl.Categorical),
+}
+
+
+@pytest.mark.parametrize("name", COLUMNS)
+def test_columns_whole_and_sliced(kernel, name):
+    for part in slice(None), slice(5, 133), slice(9, 9):
+        assert mc.syndrome(COLUMNS[name][part], errors="mark").tolist() == EXPECTED[part]
+    with pytest.raises(mc.FrameError, match="row 6:"):
+        mc.syndrome(COLUMNS[name][5:])
+
+
+def test_views_over_many_buffers(compiled):
+    rows = random_rows(60_000)
+    texts = mc.to_hex(rows).tolist()
+    views = pa.array(texts, pa.string_view())
+    assert len(views.buffers()) > 5
+    for column in views, pa.chunked_array([views]), pl.Series(texts):
+        assert (mc.syndrome(column[777:]) == mc.syndrome(rows[777:])).all()
+
+
+@pytest.mark.parametrize("make", [pa.array, pd.Series, pl.Series])
+def test_every_function_takes_a_column(make):
+    frames, addresses = TEXTS[22:60], list(range(38))
+    calls = [
+        *(mc.parity, mc.decode_ap, mc.decode_pi, mc.decode_uplink, mc.pack, mc.to_hex),
+        *(mc.encode_pi, mc.correct, mc.decode_interrogation, mc.overlay_capable),
+        lambda column: mc.Receiver().check(column, make(addresses)),
+        lambda column: mc.encode_dp(column, make(addresses), make(["40"] * 38)),
+        lambda column: mc.verify(column, make(addresses), 0x40),
+    ]
+    for call in calls:
+        assert plain(call(make(frames))) == plain(call(frames))
+
+
+@pytest.mark.parametrize("make", [pa.array, pd.Series, pl.Series])
+def test_no_object_is_made_per_row(extension, make):
+    column = make([SQUITTER] * 200_000)
+    mc.syndrome(column[:9])
+    tracemalloc.start()
+    mc.syndrome(column)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 8 * len(column)
+
+
+@pytest.mark.parametrize(
+    ("frames", "cause"),
+    [
+        (pa.array([1, 2]), "type int64"),
+        (pa.table({"rawmsg": [SQUITTER]}), "one column"),
+        (pd.DataFrame({"rawmsg": [SQUITTER]}), "one column"),
+        (pa.array([None, None]), "row 0: .*missing"),
+    ],
+)
+def test_what_is_no_column_of_frames(frames, cause):
+    with pytest.raises(mc.FrameError, match=cause):
+        mc.syndrome(frames)
+
+
+def test_a_null_address_is_an_error():
+    with pytest.raises((TypeError, ValueError), match="address"):
+        mc.encode_ap([COMM_B] * 2, pa.array([1, None]))
+
+
+def test_results_become_data_frames():
+    result = mc.Receiver().check([SQUITTER, None])
+    for columns in result.to_pandas(), result.to_polars(), result.to_arrow().to_pydict():
+        assert list(columns["frames"]) == [SQUITTER, ""]
+        assert list(columns["status"]) == [mc.Status.VALID, mc.Status.MALFORMED]
+    assert len(mc.verify(COMM_B, 0x4D010D, 0x40).to_pandas()) == 1
+
+
+@pytest.mark.heavy
+def test_pandas_without_pyarrow():
+    code = "import sys; sys.modules['pyarrow'] = None; import pandas, modescrc\n"
+    code += f"print(modescrc.syndrome(pandas.Series(['{SQUITTER}', None]), errors='mark').tolist())"
+    assert f"[0, {mc.INVALID}]" in run(sys.executable, "-c", code)
+
+
+@pytest.mark.heavy
+def test_import_loads_nothing_heavier_than_numpy():
+    code = "import sys, numpy; before = set(sys.modules); import modescrc\n"
+    code += "new = {name.split('.')[0] for name in set(sys.modules) - before}\n"
+    code += "print([n for n in new - sys.stdlib_module_names if 'cython' not in n])"
+    assert run(sys.executable, "-c", code) == "['modescrc']\n"

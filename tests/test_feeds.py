@@ -1,0 +1,187 @@
+"""`modescrc check` as a process: pipes, signals, feeds on loopback, and a real decoder."""
+
+import json
+import os
+import select
+import signal
+import socket
+import subprocess
+import time
+from contextlib import ExitStack, contextmanager, suppress
+
+import pytest
+
+import modescrc as mc
+from modescrc.cli import main
+from support import MODESCRC, SQUITTER, flipped, squitter, tool
+
+pytestmark = pytest.mark.heavy
+LINE = f"*{SQUITTER};\n".encode()
+PATIENCE = 30  # seconds before a test gives up; it measures nothing
+
+
+@contextmanager
+def started(*command, **streams):
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE) | streams
+    with subprocess.Popen([*map(str, command)], bufsize=0, **pipes) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def next_line(stream):
+    assert select.select([stream], [], [], PATIENCE)[0], "nothing came out"
+    return stream.readline()
+
+
+def eventually(condition):
+    deadline = time.monotonic() + PATIENCE
+    while not (found := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+    return found
+
+
+@pytest.fixture
+def server():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        listener.settimeout(PATIENCE)
+        yield listener
+
+
+def url(listener):
+    return f"tcp://127.0.0.1:{listener.getsockname()[1]}"
+
+
+def test_a_thin_feed_flows_reconnects_and_ends_on_ctrl_c(server):
+    with started(*MODESCRC, "check", url(server), "--json", "--output", "-") as process:
+        with server.accept()[0] as first:
+            first.sendall(f"*{flipped(SQUITTER, 70)};\n".encode())
+            assert next_line(process.stdout) == LINE  # with nothing sent after it
+            first.sendall(LINE[:9])
+        with server.accept()[0] as second:
+            second.sendall(LINE)
+            assert next_line(process.stdout) == LINE
+            process.send_signal(signal.SIGINT)
+            *notices, summary = process.communicate(timeout=PATIENCE)[1].splitlines()
+    assert process.returncode == 0 and b"trying again" in notices[0]
+    assert (json.loads(summary)["frames"], json.loads(summary)["skipped"]) == (2, 1)
+
+
+def test_waits_grow_until_data_comes(server, monkeypatch):
+    waits, capture = [], mc.read(url(server))
+
+    def sleep(seconds):
+        waits.append(seconds)
+        if len(waits) == 4:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(time, "sleep", sleep)
+    server.accept()[0].close()
+    server.close()
+    with pytest.raises(KeyboardInterrupt):
+        next(capture)
+    assert waits == [0.25, 0.5, 1, 2]
+
+
+def test_a_feed_that_drops_inside_its_first_record(server):
+    with started(*MODESCRC, "check", url(server), "--json", "--output", "-") as process:
+        with server.accept()[0] as first:
+            first.sendall(LINE[:9])
+        with server.accept()[0] as second:
+            second.sendall(LINE)
+            assert next_line(process.stdout) == LINE
+            process.terminate()
+            summary = process.communicate(timeout=PATIENCE)[1].splitlines()[-1]
+    assert json.loads(summary)["skipped"] == 1
+
+
+def test_a_feed_that_refuses(capsys):
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        assert main(["check", url(closed)]) == 2
+    assert "cannot connect" in capsys.readouterr().err
+
+
+def test_an_interrupted_run_leaves_nothing_under_the_final_name(tmp_path):
+    with started(*MODESCRC, "check", "-", "--output", tmp_path / "out.avr") as process:
+        process.stdin.write(LINE)
+        eventually(lambda: any(path.stat().st_size for path in tmp_path.iterdir()))
+        process.terminate()
+        assert process.wait(PATIENCE) == 130 and b"1 of 1 frames" in process.stdout.read()
+    assert [(path.suffix, path.read_bytes()) for path in tmp_path.iterdir()] == [(".partial", LINE)]
+
+
+def test_a_closed_pipe_ends_quietly(tmp_path):
+    (tmp_path / "in").write_bytes(LINE * 100_000)
+    with started(*MODESCRC, "check", tmp_path / "in", "--output", "-") as process:
+        assert next_line(process.stdout) == LINE
+        process.stdout.close()
+        assert (process.wait(PATIENCE), process.stderr.read()) == (0, b"")
+
+
+def test_running_counts_on_a_terminal():
+    screen, terminal = os.openpty()
+    pytest.importorskip("termios").tcsetwinsize(terminal, (24, 100))
+    with started(*MODESCRC, "check", "-", stderr=terminal) as process:
+        process.stdin.write(LINE * 3)
+        shown = bytearray()
+
+        def counted():
+            shown.extend(os.read(screen, 999) if select.select([screen], [], [], 0)[0] else b"")
+            return b"3 frames, 3 accepted" in shown
+
+        assert eventually(counted)
+    os.close(screen)
+    os.close(terminal)
+
+
+@pytest.fixture
+def dump1090():
+    with ExitStack() as stack:
+        names = "ri", "ro", "sbs", "bi", "bo"
+        held = {name: stack.enter_context(socket.create_server(("127.0.0.1", 0))) for name in names}
+        ports = {name: listener.getsockname()[1] for name, listener in held.items()}
+    flags = [word for name, port in ports.items() for word in (f"--net-{name}-port", port)]
+    command = (
+        tool("dump1090-mutability"),
+        "--net-only",
+        "--net-bind-address",
+        "127.0.0.1",
+        "--quiet",
+    )
+    with started(*command, *flags), ExitStack() as stack:
+
+        def attempt(name):
+            with suppress(ConnectionRefusedError):
+                return socket.create_connection(("127.0.0.1", ports[name]))
+
+        yield ports, lambda name: stack.enter_context(eventually(lambda: attempt(name)))
+
+
+@pytest.mark.parametrize(
+    ("written", "inlet", "outlet"), [("beast", "bi", "ro"), ("avr", "ri", "bo")]
+)
+def test_through_dump1090(dump1090, tmp_path, written, inlet, outlet):
+    ports, connect = dump1090
+    frames = [squitter(0x1A1A00 + number) for number in range(30)]
+    lines = (f"<0000001A{n:04X}1A{flipped(frame, 60)};\n" for n, frame in enumerate(frames))
+    (tmp_path / "damaged").write_text("".join(lines))
+    assert main(["check", str(tmp_path / "damaged"), "-o", str(tmp_path / f"a.{written}")]) == 0
+
+    sender, feed = connect(inlet), f"tcp://127.0.0.1:{ports[outlet]}"
+    flags = "--max-bits", "0", "--output", "-", "--output-format", "jsonl"
+    with started(*MODESCRC, "check", feed, *flags) as process:
+        # dump1090 forwards only to those already connected, and from an aircraft's second frame.
+        def heard_back():
+            sender.sendall((tmp_path / f"a.{written}").read_bytes() * 2)
+            return select.select([process.stdout], [], [], 0.3)[0]
+
+        eventually(heard_back)
+        heard_back()
+        seen = {}
+        while len(seen) < len(frames):
+            row = json.loads(next_line(process.stdout))
+            seen[row["frame"]] = row["status"]
+    assert seen == dict.fromkeys(frames, "valid")
