@@ -52,8 +52,16 @@ def protocol():
     asked = mc.encode_interrogation(address, bds)
     ask = partial(mc.encode_interrogation, address, bds)
     on_kernels("encode_interrogation", long, lambda: ask, asked)
-    read = partial(mc.decode_interrogation, asked)
-    on_kernels("decode_interrogation", long, lambda: lambda: read().address, address)
+
+    def read(*names):
+        found = mc.decode_interrogation(asked)
+        return [getattr(found, name) for name in names][-1]
+
+    for label, names in (
+        ("decode_interrogation, for verify", ("address", "overlay", "bds")),
+        ("decode_interrogation, every field", (*mc.Interrogation._fields, "bds")),
+    ):
+        on_kernels(label, long, partial(partial, read, *names), bds)
 
 
 def receiver():

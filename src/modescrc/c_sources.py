@@ -11,5 +11,5 @@ def get_include() -> str:
 def get_sources() -> list[str]:
     """The C files that implement modescrc.h. They need no flags and no Python."""
     kernels = ("table", "shared_tables", "avx2", "avx512", "neon")
-    paths = [("polynomial",), ("dispatch",), ("codec",), *(("kernels", name) for name in kernels)]
-    return [os.path.join(get_include(), *path) + ".c" for path in paths]
+    names = ("polynomial", "dispatch", "column", "codec", *(f"kernels{os.sep}{k}" for k in kernels))
+    return [os.path.join(get_include(), f"{name}.c") for name in names]

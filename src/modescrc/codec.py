@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ._backend import hex_shortcut
+from ._backend import Function, with_shortcut
 from ._backend.interface import (
     AS_CODE,
     AS_PARITY,
@@ -23,18 +23,23 @@ from ._backend.interface import (
 )
 from .frames import Batch, as_batch
 from .frames.arguments import ADDRESS, CODE, REGISTER, THREADS, Field, marks_errors, part
+from .frames.batch import ROWS_TO_SHARE
 from .frames.forms import Errors, Frames, Values
 from .frames.outputs import output_for, writing_to
 
 _WORDS, _BYTES, _HEX = np.dtype(np.uint32), np.dtype(np.uint8), np.dtype(f"U{2 * LONG_BYTES}")
 
 
-def _threads(threads: int) -> int:
-    return 1 if type(threads) is int and threads == 1 else THREADS.one(threads)
+def _with_shortcut(function: Function) -> Function:
+    return with_shortcut(function, by_first_bit=True, row_limit=ROWS_TO_SHARE)
 
 
 def _decode(batch: Batch, reading: int, bds: Column, errors: str, out: Any, threads: int) -> Any:
     values = output_for(batch, out, (batch.count,), _WORDS, bds)
+    marking, threads = marks_errors(errors), THREADS.one(threads)
+    if batch.at_once is not None and (out is None or out.flags.carray):
+        batch.kernel.decode(batch.at_once, batch.bits, reading, bds, values, None)
+        return values
 
     def write(where: slice, rows: Array, target: Array) -> None:
         batch.kernel.decode(rows, batch.bits, reading, part(bds, where), target, None)
@@ -42,7 +47,7 @@ def _decode(batch: Batch, reading: int, bds: Column, errors: str, out: Any, thre
     def mark(where: slice, malformed: Array) -> None:
         values[where][malformed] = INVALID
 
-    batch.run(writing_to(values, write), mark if marks_errors(errors) else None, _threads(threads))
+    batch.run(writing_to(values, write), mark if marking else None, threads)
     return int(values[0]) if batch.single else values
 
 
@@ -54,23 +59,25 @@ def _encode(
     threads: int,
     uplink: bool = False,
 ) -> Any:
-    batch = as_batch(frames, bits, data_alone=True)
+    batch = as_batch(frames, bits, True)
     field, address, bds = overlay
     address, bds = field.column(address, batch.count), REGISTER.column(bds, batch.count)
     encoded = output_for(batch, out, (batch.count, batch.width), _BYTES, address, bds)
+    threads = THREADS.one(threads)
+    if batch.at_once is not None and (out is None or out.flags.carray):
+        batch.kernel.encode(batch.at_once, batch.bits, address, bds, uplink, encoded)
+        return encoded
     if out is not None and batch.width < LONG_BYTES:
         batch.run(lambda where, rows: None)  # find a cut-off row before changing any in place
 
     def write(where: slice, rows: Array, target: Array) -> None:
-        batch.kernel.encode(
-            rows, batch.bits, part(address, where), part(bds, where), uplink, target
-        )
+        batch.kernel.encode(rows, batch.bits, part(address, where), part(bds, where), uplink, target)
 
-    batch.run(writing_to(encoded, write), None, _threads(threads))
+    batch.run(writing_to(encoded, write), None, threads)
     return batch.as_given(encoded[0]) if batch.single else encoded
 
 
-@hex_shortcut
+@_with_shortcut
 def syndrome(
     frames: Frames,
     *,
@@ -107,7 +114,7 @@ def encode_ap(
     return _encode(frames, (ADDRESS, address, 0), bits, out, threads)
 
 
-@hex_shortcut
+@_with_shortcut
 def decode_ap(
     frames: Frames,
     *,
@@ -207,7 +214,7 @@ def pack(
     """The frames as a new (n, 14) uint8 array, the native form. One frame gives one row."""
     batch = as_batch(frames, bits)
     packed = output_for(batch, out, (batch.count, LONG_BYTES), _BYTES)
-    batch.run(lambda where, rows: copy_rows(rows, packed[where]), None, _threads(threads))
+    batch.run(lambda where, rows: copy_rows(rows, packed[where]), None, THREADS.one(threads))
     return packed
 
 
@@ -220,5 +227,5 @@ def to_hex(
     work = writing_to(
         text, lambda _, rows, target: batch.kernel.write_hex(rows, batch.bits, target)
     )
-    batch.run(work, None, _threads(threads))
+    batch.run(work, None, THREADS.one(threads))
     return str(text[0]) if batch.single else text

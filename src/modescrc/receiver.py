@@ -21,7 +21,7 @@ from ._backend.interface import (
 )
 from .codec import copy_rows
 from .correction import MAX_BITS
-from .frames import as_batch
+from .frames import Batch, as_batch
 from .frames.arguments import ADDRESS, REGISTER, Field, as_seconds
 from .frames.forms import Frames, Values
 from .results import Result
@@ -34,7 +34,7 @@ _MIN_SIGHTINGS = Field("min_sightings", 1 << 30, 1)
 class Reception(Result):
     """What a Receiver found: see docs/receiver.md for each column."""
 
-    _fields = Outputs._fields
+    _fields = ("status", "df", "address", "code", "bds", "corrected", "frames")
     status: Any
     df: Any
     address: Any
@@ -42,6 +42,12 @@ class Reception(Result):
     bds: Any
     corrected: Any
     frames: Any
+
+    def __init__(self, *columns: Any) -> None:
+        self.status, self.df, self.address, self.code, self.bds, self.corrected, self.frames = columns
+
+    def _columns(self) -> Outputs:
+        return tuple(getattr(self, name) for name in self._fields)
 
     @property
     def accepted(self) -> Any:
@@ -96,24 +102,30 @@ class Receiver:
     def check(self, frames: Frames, time: Any = None) -> Reception:
         """Judge the next frames of the stream. `time` is seconds: one value, or one a row."""
         batch = as_batch(frames)
-        count = batch.count
-        seconds = None if time is None else as_seconds(time, count)
-        out = Outputs(
-            np.empty(count, np.uint8),
-            np.empty(count, np.uint8),
-            np.empty(count, np.uint32),
-            np.empty(count, np.int8),
-            np.empty(count, np.int16),
-            np.empty(count, np.int8),
-            np.empty((count, LONG_BYTES), np.uint8),
-        )
-        result = Reception(*out)
+        seconds = None if time is None else as_seconds(time, batch.count)
+        with self._lock:
+            if batch.kernel is not self._kernel:
+                self._move_to(batch.kernel, self._listener.memory())
+            out = self._kernel.outputs(batch.count)
+            result = Reception(*out)
+            if batch.at_once is not None:
+                self._listener.receive(batch.at_once, seconds, out)
+            else:
+                self._check_in_chunks(batch, seconds, result)
+        if not batch.single:
+            return result
+        status, *rest = (int(column[0]) for column in out[:-1])
+        frame = None if status == Status.MALFORMED else batch.as_given(result.frames[0])
+        return Reception(Status(status), *rest, frame)
+
+    def _check_in_chunks(self, batch: Batch, seconds: "Array | None", result: Reception) -> None:
+        out, count = result._columns(), batch.count
 
         def receive(where: slice, rows: Array) -> None:
-            some = out if len(rows) == count else Outputs(*(column[where] for column in out))
+            some = out if len(rows) == count else tuple(column[where] for column in out)
             if rows.shape[1] < LONG_BYTES:
-                copy_rows(rows, some.frames)
-                rows = some.frames
+                copy_rows(rows, some[-1])
+                rows = some[-1]
                 rows[rows[:, 0] > 0x7F] = 0  # cut off: as zeros, they can teach nothing
             self._listener.receive(rows, None if seconds is None else seconds[where], some)
 
@@ -123,15 +135,7 @@ class Receiver:
                 column[where][malformed] = value
             result._mark(count, where, malformed)
 
-        with self._lock:
-            if batch.kernel is not self._kernel:
-                self._move_to(batch.kernel, self._listener.memory())
-            batch.run(receive, mark)
-        if not batch.single:
-            return result
-        status, *rest = (int(column[0]) for column in out[:-1])
-        frame = None if status == Status.MALFORMED else batch.as_given(out.frames[0])
-        return Reception(Status(status), *rest, frame)
+        batch.run(receive, mark)
 
     def known(self) -> Array:
         """The addresses known as of the last frame, sorted, as uint32."""

@@ -67,12 +67,12 @@ def use_kernel(name: str) -> Iterator[None]:
         _chosen.reset(token)
 
 
-def hex_shortcut(function: Function, by_first_bit: bool = True) -> Function:
-    """Answer `function(text)` with the syndrome, in C, where `text` is bare hex.
+def with_shortcut(function: Function, by_first_bit: bool = False, row_limit: int = 0) -> Function:
+    """Answer in C with the syndrome, for bare hex and for plain arrays under `row_limit` rows.
 
-    Entering any Python function would cost more than the whole computation.
+    There, entering any Python function would cost more than the whole computation.
     """
     if not _compiled:
         return function
-    shortcut = native.HexShortcut(function, _chosen, by_first_bit)
+    shortcut = native.SyndromeShortcut(function, _chosen, by_first_bit, row_limit)
     return cast(Function, update_wrapper(shortcut, function))

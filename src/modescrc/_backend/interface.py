@@ -110,14 +110,8 @@ class Settings(NamedTuple):
     registers: bytes
 
 
-class Outputs(NamedTuple):
-    status: Array
-    df: Array
-    address: Array
-    code: Array
-    bds: Array
-    corrected: Array
-    frames: Array
+# status, df, address, code, bds, corrected and frames. A named tuple is too slow to make.
+Outputs: TypeAlias = "tuple[Array, ...]"
 
 
 class Memory(NamedTuple):
@@ -174,6 +168,7 @@ class Kernel(Protocol):
     def pack_fixed(self, job: Packing, holds: int, values: Array) -> int: ...
     def pack_offsets(self, job: Packing, holds: int, values: Array, offsets: Array) -> int: ...
     def pack_views(self, job: Packing, holds: int, views: Array, buffers: list[Array]) -> int: ...
+    def outputs(self, count: int) -> Outputs: ...
     def listener(self, settings: Settings, memory: Memory) -> Listener: ...
     def tally(self, results: Outputs, counts: Array, aircraft: Array) -> int: ...
     def scanner(self, layout: Layout) -> Scanner: ...

@@ -8,7 +8,13 @@ from cpython.object cimport PyObject
 from libc.stdint cimport int8_t, int16_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport calloc, free
 
-from modescrc cimport MODESCRC_INVALID, modescrc_kernel, modescrc_kernel_at, modescrc_kernel_name
+from modescrc cimport (
+    MODESCRC_INVALID,
+    modescrc_kernel,
+    modescrc_kernel_at,
+    modescrc_kernel_name,
+    modescrc_syndromes,
+)
 from modescrc._backend cimport core
 
 import numpy as np
@@ -183,6 +189,18 @@ cdef class Kernel:
             PyMem_Free(spans)
         return malformed
 
+    def outputs(self, cnp.npy_intp count):
+        cdef cnp.npy_intp[2] shape = [count, core.LONG_BYTES]
+        return (
+            cnp.PyArray_EMPTY(1, shape, cnp.NPY_UINT8, 0),
+            cnp.PyArray_EMPTY(1, shape, cnp.NPY_UINT8, 0),
+            cnp.PyArray_EMPTY(1, shape, cnp.NPY_UINT32, 0),
+            cnp.PyArray_EMPTY(1, shape, cnp.NPY_INT8, 0),
+            cnp.PyArray_EMPTY(1, shape, cnp.NPY_INT16, 0),
+            cnp.PyArray_EMPTY(1, shape, cnp.NPY_INT8, 0),
+            cnp.PyArray_EMPTY(2, shape, cnp.NPY_UINT8, 0),
+        )
+
     def listener(self, settings, memory):
         return Listener(self, settings, memory)
 
@@ -190,7 +208,7 @@ cdef class Kernel:
         cdef core.receptions found = receptions_of(results)
         cdef uint64_t *cells = <uint64_t *>data_of(counts)
         cdef uint8_t *bitmap = <uint8_t *>data_of(aircraft)
-        cdef size_t zeroed, count = len(results.status)
+        cdef size_t zeroed, count = len(results[0])
         with nogil:
             zeroed = core.modescrc_tally(found, count, cells, bitmap)
         return zeroed

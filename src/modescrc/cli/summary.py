@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._backend import current
-from .._backend.interface import ADDRESS_BITMAP_BYTES, PLACES_KEPT, Outputs, Status
+from .._backend.interface import ADDRESS_BITMAP_BYTES, PLACES_KEPT, Status
 from ..capture.reader import Capture, CaptureBatch, Skipped
 from ..receiver import Reception
 from .terminal import per_second, printable, table
@@ -51,8 +51,7 @@ class Summary:
         self._has_times = False
 
     def add(self, batch: CaptureBatch, result: Reception) -> None:
-        columns = Outputs(*(getattr(result, name) for name in Outputs._fields))
-        self._zeroed += current().tally(columns, self._counts, self._aircraft)
+        self._zeroed += current().tally(result._columns(), self._counts, self._aircraft)
         self._two_bit_repairs += int(np.count_nonzero(result.corrected == 2))
         self._has_times = self._has_times or not np.isnan(batch.time).all()
         self.frames += len(batch)

@@ -13,7 +13,7 @@ from functools import cache, update_wrapper
 from importlib import import_module
 from typing import Any, TypeAlias
 
-from .._backend import hex_shortcut
+from .._backend import with_shortcut
 from ..codec import decode_uplink, syndrome
 
 __all__ = ["crc", "crc_legacy", "crc_remainder", "icao", "install", "uninstall", "uplink_icao"]
@@ -28,7 +28,7 @@ def _syndrome_by_length(msg: object) -> int | None:
     return int(syndrome(msg, bits=4 * len(msg)))
 
 
-_syndrome = hex_shortcut(_syndrome_by_length, by_first_bit=False)
+_syndrome = with_shortcut(_syndrome_by_length)
 
 
 def _crc_2(original: _Function) -> _Function:
@@ -39,7 +39,7 @@ def _crc_2(original: _Function) -> _Function:
             return original(msg) if encode is False else original(msg, encode)
         return value ^ int(msg[-6:], 16) if encode else value
 
-    return hex_shortcut(crc, by_first_bit=False)
+    return with_shortcut(crc)
 
 
 def _crc_3(original: _Function) -> _Function:
@@ -48,7 +48,7 @@ def _crc_3(original: _Function) -> _Function:
         value = _syndrome(msg)
         return original(msg) if value is None else value
 
-    return hex_shortcut(crc, by_first_bit=False)
+    return with_shortcut(crc)
 
 
 def _icao(original: _Function, spell: Callable[[str], str] = str) -> _Function:

@@ -5,7 +5,8 @@ enum { SLOTS = 1 << ADDRESS_SLOT_BITS };
 void modescrc_start_addresses(address_table *table)
 {
     table->end = FIRST_ENTRY;
-    table->ready[DETOUR] = table->address[DETOUR] = NOT_READY;
+    table->ready[0] = table->ready[DETOUR] = table->address[DETOUR] = NOT_READY;
+    table->slots[DETOUR_SLOT] = DETOUR;
 }
 
 void modescrc_add_detour(address_table *table, uint32_t key)

@@ -9,6 +9,7 @@
 
 enum {
     ADDRESS_SLOT_BITS = 18,
+    DETOUR_SLOT = 1 << ADDRESS_SLOT_BITS, /* no key's home; it always holds DETOUR */
     ENTRIES = 1 << 16,
     DETOUR = 1, /* an entry that matches no key: see modescrc_add_detour() */
     FIRST_ENTRY = 2,
@@ -17,7 +18,7 @@ enum {
 };
 
 typedef struct {
-    uint16_t slots[1 << ADDRESS_SLOT_BITS];
+    uint16_t slots[DETOUR_SLOT + 1];
     size_t end; /* past the last entry in use */
     uint32_t ready[ENTRIES]; /* the address once it has enough sightings, else NOT_READY */
     uint32_t address[ENTRIES], sightings[ENTRIES];
@@ -25,7 +26,7 @@ typedef struct {
     double heard_clock[ENTRIES];
 } address_table;
 
-INLINE size_t home_slot(uint32_t key)
+INLINE uint32_t home_slot(uint32_t key)
 {
     return (uint32_t)(key * 0x9E3779B1u) >> (32 - ADDRESS_SLOT_BITS);
 }

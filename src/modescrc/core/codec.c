@@ -2,31 +2,6 @@
 
 #include "rules.h"
 
-/* The uplink overlay is the top half of address x G. Counting bits from the top, that
- * is a product with g(z), the generator reversed, cut to 24 terms. This multiplies by
- * g(z^step), which is g(z)^step when `step` is a power of two. */
-INLINE uint32_t times_generator(uint32_t value, int step)
-{
-    uint32_t product = 0;
-    UNROLL
-    for (int k = 0; k < 24; k++)
-        if (GENERATOR >> (24 - k) & 1 && k * step < 24)
-            product ^= value >> k * step;
-    return product;
-}
-
-/* g^32 is 1 in its first 32 terms, so dividing by g is multiplying by g^31. */
-INLINE uint32_t over_generator(uint32_t value)
-{
-    value = times_generator(times_generator(times_generator(value, 1), 2), 4);
-    return times_generator(times_generator(value, 8), 16);
-}
-
-INLINE uint32_t with_register(uint32_t address, uint32_t bds)
-{
-    return address ^ bds << 16;
-}
-
 uint32_t modescrc_uplink_overlay(uint32_t address)
 {
     return address > MASK24 ? MODESCRC_INVALID : times_generator(address, 1);
@@ -95,42 +70,6 @@ packed_rows modescrc_block_of(frame_rows rows, size_t start, uint8_t buffer[])
     return block;
 }
 
-#define READ_AS(type)                                                       \
-    if (values.stride == sizeof(type))                                      \
-        for (size_t i = 0; i < count; i++)                                  \
-            out[i] = (uint32_t)((const type *)first)[i];                    \
-    else                                                                    \
-        for (size_t i = 0; i < count; i++)                                  \
-            out[i] = (uint32_t)*(const type *)(first + (ptrdiff_t)i * values.stride)
-
-void modescrc_read_column(column values, size_t start, size_t count, uint32_t *restrict out)
-{
-    if (!values.data) {
-        for (size_t i = 0; i < count; i++)
-            out[i] = (uint32_t)values.value;
-        return;
-    }
-    const char *first = values.data + (ptrdiff_t)start * values.stride;
-    switch (values.is_signed ? -values.size : values.size) {
-    case 1: READ_AS(uint8_t); break;
-    case -1: READ_AS(int8_t); break;
-    case 2: READ_AS(uint16_t); break;
-    case -2: READ_AS(int16_t); break;
-    case 4: case -4: READ_AS(uint32_t); break;
-    default: READ_AS(uint64_t);
-    }
-}
-
-/* As modescrc_read_column(), but words that already lie in a row are not copied. */
-static const uint32_t *column_block(column values, size_t start, size_t count, uint32_t *buffer)
-{
-    if (values.data && values.size == 4 && values.stride == 4)
-        return (const uint32_t *)(const void *)values.data + start;
-    if (values.data || start == 0)
-        modescrc_read_column(values, start, count, buffer);
-    return buffer;
-}
-
 void modescrc_decode_rows(const modescrc_kernel *kernel, frame_rows rows, enum reading_as as,
                           column bds, uint32_t *out, uint32_t *heads)
 {
@@ -140,15 +79,15 @@ void modescrc_decode_rows(const modescrc_kernel *kernel, frame_rows rows, enum r
         return;
     }
     uint8_t buffer[BLOCK_ROWS * LONG_BYTES];
-    uint32_t register_buffer[BLOCK_ROWS];
+    int16_t register_buffer[BLOCK_ROWS];
     for (size_t start = 0; start < rows.count; start += BLOCK_ROWS) {
         packed_rows block = modescrc_block_of(rows, start, buffer);
         uint32_t *values = out + start;
         kernel->divide(block, as == AS_PARITY, values, heads ? heads + start : NULL);
         if (has_register) {
-            const uint32_t *registers = column_block(bds, start, block.count, register_buffer);
+            const int16_t *sent = modescrc_read_shorts(bds, start, block.count, register_buffer);
             for (size_t i = 0; i < block.count; i++)
-                values[i] = with_register(values[i], registers[i]);
+                values[i] = with_register(values[i], (uint16_t)sent[i]);
         }
         if (as == AS_CODE)
             for (size_t i = 0; i < block.count; i++)
@@ -159,27 +98,20 @@ void modescrc_decode_rows(const modescrc_kernel *kernel, frame_rows rows, enum r
     }
 }
 
-/* XORing a frame's syndrome into its last 24 bits leaves the bare parity there, so
- * encoding is one patch of syndrome XOR overlay. */
 void modescrc_encode_rows(const modescrc_kernel *kernel, frame_rows rows, column address,
                           column bds, bool uplink, uint8_t *out)
 {
     uint8_t buffer[BLOCK_ROWS * LONG_BYTES];
-    uint32_t changes[BLOCK_ROWS], heads[BLOCK_ROWS];
-    uint32_t address_buffer[BLOCK_ROWS], register_buffer[BLOCK_ROWS];
+    uint32_t address_buffer[BLOCK_ROWS];
+    int16_t register_buffer[BLOCK_ROWS];
+    parity_block work;
     for (size_t start = 0; start < rows.count; start += BLOCK_ROWS) {
         packed_rows block = modescrc_block_of(rows, start, buffer);
-        const uint32_t *addresses = column_block(address, start, block.count, address_buffer);
-        const uint32_t *registers = column_block(bds, start, block.count, register_buffer);
-        const uint32_t first_bit = (uint32_t)(block.bits == BY_FIRST_BIT) << 31;
-        const uint32_t always_long = (uint32_t)(block.bits == LONG_BITS) << 31;
-        kernel->divide(block, false, changes, heads);
-        for (size_t i = 0; i < block.count; i++) {
-            uint32_t overlay = uplink ? times_generator(addresses[i], 1)
-                                      : with_register(addresses[i], registers[i]);
-            changes[i] ^= overlay | (heads[i] & first_bit) | always_long;
-        }
-        kernel->patch(block, changes, out + start * block.width);
+        kernel->divide(block, false, work.syndromes, work.heads);
+        work.addresses = modescrc_read_words(address, start, block.count, address_buffer);
+        work.registers = modescrc_read_shorts(bds, start, block.count, register_buffer);
+        kernel->overlay(&work, block.count, block.bits, uplink);
+        kernel->patch(block, work.syndromes, out + start * block.width);
     }
 }
 
@@ -187,14 +119,15 @@ void modescrc_verify_rows(const modescrc_kernel *kernel, frame_rows rows, column
                           column bds, column commanded, uint8_t *verdicts, int16_t *pointed_to)
 {
     uint8_t buffer[BLOCK_ROWS * LONG_BYTES];
-    uint32_t address_buffer[BLOCK_ROWS], register_buffer[BLOCK_ROWS], command_buffer[BLOCK_ROWS];
-    verify_block work;
+    uint32_t address_buffer[BLOCK_ROWS];
+    int16_t register_buffer[BLOCK_ROWS], command_buffer[BLOCK_ROWS];
+    parity_block work;
     for (size_t start = 0; start < rows.count; start += BLOCK_ROWS) {
         packed_rows block = modescrc_block_of(rows, start, buffer);
         kernel->divide(block, false, work.syndromes, work.heads);
-        work.addresses = column_block(address, start, block.count, address_buffer);
-        work.registers = column_block(bds, start, block.count, register_buffer);
-        work.commanded = column_block(commanded, start, block.count, command_buffer);
+        work.addresses = modescrc_read_words(address, start, block.count, address_buffer);
+        work.registers = modescrc_read_shorts(bds, start, block.count, register_buffer);
+        work.commanded = modescrc_read_shorts(commanded, start, block.count, command_buffer);
         kernel->verify(&work, block.count, verdicts + start, pointed_to + start);
     }
 }

@@ -3,6 +3,7 @@
 #ifndef MODESCRC_CODEC_H
 #define MODESCRC_CODEC_H
 
+#include "column.h"
 #include "kernels/kernel.h"
 
 /* Rows of 7 or 14 bytes, or of the 4 or 11 data bytes alone. Rows of 4 or 7 bytes
@@ -14,23 +15,12 @@ typedef struct {
     int bits;
 } frame_rows;
 
-/* One aligned integer a row, already checked for range; `value` if `data` is NULL. */
-typedef struct {
-    const char *data;
-    ptrdiff_t stride;
-    int size;
-    bool is_signed;
-    int32_t value;
-} column;
-
 enum reading_as { AS_SYNDROME, AS_PARITY, AS_CODE, AS_UPLINK_ADDRESS };
 
 bool modescrc_any_long(frame_rows rows);
 
 /* Up to BLOCK_ROWS rows from `start`: where they lie if already packed, else in `buffer`. */
 packed_rows modescrc_block_of(frame_rows rows, size_t start, uint8_t buffer[]);
-
-void modescrc_read_column(column values, size_t start, size_t count, uint32_t *out);
 
 /* A register in `bds` is taken off each syndrome. `heads` may be NULL. */
 void modescrc_decode_rows(const modescrc_kernel *kernel, frame_rows rows, enum reading_as as,

@@ -161,29 +161,63 @@ INLINE span part_of(span whole, uint64_t from, uint64_t to)
     return (span){whole.data + from, (size_t)(to - from), whole.holds, from >= HEX_LEAD};
 }
 
-INLINE span read_offset32(const void *source, size_t i)
+INLINE uint64_t offset_at(const uint8_t *offsets, size_t size, size_t i)
 {
-    const offset_source *column = source;
-    uint32_t from, to;
-    memcpy(&from, column->offsets + i * 4, 4);
-    memcpy(&to, column->offsets + i * 4 + 4, 4);
-    return part_of(column->values, from, to);
+    uint32_t narrow;
+    uint64_t wide;
+    if (size == 4)
+        return memcpy(&narrow, offsets + 4 * i, 4), narrow;
+    return memcpy(&wide, offsets + 8 * i, 8), wide;
 }
 
-INLINE span read_offset64(const void *source, size_t i)
+INLINE span read_offset(const offset_source *source, size_t size, size_t i)
 {
-    const offset_source *column = source;
-    uint64_t from, to;
-    memcpy(&from, column->offsets + i * 8, 8);
-    memcpy(&to, column->offsets + i * 8 + 8, 8);
-    return part_of(column->values, from, to);
+    return part_of(source->values, offset_at(source->offsets, size, i),
+                   offset_at(source->offsets, size, i + 1));
+}
+
+INLINE span read_offset32(const void *source, size_t i) { return read_offset(source, 4, i); }
+INLINE span read_offset64(const void *source, size_t i) { return read_offset(source, 8, i); }
+
+/* Packs a block in which every value is bare hex, with no test that depends on a row. */
+INLINE bool pack_regular(pack_job job, offset_source source, size_t offset_size)
+{
+    const uint8_t *texts[BLOCK_ROWS];
+    uint8_t is_long[BLOCK_ROWS];
+    uint64_t first = offset_at(source.offsets, offset_size, 0), all_bits = 0;
+    uint64_t last = offset_at(source.offsets, offset_size, job.count);
+    if (source.values.holds != HOLDS_TEXT || job.bits == LONG_BITS ||
+        !part_of(source.values, first, last).has_lead)
+        return false;
+    uint32_t odd = 0;
+    for (size_t i = 0; i < job.count; i++) {
+        uint64_t from = offset_at(source.offsets, offset_size, i);
+        uint32_t size = (uint32_t)offset_at(source.offsets, offset_size, i + 1) - (uint32_t)from;
+        odd |= (size != 2 * SHORT_BYTES) & (size != 2 * LONG_BYTES);
+        is_long[i] = (uint8_t)(size >> 4);
+        texts[i] = (const uint8_t *)((uintptr_t)source.values.data + (uintptr_t)from);
+        all_bits |= offset_size == 8 ? from : 0;
+    }
+    memset(job.malformed, 0, job.count);
+    return !odd && !((all_bits | last) >> 32) &&
+           job.kernel->parse_hex(texts, is_long, job.count, job.rows) == job.count;
 }
 
 size_t modescrc_pack_offsets(pack_job job, span values, const void *offsets, size_t offset_size)
 {
-    offset_source source = {values, offsets};
-    return offset_size == 4 ? pack_from(job, read_offset32, &source)
-                            : pack_from(job, read_offset64, &source);
+    size_t malformed = 0;
+    for (size_t start = 0; start < job.count; start += BLOCK_ROWS) {
+        offset_source source = {values, (const uint8_t *)offsets + start * offset_size};
+        pack_job block = job;
+        block.count = smaller(BLOCK_ROWS, job.count - start);
+        block.rows += start * LONG_BYTES;
+        block.malformed += start;
+        if (offset_size == 4 && !pack_regular(block, source, 4))
+            malformed += pack_from(block, read_offset32, &source);
+        if (offset_size == 8 && !pack_regular(block, source, 8))
+            malformed += pack_from(block, read_offset64, &source);
+    }
+    return malformed;
 }
 
 typedef struct {

@@ -153,58 +153,98 @@ static void adjust_plans(const receiver *rx, screen_block *block, size_t count)
         block->plans[i] |= choose(is_comm_b(block->heads[i] >> 24), WORTH_CARE_IF_UNKNOWN, 0);
 }
 
+/* Sends the frames that need care whatever their key to the slot where no probe settles. */
+static void plan_detours(const receiver *rx, screen_block *block, const uint8_t *rows, size_t count)
+{
+    uint8_t any = 0, chosen[BLOCK_ROWS];
+    size_t found = 0;
+    for (size_t i = 0; i < count; i++)
+        any |= block->plans[i];
+    for (size_t i = 0; any & NEEDS_CARE && i < count; i++) {
+        chosen[found] = (uint8_t)i;
+        found += (block->plans[i] & NEEDS_CARE) != 0;
+    }
+    for (size_t k = 0; k < found; k++) {
+        const uint8_t *row = rows + chosen[k] * LONG_BYTES;
+        int other = is_long_frame(row, BY_FIRST_BIT) ? SHORT_BITS : LONG_BITS;
+        /* If only one bit may be repaired and the length is wrong, it is the first. */
+        if (rx->settings.max_bits > 1 ||
+            modescrc_checksum(row, other) == rx->settings.errors->bit_syndromes[other - 1])
+            block->slots[chosen[k]] = DETOUR_SLOT;
+        else
+            block->plans[chosen[k]] &= (uint8_t)~NEEDS_CARE;
+    }
+}
+
 /* Settles frames from `i` on, and gives the index of the first that needs care. */
 INLINE size_t settle(receiver *rx, const screen_block *block, size_t i, size_t count, bool ageing,
-                     const double *times, uint8_t *restrict known)
+                     const double *times, uint16_t *restrict entries)
 {
     address_table *heard = &rx->heard;
     const uint64_t first_frame = rx->frames_seen, gap_frame = rx->clock.gap_frame;
-    const double ttl = rx->settings.ttl;
+    const double ttl = rx->settings.ttl, longest_step = rx->clock.line_count ? ttl : -1;
     timeline line = rx->clock.lines[0];
     double now = clock_reading(&rx->clock);
     for (; i < count; i++) {
-        uint32_t key = block->keys[i], plan = block->plans[i];
-        uint32_t entry = heard->slots[home_slot(key)], found = -(uint32_t)(entry != 0);
-        /* An empty slot reads as 0, which only a frame with no plan accepts. */
-        if (UNLIKELY((heard->ready[entry] ^ (plan ^ ((plan ^ key) & found))) | (plan & NEEDS_CARE)))
+        uint64_t entry = heard->slots[block->slots[i]], plan = block->plans[i];
+        /* Zero if the key is known, or if its slot is empty and the frame has no plan. */
+        if (UNLIKELY((heard->ready[entry] ^ block->keys[i]) * (entry | plan)))
             break;
-        size_t taught = entry & -(plan & TEACHES);
+        entries[i] = (uint16_t)entry;
+        size_t taught = entry * (plan & TEACHES);
         if (ageing) {
             if (times && times[i] == times[i]) {
-                if (UNLIKELY(!(fabs(times[i] - line.latest) <= ttl) || !rx->clock.line_count))
+                if (UNLIKELY(!(fabs(times[i] - line.latest) <= longest_step)))
                     break;
                 line.latest = times[i];
                 now = line.offset + (line.latest - line.origin);
             }
-            bool stale = (now - heard->heard_clock[entry] > ttl) | (heard->heard_frame[entry] < gap_frame);
-            if (UNLIKELY(stale & found))
+            /* Idle writes keep entry 0 fresh, near enough: care is never wrong, only slow. */
+            if (UNLIKELY(now - heard->heard_clock[entry] > ttl ||
+                         heard->heard_frame[entry] < gap_frame))
                 break;
             heard->heard_clock[taught] = now;
         }
         heard->heard_frame[taught] = first_frame + i;
-        known[i] = (uint8_t)found;
     }
     rx->clock.lines[0].latest = line.latest;
     return i;
 }
 
+/* Each has the registers to itself. */
+NOINLINE static size_t settle_timeless(receiver *rx, const screen_block *block, size_t i,
+                                       size_t count, uint16_t *entries)
+{
+    return settle(rx, block, i, count, false, NULL, entries);
+}
+
+NOINLINE static size_t settle_ageing(receiver *rx, const screen_block *block, size_t i,
+                                     size_t count, const double *times, uint16_t *entries)
+{
+    return settle(rx, block, i, count, true, times, entries);
+}
+
 static void receive_block(receiver *rx, screen_block *block, size_t count, const double *times,
                           receptions out)
 {
-    uint8_t known[BLOCK_ROWS];
-    bool ageing = times || rx->clock.line_count;
+    uint16_t entries[BLOCK_ROWS];
+    bool ageing = rx->clock.line_count;
+    for (size_t i = 0; times && !ageing && i < count; i++)
+        ageing = times[i] == times[i];
     for (size_t i = 0; i < count; i++) {
-        i = ageing ? settle(rx, block, i, count, true, times, known)
-                   : settle(rx, block, i, count, false, NULL, known);
+        i = ageing ? settle_ageing(rx, block, i, count, times, entries)
+                   : settle_timeless(rx, block, i, count, entries);
         if (i == count)
             break;
         if (times)
             modescrc_set_clock(&rx->clock, times[i], rx->settings.ttl, rx->frames_seen + i);
         handle_with_care(rx, block, &out, i);
-        known[i] = 0;
+        rx->heard.heard_frame[0] = rx->frames_seen + i;
+        rx->heard.heard_clock[0] = clock_reading(&rx->clock);
+        entries[i] = 0;
     }
     for (size_t i = 0; i < count; i++)
-        out.status[i] -= known[i] & (out.status[i] == STATUS_UNVERIFIED);
+        out.status[i] -= (entries[i] != 0) & (out.status[i] == STATUS_UNVERIFIED);
     rx->frames_seen += count;
 }
 
@@ -231,6 +271,7 @@ void modescrc_receive(receiver *rx, const modescrc_kernel *kernel, frame_rows ro
         block.address = part.address;
         kernel->screen(&block, frames.count);
         adjust_plans(rx, &block, frames.count);
+        plan_detours(rx, &block, frames.data, frames.count);
         receive_block(rx, &block, frames.count, times ? times + start : NULL, part);
     }
 }

@@ -124,13 +124,13 @@ static int correct_row(const repair_job *job, uint8_t *row, uint32_t syndrome, u
 void modescrc_correct_rows(const modescrc_kernel *kernel, repair_job job, uint8_t *frames,
                            size_t count, int8_t *corrected)
 {
-    uint32_t syndromes[BLOCK_ROWS], overlays[BLOCK_ROWS];
+    uint32_t syndromes[BLOCK_ROWS], buffer[BLOCK_ROWS];
     memset(corrected, 0, count);
     for (size_t start = 0; start < count; start += BLOCK_ROWS) {
         packed_rows block = {frames + start * LONG_BYTES, smaller(BLOCK_ROWS, count - start),
                              LONG_BYTES, job.bits};
         kernel->divide(block, false, syndromes, NULL);
-        modescrc_read_column(job.overlay, start, block.count, overlays);
+        const uint32_t *overlays = modescrc_read_words(job.overlay, start, block.count, buffer);
         for (size_t i = 0, row = start; i < block.count; i++, row++) {
             if (syndromes[i] == overlays[i])
                 continue;

@@ -5,7 +5,9 @@
 #ifndef MODESCRC_RULES_H
 #define MODESCRC_RULES_H
 
+#include "address_table.h"
 #include "kernels/kernel.h"
+#include "overlays.h"
 
 enum verdict { VERDICT_OK, VERDICT_NO_OVERLAY, VERDICT_SWAPPED, VERDICT_MISMATCH };
 
@@ -51,27 +53,52 @@ INLINE bool vouches_for_address(uint8_t first)
 /* 000000 and FFFFFF are never assigned. */
 INLINE bool is_aircraft_address(uint32_t address) { return address - 1 < MASK24 - 1; }
 
-/* The interrogator's side */
+/* The sender's and the interrogator's side */
 
-typedef struct verify_block {
+typedef struct parity_block {
     uint32_t syndromes[BLOCK_ROWS], heads[BLOCK_ROWS];
-    const uint32_t *addresses, *registers /* above 0xFF: none */, *commanded;
-} verify_block;
+    const uint32_t *addresses;
+    const int16_t *registers /* -1: none */, *commanded;
+} parity_block;
 
-INLINE void verify_replies(const verify_block *restrict block, size_t count,
+/* XORing a frame's syndrome into its last 24 bits leaves the bare parity there, so
+ * encoding is one patch of syndrome XOR overlay. This turns the syndromes into those. */
+INLINE void overlay_frames(parity_block *restrict block, size_t count, int bits, bool uplink)
+{
+    const uint32_t first_bit = (uint32_t)(bits == BY_FIRST_BIT) << 31;
+    const uint32_t always_long = (uint32_t)(bits == LONG_BITS) << 31;
+    for (size_t i = 0; i < count; i++) {
+        uint32_t address = block->addresses[i];
+        uint32_t overlay = uplink ? times_generator(address, 1)
+                                  : with_register(address, (uint16_t)block->registers[i]);
+        block->syndromes[i] ^= overlay | (block->heads[i] & first_bit) | always_long;
+    }
+}
+
+INLINE int16_t mask_of(bool condition) { return (int16_t)-(int)condition; }
+
+INLINE void verify_replies(const parity_block *restrict block, size_t count,
                            uint8_t *restrict verdicts, int16_t *restrict bds)
 {
+    /* The rules are worked in 16 bits: the format's first four, then how the overlay differs
+     * from the address, which is a register's number or else UNRELATED. */
+    enum { UNRELATED = 0x100, FORMAT = 0xF000 };
+    uint16_t digests[BLOCK_ROWS];
     for (size_t i = 0; i < count; i++) {
-        int32_t difference = (int32_t)(block->syndromes[i] ^ block->addresses[i]);
-        uint32_t asked = block->registers[i];
-        bool comm_b = block->heads[i] >> 28 == 20 >> 1;
-        int32_t dp = -(int32_t)(comm_b & (asked >> 8 == 0) & (block->commanded[i] != 0));
-        int32_t ok = -(int32_t)(difference == ((int32_t)(asked << 16) & dp));
-        int32_t plain = -(int32_t)(difference == 0);
-        int32_t related = dp & -(int32_t)((difference & 0xFFFF) == 0);
+        uint32_t difference = block->syndromes[i] ^ block->addresses[i];
+        uint32_t turned = difference >> 16 | difference << 16;
+        digests[i] = (uint16_t)((turned < UNRELATED ? turned : UNRELATED) |
+                                (block->heads[i] >> 16 & FORMAT));
+    }
+    for (size_t i = 0; i < count; i++) {
+        int16_t sent = (int16_t)(digests[i] & ~FORMAT), asked = block->registers[i];
+        int16_t dp = mask_of((digests[i] & FORMAT) == 20 << 11) & mask_of(asked >= 0) &
+                     mask_of(block->commanded[i] != 0);
+        int16_t ok = mask_of(sent == (int16_t)(asked & dp)), plain = mask_of(sent == 0);
+        int16_t related = dp & mask_of(sent != UNRELATED);
         /* The masks are 0 or -1, and each takes one step down from MISMATCH. */
         verdicts[i] = (uint8_t)(~ok & (VERDICT_MISMATCH + related + plain));
-        bds[i] = (int16_t)(difference >> 16 | ~(related & (ok | ~plain)));
+        bds[i] = (int16_t)(sent | ~(related & (ok | ~plain)));
     }
 }
 
@@ -85,7 +112,7 @@ enum {
 typedef struct screen_block {
     uint32_t syndromes[BLOCK_ROWS], heads[BLOCK_ROWS];
     /* The address that the frame claims; for a frame that fails, its syndrome. */
-    uint32_t keys[BLOCK_ROWS];
+    uint32_t keys[BLOCK_ROWS], slots[BLOCK_ROWS];
     uint8_t plans[BLOCK_ROWS];
     uint8_t *status, *df;
     int8_t *code;
@@ -103,8 +130,8 @@ INLINE uint8_t choose(bool condition, uint8_t yes, uint8_t no)
     return (uint8_t)(no ^ ((yes ^ no) & -(int)condition));
 }
 
-INLINE void screen_into(screen_block *restrict block, size_t count, uint8_t *restrict status,
-                        uint8_t *restrict df, int8_t *restrict code, uint32_t *restrict address)
+INLINE void screen_frames(screen_block *restrict block, size_t count, uint8_t *restrict status,
+                          uint8_t *restrict df, int8_t *restrict code, uint32_t *restrict address)
 {
     /* The rules are worked on bytes, four times as many to a vector as words. */
     uint8_t firsts[BLOCK_ROWS], codes[BLOCK_ROWS];
@@ -132,13 +159,9 @@ INLINE void screen_into(screen_block *restrict block, size_t count, uint8_t *res
         uint32_t syndrome = block->syndromes[i];
         uint32_t key = (syndrome ^ ((syndrome ^ block->heads[i]) & (uint32_t)in_clear[i])) & MASK24;
         block->keys[i] = key;
+        block->slots[i] = home_slot(key);
         address[i] = key | -(uint32_t)(status[i] >= STATUS_CORRUPT);
     }
-}
-
-INLINE void screen_frames(screen_block *block, size_t count)
-{
-    screen_into(block, count, block->status, block->df, block->code, block->address);
 }
 
 #endif

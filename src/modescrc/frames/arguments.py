@@ -10,6 +10,8 @@ import numpy as np
 
 from .._backend.interface import LAST_CODE, Array, Column
 
+_SECONDS = np.dtype(np.float64)
+
 
 class Field(NamedTuple):
     """An integer argument: its range, and how it may be spelt as text."""
@@ -24,6 +26,8 @@ class Field(NamedTuple):
         return f"{self.low} to " + (f"0x{self.high:X}" if self.pattern else str(self.high))
 
     def one(self, value: object, place: str = "") -> int:
+        if type(value) is int and self.low <= value <= self.high:
+            return value
         if isinstance(value, bytes) and self.pattern:
             value = value.decode("latin-1")
         if isinstance(value, str) and self.pattern:
@@ -42,34 +46,43 @@ class Field(NamedTuple):
 
     def column(self, values: Any, count: int | None) -> Column:
         """An int, or an integer array that has been checked, and copied only if need be."""
-        if type(values) is int and self.low <= values <= self.high:
-            return values
+        if (type(values) is int and self.low <= values <= self.high) or (
+            type(values) is bool and self.high == 1
+        ):
+            return int(values)
         if type(values) is not np.ndarray or values.ndim == 0:
             if _is_scalar(values):
                 return self.one(values[()] if isinstance(values, np.ndarray) else values)
             values = _as_array(values)
-        check_length(self.name, values, count)
-        kind = values.dtype.kind
-        if kind not in "iu" and not (kind == "b" and self.high == 1):
-            return self._parse_each(values.tolist())
-        if not (values.dtype.isnative and values.flags.aligned):
-            values = values.astype(values.dtype.newbyteorder("="))
-        if kind != "b" and len(values) and not self._holds(values):
+        if values.shape != (count,):
+            check_length(self.name, values, count)
+        dtype = values.dtype
+        if dtype.kind not in "iu":
+            is_flags = dtype.kind == "b" and self.high == 1
+            return values if is_flags else self._parse_each(values.tolist())
+        if not (dtype.isnative and values.flags.aligned):
+            values = values.astype(dtype.newbyteorder("="))
+        if len(values) and not self._holds(values):
             row = int(((values < self.low) | (values > self.high)).argmax())
             self.one(values[row], f"row {row}: ")
         checked: Array = values
         return checked
 
     def _holds(self, values: Array) -> bool:
-        if values.dtype.kind == "i" and self.low == 0 and self.high < 1 << 8 * values.itemsize - 1:
-            values = values.view(values.dtype.char.upper())  # one pass finds negatives too
-        # argmax starts sooner than max, but copies some arrays.
-        small = len(values) <= 4096
-        if int(values[values.argmax()] if small else values.max()) > self.high:
-            return False
-        if values.dtype.kind == "u" and self.low <= 0:
+        unsigned = values.dtype.kind == "u" and self.low <= 0
+        if len(values) <= 4096:  # argmax starts sooner than max, but copies some arrays
+            return bool(
+                values.item(values.argmax()) <= self.high
+                and (unsigned or values.item(values.argmin()) >= self.low)
+            )
+        bits = 8 * values.itemsize
+        if unsigned:
+            return self.high + 1 >> bits > 0 or int(values.max()) <= self.high
+        # Seen as unsigned, negatives are large, so one pass settles most arrays.
+        has_room = self.low <= 0 and self.high < 1 << bits - 1
+        if has_room and int(values.view(values.dtype.char.upper()).max()) <= self.high:
             return True
-        return int(values[values.argmin()] if small else values.min()) >= self.low
+        return self.low <= int(values.min()) and int(values.max()) <= self.high
 
     def _parse_each(self, items: list[object]) -> Array:
         try:
@@ -151,6 +164,8 @@ def as_seconds(time: Any, count: int) -> Array:
                 count, _seconds_of(time[()] if isinstance(time, np.ndarray) else time, 0)
             )
         time = _as_array(time)
+    if time.dtype is _SECONDS and time.shape == (count,) and time.flags.carray:
+        return time  # type: ignore[no-any-return]
     check_length("time", time, count)
     if time.dtype.kind in "Mm":
         time = (time - np.zeros((), time.dtype)) / np.timedelta64(1, "s")

@@ -20,6 +20,8 @@ from .malformed import FrameError, FrameTypeError, as_bytes, explain
 CHUNK_ROWS = 16_384
 # Starting a thread costs about as much as a tenth of this many frames.
 ROWS_PER_THREAD = 1 << 19
+ROWS_TO_SHARE = 2 * ROWS_PER_THREAD
+_UINT8 = np.dtype(np.uint8)
 
 Mask: TypeAlias = "Array | None"
 Chunk: TypeAlias = tuple[int, Array, Mask]  # first row, rows, which of them are malformed
@@ -33,6 +35,8 @@ class Batch:
     is_text = False  # that one frame was a str
     width = LONG_BYTES  # of the rows that an encoder gives
     array: "Array | None" = None  # the caller's own memory
+    # Rows that a kernel can take in one call. Skipping run() halves the cost of a small batch.
+    at_once: "Array | None" = None
     needs_gil = False
 
     def __init__(self, count: int, bits: int, data_alone: bool) -> None:
@@ -63,7 +67,7 @@ class Batch:
 
         A malformed row raises, unless there is `mark(where, malformed)` to call afterwards.
         """
-        if threads == 1 or self.needs_gil or self.count < 2 * ROWS_PER_THREAD:
+        if threads == 1 or self.needs_gil or self.count < ROWS_TO_SHARE:
             self._run_part(work, mark, 0, self.count)
             return
         from concurrent.futures import ThreadPoolExecutor
@@ -100,9 +104,12 @@ class RowBatch(Batch):
     array: Array
 
     def __init__(self, array: Array, bits: int, data_alone: bool) -> None:
-        super().__init__(len(array), bits, data_alone)
-        self.array = array
-        self.width = LONG_BYTES if array.shape[1] > SHORT_BYTES else SHORT_BYTES
+        self.count, width = array.shape
+        self.array, self.bits, self.data_alone, self.kernel = array, bits, data_alone, current()
+        if width <= SHORT_BYTES:
+            self.width = SHORT_BYTES
+        elif self.count < ROWS_TO_SHARE:
+            self.at_once = array
 
     def item(self, row: int) -> object:
         return self.array[row]
@@ -199,6 +206,9 @@ def _from_array(array: Array, bits: int, data_alone: bool) -> Batch:
 
 def as_batch(frames: Any, bits: int | None = None, data_alone: bool = False) -> Batch:
     """`data_alone` admits frames without their last 24 bits."""
+    is_array = type(frames) is np.ndarray
+    if is_array and bits is None and frames.dtype is _UINT8 and frames.shape[1:] == (LONG_BYTES,):
+        return RowBatch(frames, 0, data_alone)
     if bits is not None and bits not in (56, 112):
         raise ValueError(f"bits must be 56, 112 or None, not {bits!r}")
     bits = int(bits or 0)

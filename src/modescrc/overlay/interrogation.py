@@ -1,5 +1,6 @@
 """Reading interrogations."""
 
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from ..frames.arguments import marks_errors
 from ..frames.forms import Errors, Frames
 from ..results import Result
 from .subfields import (
+    ANY_DI,
     FIRST_COMM_B_REQUEST,
     FORM_OF_FORMAT,
     MESSAGE_FORMATS,
@@ -24,13 +26,24 @@ class Interrogation(Result):
     """The fields of interrogations: -1 where a format or DI has no such field.
 
     `bds` is the register asked for, `overlay` whether Data Parity is commanded, and `code`
-    the interrogator code of an all-call. Every subfield is here under its lower-case name.
+    the interrogator code of an all-call. Every subfield is here under its lower-case name,
+    and is cut out when it is first used.
     """
 
     _fields = ("uf", "address", "bds", "overlay", "code", *SUBFIELDS, *MESSAGE_FORMATS)
 
-    def __getattr__(self, name: str) -> Any:  # tells type checkers of the fields
-        raise AttributeError(f"an Interrogation has no field {name!r}")
+    def __init__(self, reading: "_Reading", single: bool) -> None:
+        self._reading, self._single = reading, single
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in self._fields:
+            raise AttributeError(f"an Interrogation has no field {name!r}")
+        values = self._reading.field(name)
+        setattr(self, name, values.item() if self._single else values)
+        return getattr(self, name)
+
+    def __dir__(self) -> list[str]:
+        return sorted({*super().__dir__(), *self._fields})
 
 
 def _absent(present: Array) -> Array:
@@ -45,47 +58,56 @@ def _any_of(values: Array, choices: tuple[int, ...]) -> Array:
     return found
 
 
-def _extract(planes: list[Array], place: Place) -> Array:
-    """A subfield from the bytes that it spans, in the smallest signed type that holds it."""
-    first, last = (place.first - 1) // 8, (place.last - 1) // 8
-    value = planes[first]
-    if last > first:
-        value = value.astype(np.uint16) << 8 | planes[last]
-    value = value >> place.shift % 8 & place.highest
-    return value.astype(np.min_scalar_type(-place.highest - 1))
+class _Reading:
+    """Each frame's address, its first 32 bits, and the 56 after them if there is a long one."""
 
+    def __init__(self, count: int) -> None:
+        self.address, self.heads = np.empty(count, np.uint32), np.empty(count, np.uint32)
+        self.messages = np.broadcast_to(np.int64(0), count)
 
-def _subfields(heads: Array, malformed: "Array | None") -> dict[str, Array]:
-    planes = [(heads >> shift).astype(np.uint8) for shift in (24, 16, 8, 0)]
-    uf = (planes[0] >> 3).view(np.int8)
-    uf -= (uf - _LAST_FORMAT) * (uf > _LAST_FORMAT)
-    if malformed is not None:
-        uf[malformed] = -1
-    form = (planes[1] & 7).view(np.int8) | _absent(uf & ~0b10001 == 4)  # UF4, 5, 20 and 21
-    for number, its_form in FORM_OF_FORMAT.items():
-        form += (uf == number).view(np.int8) * np.int8(its_form + 1)
+    def keep_messages(self, where: slice, rows: Array) -> None:
+        if not self.messages.flags.writeable:
+            self.messages = np.zeros(len(self.heads), np.int64)
+        eight = rows[:, 3:11] if rows.strides[1] == 1 else rows[:, 3:11].copy()
+        self.messages[where] = eight.view(">i8")[:, 0]
 
-    fields = {"uf": uf}
-    for name, places in SUBFIELDS.items():
-        for place in places:
-            present = (
-                form.view(np.uint8) < 8 if len(place.forms) == 8 else _any_of(form, place.forms)
-            )
-            value = _extract(planes, place)
-            value |= _absent(present)
-            fields[name] = fields[name] & value if name in fields else value
-    return fields
+    @cached_property
+    def _uf(self) -> Array:
+        uf = (self.heads >> 27).astype(np.int8)
+        uf -= (uf - _LAST_FORMAT) * (uf > _LAST_FORMAT).view(np.int8)
+        return uf | _absent(self.address != INVALID)
 
+    @cached_property
+    def _form(self) -> Array:
+        has_di = self._uf & ~0b10001 == 4  # UF4, 5, 20 and 21
+        form = (self.heads >> 16).astype(np.int8) & 7 | _absent(has_di)
+        for number, its_form in FORM_OF_FORMAT.items():
+            form += (self._uf == number).view(np.int8) * np.int8(its_form + 1)
+        return form
 
-def _meanings(fields: dict[str, Array]) -> dict[str, Array]:
-    rr, rrs = fields["rr"], fields["rrs"]
-    low_digit = rrs * (rrs > 0)
-    bds = (rr.astype(np.int16) - FIRST_COMM_B_REQUEST) * 16 + low_digit
-    return {
-        "bds": bds | _absent(rr >= FIRST_COMM_B_REQUEST),
-        "overlay": fields["ovc"] == 1,
-        "code": fields["cl"] * np.int8(16) | fields["ic"],
-    }
+    def _at(self, place: Place) -> Array:
+        """In the smallest signed type that holds it."""
+        value = (self.heads >> place.shift).astype(np.min_scalar_type(-place.highest - 1))
+        value &= place.highest
+        any_di = place.forms == ANY_DI
+        value |= _absent(self._form.view(np.uint8) < 8 if any_di else _any_of(self._form, place.forms))
+        return value
+
+    def field(self, name: str) -> Array:
+        if name in SUBFIELDS:
+            return reduce(np.bitwise_and, map(self._at, SUBFIELDS[name]))  # all but one are -1
+        if name in MESSAGE_FORMATS:
+            absent = _absent(_any_of(self._uf, MESSAGE_FORMATS[name]))
+            return np.asarray(self.messages & (1 << 56) - 1 | absent)
+        if name == "bds":
+            high, low = self.field("rr") - FIRST_COMM_B_REQUEST, self.field("rrs")
+            bds = high * np.int8(16) | low & ~_absent(low >= 0)
+            return np.asarray(bds.view(np.uint8).astype(np.int16) | _absent(high >= 0))
+        if name == "overlay":
+            return np.asarray(self.field("ovc") == 1)
+        if name == "code":
+            return np.asarray(self.field("cl") * np.int8(16) | self.field("ic"))
+        return (self._uf if name == "uf" else self.address).copy()
 
 
 def decode_interrogation(
@@ -93,29 +115,16 @@ def decode_interrogation(
 ) -> Interrogation:
     """Read interrogations. A marked row has the address INVALID, and -1 in every field."""
     batch = as_batch(frames, bits)
-    count = batch.count
-    address, heads = np.empty(count, np.uint32), np.empty(count, np.uint32)
-    message = np.empty(count, np.int64)
-    result = Interrogation(*[None] * len(Interrogation._fields))
+    reading = _Reading(batch.count)
 
     def read(where: slice, rows: Array) -> None:
-        batch.kernel.decode(rows, batch.bits, AS_UPLINK_ADDRESS, 0, address[where], heads[where])
-        if rows.shape[1] > SHORT_BYTES and batch.bits != 56 and heads[where].max(initial=0) >> 31:
-            eight = rows[:, 3:11] if rows.strides[1] == 1 else rows[:, 3:11].copy()
-            message[where] = eight.view(">i8")[:, 0]
-            message[where] &= (1 << 56) - 1
-        else:
-            message[where] = -1
+        heads = reading.heads[where]
+        batch.kernel.decode(rows, batch.bits, AS_UPLINK_ADDRESS, 0, reading.address[where], heads)
+        if rows.shape[1] > SHORT_BYTES and batch.bits != 56 and heads.max(initial=0) >> 31:
+            reading.keep_messages(where, rows)
 
     def mark(where: slice, malformed: Array) -> None:
-        address[where][malformed] = INVALID
-        result._mark(count, where, malformed)
+        reading.address[where][malformed] = INVALID
 
     batch.run(read, mark if marks_errors(errors) else None)
-    fields = _subfields(heads, result._malformed)
-    fields |= _meanings(fields) | {"address": address}
-    for name, formats in MESSAGE_FORMATS.items():
-        fields[name] = message | _absent(_any_of(fields["uf"], formats))
-    for name, values in fields.items():
-        setattr(result, name, values[0].item() if batch.single else values)
-    return result
+    return Interrogation(reading, batch.single)

@@ -44,6 +44,7 @@ _FIELDS = {
 _FORMS = np.array(
     [0 if uf in FORMATS_WITH_DI else FORM_OF_FORMAT.get(uf, OTHER) for uf in range(25)], np.int16
 )
+_DEFAULT_REGISTERS = np.where(_FORMS == 0, _REGISTER_40, -1).astype(np.int16)
 _BEST_DI = np.array(
     [next((di for di in (0, 7, 3, 1, 2) if able >> di & 1), -1) for able in range(256)], np.int16
 )
@@ -57,6 +58,15 @@ def _message_numbers(value: Any) -> Any:
         padded[..., 1:] = value
         return padded.view(">i8")[..., 0]
     return [_message_numbers(item) for item in value] if isinstance(value, list | tuple) else value
+
+
+def _mask(flags: Array) -> Array:
+    """0 or -1. Masks and shifts within one type are several times faster than np.where."""
+    return -flags.astype(np.int16)
+
+
+def _positive(values: Array) -> Array:
+    return np.asarray(values & ~(values >> 8 * values.itemsize - 1))
 
 
 class _Request:
@@ -109,12 +119,12 @@ class _Request:
     def spell_out(self, default_register: bool, default_overlay: bool) -> None:
         """Turn the register, the overlay and the interrogator code into their subfields."""
         if default_register:
-            self.given["bds"] = np.where(_FORMS[self.uf] == 0, 0x40, -1).astype(np.int16)
+            self.given["bds"] = _DEFAULT_REGISTERS.take(self.uf)
         if (bds := self.given.pop("bds", None)) is not None:
             for name, digit in ("rr", (bds >> 4) + FIRST_COMM_B_REQUEST), ("rrs", bds & 15):
                 self._derive(name, digit | bds >> 15, lambda row: f"register {_at(bds, row):02X}")
         if default_overlay and "rr" in self.given:
-            self.given["overlay"] = self.given["rr"] >= FIRST_COMM_B_REQUEST
+            self.given["overlay"] = (self.given["rr"] >= FIRST_COMM_B_REQUEST).astype(np.int16)
         if (overlay := self.given.pop("overlay", None)) is not None:
             self._derive("ovc", overlay, lambda row: "the overlay")
         if (code := self.given.pop("code", None)) is not None:
@@ -125,7 +135,7 @@ class _Request:
         needs = {name: self.given[name] > 0 for name in IN_SD if name in self.given}
         able = np.array([0xFF], np.uint8)
         for name, needed in needs.items():
-            able = able & ~(needed * np.uint8(0xFF ^ forms_with(name)))
+            able = able & ~(needed.view(np.uint8) * np.uint8(0xFF ^ forms_with(name)))
 
         def why(row: int) -> str:
             names = [name for name, needed in needs.items() if _at(needed, row)]
@@ -148,11 +158,10 @@ class _Request:
         if "sd" in self.given:
             whole = self.given["sd"] >= 0
             self.refuse(whole & (di < 0), lambda row: "sd is the whole SD field: give di with it")
-        if (di < 0).any():
-            chosen = self._choose_di() * (form == 0)
-            di = chosen if "di" not in self.given else np.where(di < 0, chosen, di)
+        if di.min(initial=0) < 0:
+            di = _positive(di) | self._choose_di() & di >> 15 & _mask(form == 0)
         self.given["di"] = di
-        return np.asarray(form + di * (form == 0))
+        return np.asarray(form | di & _mask(form == 0))
 
     def _check_fit(self, name: str, form: Array, fits: Array) -> None:
         def why(row: int) -> str:
@@ -166,18 +175,22 @@ class _Request:
     def heads(self, form: Array) -> Array:
         """The first 32 bits of each frame."""
         form_bit = np.int16(1) << form
-        heads = self.uf.astype(np.uint32) << 27
+        halves = [self.uf << 11, np.zeros(1, np.int16)]
         for name, places in SUBFIELDS.items():
             if name not in self.given:
                 continue
             self._check_fit(name, form, form_bit & forms_with(name) != 0)
-            value = self.given[name] * (self.given[name] > 0)
+            value = _positive(self.given[name]).astype(np.int16, copy=False)
             for place in places:
-                here = value * (form_bit & place.form_mask != 0) if len(places) > 1 else value
+                here = value & _mask(form_bit & place.form_mask != 0) if len(places) > 1 else value
                 if name in IN_SD and "sd" in self.given:
                     self._check_against_sd(name, here << place.shift, place.highest << place.shift)
-                heads = heads | here.astype(np.uint32) << place.shift
-        return heads
+                half = place.shift < 16
+                halves[half] = halves[half] | here << place.shift % 16
+                if place.first <= 16 < place.last:
+                    halves[0] = halves[0] | here >> 16 - place.shift
+        high, low = (half.view(np.uint16).astype(np.uint32) for half in halves)
+        return np.asarray(high << 16 | low)
 
     def _check_against_sd(self, name: str, bits: Array, mask: int) -> None:
         sd, stated = self.given["sd"], bits.astype(np.uint16)
@@ -229,7 +242,8 @@ def encode_interrogation(
     if (messages := request.messages(form)) is not None:
         rows[:, 3:11].view(">i8")[:, 0] = messages
     rows[:, :4].view(">u4")[:, 0] = request.heads(form)
-    current().encode(rows, 0, request.address, 0, True, rows)
+    all_short = request.uf.max(initial=0) < 16  # then the division stops after 7 bytes
+    current().encode(rows, 56 if all_short else 0, request.address, 0, True, rows)
     if request.count is not None:
         return rows
     return rows.tobytes()[: LONG_BYTES if rows[0, 0] >> 7 else SHORT_BYTES]

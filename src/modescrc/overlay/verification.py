@@ -18,6 +18,9 @@ class Verification(Result):
     verdict: Any
     bds: Any
 
+    def __init__(self, verdict: Any, bds: Any) -> None:
+        self.verdict, self.bds = verdict, bds
+
 
 def _addresses(address: Values, count: int) -> "tuple[Column, Array | None]":
     """Also the rows whose interrogation was marked as malformed."""
@@ -51,6 +54,11 @@ def verify(
     addresses, unasked = _addresses(address, count)
     registers, commanded = REGISTER_OR_NONE.column(bds, count), COMMANDED.column(overlay, count)
     verdicts, pointed_to = np.empty(count, np.uint8), np.empty(count, np.int16)
+    threads = THREADS.one(threads)
+    if batch.at_once is not None and unasked is None:
+        request = addresses, registers, commanded
+        batch.kernel.verify(batch.at_once, batch.bits, request, verdicts, pointed_to)
+        return Verification(verdicts, pointed_to)
 
     def judge(where: slice, rows: Array) -> None:
         request = part(addresses, where), part(registers, where), part(commanded, where)
@@ -59,7 +67,7 @@ def verify(
     def mark(where: slice, malformed: Array) -> None:
         verdicts[where][malformed], pointed_to[where][malformed] = Verdict.MALFORMED, -1
 
-    batch.run(judge, mark, THREADS.one(threads))
+    batch.run(judge, mark, threads)
     if unasked is not None:
         mark(slice(None), unasked)
     if batch.single:

@@ -21,6 +21,7 @@ class PythonKernel:
     pack_fixed = staticmethod(packing.pack_fixed)
     pack_offsets = staticmethod(packing.pack_offsets)
     pack_views = staticmethod(packing.pack_views)
+    outputs = staticmethod(receiver.outputs)
     listener = staticmethod(receiver.Listener)
     tally = staticmethod(receiver.tally)
     parse_time = staticmethod(times.parse_time)

@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from ..interface import (
     INVALID,
     LAST_CODE,
@@ -61,8 +63,9 @@ class Listener:
             if times is not None and math.isfinite(times[i]) and self._settings.ttl < math.inf:
                 self._set_clock(float(times[i]))
             found = self._examine(row)
-            out.status[i], out.df[i], out.frames[i] = found.status, _format(found.row), [*found.row]
-            out.address[i], out.code[i], out.bds[i], out.corrected[i] = found[2:]
+            values = found.status, _format(found.row), *found[2:], [*found.row]
+            for column, value in zip(out, values, strict=True):
+                column[i] = value
             self._frame += 1
 
     def _now(self) -> float:
@@ -142,10 +145,15 @@ class Listener:
         return found[0] if len(found) == 1 else None
 
 
+def outputs(count: int) -> Outputs:
+    types = np.uint8, np.uint8, np.uint32, np.int8, np.int16, np.int8
+    return (*(np.empty(count, kind) for kind in types), np.empty((count, 14), np.uint8))
+
+
 def tally(results: Outputs, counts: Array, aircraft: Array) -> int:
     zeroed = 0
-    columns = results.df.tolist(), results.status.tolist(), results.address.tolist()
-    for df, status, address, row in zip(*columns, results.frames, strict=True):
+    columns = (column.tolist() for column in results[:3])
+    for status, df, address, row in zip(*columns, results[-1], strict=True):
         counts[df % 32, status] += 1
         if status == Status.VALID and df in (11, 17) and address not in (0, 0xFFFFFF):
             aircraft[address // 8] |= 1 << address % 8

@@ -12,6 +12,12 @@
 #include <immintrin.h>
 
 #define AVX2 TARGET("avx2")
+#if defined(__GNUC__) && !defined(MODESCRC_EMULATE)
+#define KEEP_ORDER(value) __asm__("" : "+x"(value)) /* the compiler may not regroup across it */
+#else
+#define KEEP_ORDER(value) ((void)0)
+#endif
+
 typedef __m256i vector;
 enum { LANES = 32, PREFETCH_BYTES = 2048 };
 
@@ -33,6 +39,17 @@ AVX2 INLINE __m128i load_row(const uint8_t *block, size_t width, size_t row)
                                : _mm_srli_si128(load16(block + row * width - 2), 2);
     return row < LANES - 1 ? _mm_loadl_epi64((const __m128i *)(block + row * width))
                            : _mm_srli_si128(load16(block + row * width - 9), 9);
+}
+
+/* The shuffle unit is the bottleneck, so one round of the transpose shifts and blends. */
+AVX2 INLINE vector even_words(vector a, vector b)
+{
+    return _mm256_blend_epi32(a, _mm256_slli_epi64(b, 32), 0xAA);
+}
+
+AVX2 INLINE vector odd_words(vector a, vector b)
+{
+    return _mm256_blend_epi32(_mm256_srli_epi64(a, 32), b, 0xAA);
 }
 
 /* Each round interleaves pairs, and so doubles the run of bytes that share a position.
@@ -58,14 +75,13 @@ AVX2 INLINE void transpose(const uint8_t *block, size_t width, vector columns[16
     }
     UNROLL
     for (size_t i = 0; i < 4; i++) {
-        vector front01 = _mm256_unpacklo_epi32(quads[i][0], quads[i][1]);
-        vector front23 = _mm256_unpacklo_epi32(quads[i][2], quads[i][3]);
-        vector back01 = _mm256_unpackhi_epi32(quads[i][0], quads[i][1]);
-        vector back23 = _mm256_unpackhi_epi32(quads[i][2], quads[i][3]);
-        columns[4 * i] = _mm256_unpacklo_epi64(front01, front23);
-        columns[4 * i + 1] = _mm256_unpackhi_epi64(front01, front23);
-        columns[4 * i + 2] = _mm256_unpacklo_epi64(back01, back23);
-        columns[4 * i + 3] = _mm256_unpackhi_epi64(back01, back23);
+        const vector *quad = quads[i];
+        vector even01 = even_words(quad[0], quad[1]), even23 = even_words(quad[2], quad[3]);
+        vector odd01 = odd_words(quad[0], quad[1]), odd23 = odd_words(quad[2], quad[3]);
+        columns[4 * i] = _mm256_unpacklo_epi64(even01, even23);
+        columns[4 * i + 1] = _mm256_unpacklo_epi64(odd01, odd23);
+        columns[4 * i + 2] = _mm256_unpackhi_epi64(even01, even23);
+        columns[4 * i + 3] = _mm256_unpackhi_epi64(odd01, odd23);
     }
 }
 
@@ -80,21 +96,22 @@ AVX2 INLINE void store_words(uint32_t *out, vector top, const vector rest[3])
     store32(out + 24, _mm256_unpackhi_epi16(low1, high1));
 }
 
-/* Divides columns `from` to `to` out, carrying what they leave in the next three. */
-AVX2 INLINE void divide_columns(const vector columns[16], int from, int to, vector carry[3])
+/* Divides columns `from` to `to` out. `rest` is the next three columns of what remains. */
+AVX2 INLINE void divide_columns(const vector columns[16], int from, int to, vector rest[3])
 {
     const vector nibble = _mm256_set1_epi8(0x0F);
     UNROLL
     for (int i = from; i < to; i++) {
-        vector lead = _mm256_xor_si256(columns[i], carry[0]);
-        vector low = _mm256_and_si256(lead, nibble);
-        vector high = _mm256_and_si256(_mm256_srli_epi16(lead, 4), nibble);
+        vector low = _mm256_and_si256(rest[0], nibble);
+        vector high = _mm256_and_si256(_mm256_srli_epi16(rest[0], 4), nibble);
         UNROLL
         for (int k = 0; k < FIELD_BYTES; k++) {
-            vector step = _mm256_xor_si256(
-                _mm256_shuffle_epi8(load_twice(modescrc_nibble_steps[k][0]), low),
-                _mm256_shuffle_epi8(load_twice(modescrc_nibble_steps[k][1]), high));
-            carry[k] = k < 2 ? _mm256_xor_si256(carry[k + 1], step) : step;
+            vector sum = _mm256_xor_si256(
+                k < 2 ? rest[k + 1] : columns[i + 3],
+                _mm256_shuffle_epi8(load_twice(modescrc_nibble_steps[k][0]), low));
+            KEEP_ORDER(sum); /* the high nibble is ready last, so it must be added last */
+            rest[k] = _mm256_xor_si256(
+                sum, _mm256_shuffle_epi8(load_twice(modescrc_nibble_steps[k][1]), high));
         }
     }
 }
@@ -102,25 +119,25 @@ AVX2 INLINE void divide_columns(const vector columns[16], int from, int to, vect
 AVX2 INLINE void divide_block(const uint8_t *block, size_t width, int bits, bool parity,
                               uint32_t *remainders, uint32_t *heads)
 {
-    const vector zero = _mm256_setzero_si256();
-    vector columns[16], carry[3] = {zero, zero, zero}, result[3];
+    vector columns[16], result[3];
     transpose(block, width, columns);
     if (heads)
         store_words(heads, columns[0], columns + 1);
 
-    divide_columns(columns, 0, 4, carry);
+    vector rest[3] = {columns[0], columns[1], columns[2]};
+    divide_columns(columns, 0, 4, rest);
     UNROLL
     for (int k = 0; k < FIELD_BYTES; k++)
-        result[k] = parity ? carry[k] : _mm256_xor_si256(carry[k], columns[4 + k]);
+        result[k] = parity ? _mm256_xor_si256(rest[k], columns[4 + k]) : rest[k];
     if (bits != SHORT_BITS) {
-        divide_columns(columns, 4, 11, carry);
+        divide_columns(columns, 4, 11, rest);
         UNROLL
         for (int k = 0; k < FIELD_BYTES; k++) {
-            vector whole = parity ? carry[k] : _mm256_xor_si256(carry[k], columns[11 + k]);
-            result[k] = bits == LONG_BITS ? whole : _mm256_blendv_epi8(result[k], whole, columns[0]);
+            vector all = parity ? _mm256_xor_si256(rest[k], columns[11 + k]) : rest[k];
+            result[k] = bits == LONG_BITS ? all : _mm256_blendv_epi8(result[k], all, columns[0]);
         }
     }
-    store_words(remainders, zero, result);
+    store_words(remainders, _mm256_setzero_si256(), result);
 }
 
 #define KERNEL AVX2
@@ -168,50 +185,56 @@ AVX2 void modescrc_avx2_patch(packed_rows rows, const uint32_t *changes, uint8_t
 }
 
 /* A lane takes the two lead bytes and 14 digits; a short text fills both lanes alike.
- * Gives a byte to each 16-bit word. A fault is any bit set in a digit's place. */
+ * Gives a byte to each 16-bit word, and sets some bit of `faults` if the text is bad. */
 AVX2 INLINE vector parse_text(const uint8_t *text, size_t is_long, vector *faults)
 {
-    /* By length: the first digit's top bit if it must be clear, and each digit's weight. */
-    static const uint8_t cut_off[2][32] = {{[HEX_LEAD] = 8}, {0}};
+#define SIX(v) v, v, v, v, v, v
+#define LIMITS(first) 0, 0, first, 0xF0, SIX(0xF0), SIX(0xF0)
 #define WEIGHTS 0, 0, 16, 1, 16, 1, 16, 1, 16, 1, 16, 1, 16, 1, 16, 1
-    static const uint8_t weights[2][32] = {{WEIGHTS}, {WEIGHTS, WEIGHTS}};
+    /* By length: the bits that a digit's value must not have, and each digit's weight. */
+    static const struct {
+        _Alignas(32) uint8_t forbidden[32], weights[32];
+    } forms[2] = {{{LIMITS(0xF8)}, {WEIGHTS}}, {{LIMITS(0xF0), LIMITS(0xF0)}, {WEIGHTS, WEIGHTS}}};
 
     vector characters = join(load16(text - HEX_LEAD), load16(text - HEX_LEAD + 14 * is_long));
-    vector digits = _mm256_sub_epi8(characters, _mm256_set1_epi8('0'));
-    vector letters = _mm256_sub_epi8(_mm256_or_si256(characters, _mm256_set1_epi8(0x20)),
-                                     _mm256_set1_epi8('a'));
-    vector neither = _mm256_min_epu8(_mm256_subs_epu8(digits, _mm256_set1_epi8(9)),
-                                     _mm256_subs_epu8(letters, _mm256_set1_epi8(5)));
-    vector values = _mm256_min_epu8(digits, _mm256_add_epi8(letters, _mm256_set1_epi8(10)));
-    *faults = _mm256_or_si256(neither, _mm256_and_si256(values, load32(cut_off[is_long])));
-    return _mm256_maddubs_epi16(values, load32(weights[is_long]));
+    /* Each reading gives its own digits their values, and every other character over 15. */
+    vector nine_on_top = _mm256_add_epi8(characters, _mm256_set1_epi8((char)(0xFF - '9')));
+    vector as_digit = _mm256_add_epi8(_mm256_subs_epu8(nine_on_top, _mm256_set1_epi8(6)),
+                                      _mm256_set1_epi8(0x10));
+    vector from_a = _mm256_sub_epi8(_mm256_or_si256(characters, _mm256_set1_epi8(0x20)),
+                                    _mm256_set1_epi8('a'));
+    vector values = _mm256_min_epu8(as_digit, _mm256_adds_epu8(from_a, _mm256_set1_epi8(10)));
+    *faults = _mm256_and_si256(values, load32(forms[is_long].forbidden));
+    return _mm256_maddubs_epi16(values, load32(forms[is_long].weights));
 }
 
 AVX2 size_t modescrc_avx2_parse_hex(const uint8_t *const *texts, const uint8_t *is_long,
                                     size_t count, uint8_t *rows)
 {
-    const vector digit_places = _mm256_set_epi64x(-1, -0x10000, -1, -0x10000);
     const vector close_gaps = _mm256_broadcastsi128_si256(
         _mm_setr_epi8(1, 2, 3, 4, 5, 6, 7, 9, 10, 11, 12, 13, 14, 15, -1, -1));
     size_t i = 0;
     /* A pair's store runs two bytes into the row after it, so one must follow. */
     for (; i + 2 < count; i += 2) {
         vector faults0, faults1;
+        PREFETCH((uintptr_t)texts[i] + PREFETCH_BYTES); /* texts mostly lie in order */
         vector first = parse_text(texts[i], is_long[i], &faults0);
         vector second = parse_text(texts[i + 1], is_long[i + 1], &faults1);
-        if (UNLIKELY(!_mm256_testz_si256(_mm256_or_si256(faults0, faults1), digit_places)))
+        vector faults = _mm256_or_si256(faults0, faults1);
+        if (UNLIKELY(!_mm256_testz_si256(faults, faults)))
             break;
         vector pair = _mm256_permute4x64_epi64(_mm256_packus_epi16(first, second), 0xD8);
         pair = _mm256_shuffle_epi8(pair, close_gaps);
-        _mm_storeu_si128((__m128i *)(rows + i * LONG_BYTES), _mm256_castsi256_si128(pair));
-        _mm_storeu_si128((__m128i *)(rows + (i + 1) * LONG_BYTES), _mm256_extracti128_si256(pair, 1));
+        uint8_t *row = rows + i * LONG_BYTES;
+        _mm_storeu_si128((__m128i *)row, _mm256_castsi256_si128(pair));
+        _mm_storeu_si128((__m128i *)(row + LONG_BYTES), _mm256_extracti128_si256(pair, 1));
     }
     return i + modescrc_table_parse_hex(texts + i, is_long + i, count - i, rows + i * LONG_BYTES);
 }
 
 const modescrc_kernel modescrc_avx2_kernel = {
     "avx2", modescrc_cpu_has_avx2, divide, modescrc_avx2_patch, modescrc_avx2_parse_hex,
-    verify, screen,
+    RULE_LOOPS,
 };
 
 #endif

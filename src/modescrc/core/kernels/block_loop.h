@@ -30,12 +30,4 @@ KERNEL static void divide(packed_rows rows, bool parity, uint32_t *remainders, u
         divide_blocks(rows, LONG_BYTES, BY_FIRST_BIT, false, remainders, NULL);
 }
 
-KERNEL static void verify(verify_block *block, size_t count, uint8_t *verdicts, int16_t *bds)
-{
-    verify_replies(block, count, verdicts, bds);
-}
-
-KERNEL static void screen(screen_block *block, size_t count)
-{
-    screen_frames(block, count);
-}
+#include "rule_loops.h"

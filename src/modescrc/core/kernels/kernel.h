@@ -33,7 +33,7 @@ enum { HEX_LEAD = 2 };
 typedef size_t parse_hex_fn(const uint8_t *const *texts, const uint8_t *is_long, size_t count,
                             uint8_t *rows);
 
-struct verify_block;
+struct parity_block;
 struct screen_block;
 
 struct modescrc_kernel {
@@ -43,7 +43,8 @@ struct modescrc_kernel {
     patch_fn *patch;
     parse_hex_fn *parse_hex;
     /* The loops in rules.h: written once, vectorised by the compiler for each kernel. */
-    void (*verify)(struct verify_block *block, size_t count, uint8_t *verdicts, int16_t *bds);
+    void (*overlay)(struct parity_block *block, size_t count, int bits, bool uplink);
+    void (*verify)(struct parity_block *block, size_t count, uint8_t *verdicts, int16_t *bds);
     void (*screen)(struct screen_block *block, size_t count);
 };
 

@@ -160,7 +160,7 @@ static size_t parse_hex(const uint8_t *const *texts, const uint8_t *is_long, siz
 }
 
 const modescrc_kernel modescrc_neon_kernel = {
-    "neon", NULL, divide, patch, parse_hex, verify, screen,
+    "neon", NULL, divide, patch, parse_hex, RULE_LOOPS,
 };
 
 #endif

@@ -89,16 +89,9 @@ size_t modescrc_table_parse_hex(const uint8_t *const *texts, const uint8_t *is_l
     return count;
 }
 
-static void verify(verify_block *block, size_t count, uint8_t *verdicts, int16_t *bds)
-{
-    verify_replies(block, count, verdicts, bds);
-}
-
-static void screen(screen_block *block, size_t count)
-{
-    screen_frames(block, count);
-}
+#define KERNEL
+#include "rule_loops.h"
 
 const modescrc_kernel modescrc_table_kernel = {
-    "table", NULL, divide, modescrc_table_patch, modescrc_table_parse_hex, verify, screen,
+    "table", NULL, divide, modescrc_table_patch, modescrc_table_parse_hex, RULE_LOOPS,
 };

@@ -1,0 +1,34 @@
+#include "column.h"
+
+#define READ_AS(type, target)                                               \
+    if (values.stride == sizeof(type))                                      \
+        for (size_t i = 0; i < count; i++)                                  \
+            out[i] = (target)((const type *)first)[i];                      \
+    else                                                                    \
+        for (size_t i = 0; i < count; i++)                                  \
+            out[i] = (target) * (const type *)(first + (ptrdiff_t)i * values.stride)
+
+#define COLUMN_READER(name, target)                                                     \
+    const target *name(column values, size_t start, size_t count, target *restrict out) \
+    {                                                                                   \
+        if (!values.data) {                                                             \
+            for (size_t i = 0; start == 0 && i < count; i++)                            \
+                out[i] = (target)values.value;                                          \
+            return out;                                                                 \
+        }                                                                               \
+        const char *first = values.data + (ptrdiff_t)start * values.stride;             \
+        if (values.size == sizeof(target) && values.stride == sizeof(target))           \
+            return (const target *)(const void *)first;                                 \
+        switch (values.is_signed ? -values.size : values.size) {                        \
+        case 1: READ_AS(uint8_t, target); break;                                        \
+        case -1: READ_AS(int8_t, target); break;                                        \
+        case 2: READ_AS(uint16_t, target); break;                                       \
+        case -2: READ_AS(int16_t, target); break;                                       \
+        case 4: case -4: READ_AS(int32_t, target); break;                               \
+        default: READ_AS(int64_t, target);                                              \
+        }                                                                               \
+        return out;                                                                     \
+    }
+
+COLUMN_READER(modescrc_read_words, uint32_t)
+COLUMN_READER(modescrc_read_shorts, int16_t)

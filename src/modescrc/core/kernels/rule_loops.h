@@ -1,0 +1,18 @@
+/* Compiles the loops of rules.h for the instruction set that KERNEL names. */
+
+KERNEL static void overlay(parity_block *block, size_t count, int bits, bool uplink)
+{
+    overlay_frames(block, count, bits, uplink);
+}
+
+KERNEL static void verify(parity_block *block, size_t count, uint8_t *verdicts, int16_t *bds)
+{
+    verify_replies(block, count, verdicts, bds);
+}
+
+KERNEL static void screen(screen_block *block, size_t count)
+{
+    screen_frames(block, count, block->status, block->df, block->code, block->address);
+}
+
+#define RULE_LOOPS overlay, verify, screen
