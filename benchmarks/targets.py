@@ -11,7 +11,7 @@ from workloads import COMPILED, IN_CACHE, IN_MEMORY, baseline, comm_b, mixed, py
 import modescrc as mc
 from modescrc.cli.timing import processor, race
 
-SECONDS = 3
+SECONDS = 6
 
 
 def compare(label, calls, expected=None, against="baseline", count=IN_CACHE, seconds=SECONDS):

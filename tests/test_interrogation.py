@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
+from support import sealed, uplink_overlay
 
 import modescrc as mc
-from support import sealed, uplink_overlay
 
 ADDRESS = 0x5E401A
 # The standard's bit numbers, written out apart from the package's table.
@@ -77,6 +77,15 @@ def test_a_batch_equals_its_rows_and_survives_the_round_trip(kernel):
     assert all((getattr(read, name) == values).all() for name, values in columns.items())
     assert (mc.encode_interrogation(**read.to_dict()) == rows).all()
     assert mc.encode_interrogation([]).shape == (0, 14)
+
+
+def test_a_large_batch_of_few_requests():
+    bds, di = np.tile([0x40, 0x41, -1, 0x50], 500), np.tile([0, 3, 7, 7], 500)
+    four = [bytes(row) for row in mc.encode_interrogation(ADDRESS, bds[:4], di=di[:4])]
+    assert [bytes(row) for row in mc.encode_interrogation(ADDRESS, bds, di=di)] == four * 500
+    di[1777] = 0
+    with pytest.raises(ValueError, match="row 1777: DI 0 cannot carry register 41"):
+        mc.encode_interrogation(ADDRESS, bds, di=di)
 
 
 def test_formats_mix_in_a_batch():

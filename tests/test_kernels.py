@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from support import COMM_B, MODESCRC, SQUITTER, assert_matches_twin, random_rows, run
 
 import modescrc as mc
-from support import COMM_B, MODESCRC, SQUITTER, assert_matches_twin, random_rows, run
 
 SIZES = st.integers(0, 140) | st.sampled_from([255, 256, 257, 530])
 BITS = st.sampled_from([None, None, 56, 112])

@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from support import COMM_B, SQUITTER, missing, random_rows, remainder, rows_of
 
 import modescrc as mc
-from support import COMM_B, SQUITTER, missing, random_rows, remainder, rows_of
 
 COUNT = 400_000
 

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from support import ALL_CALL, COMM_B, SQUITTER
 
 import modescrc as mc
 from modescrc._backend import current
 from modescrc._backend.interface import Layout, Note, Syntax
-from support import ALL_CALL, COMM_B, SQUITTER
 
 NAN = float("nan")
 LAYOUTS = [
@@ -113,8 +113,12 @@ def test_lines_that_hold_no_frame(kernel):
     frames, *_, notes = scan(Layout(Syntax.LINES), "\n".join(lines).encode())
     assert not len(frames)
     assert {kind: places for kind, (_, places) in notes.items()} == {
-        **{"KEEP_ALIVE": [1], "MODE_AC": [2], "TEXT": [3], "CUT_FRAME": [5]},
-        **{"NO_FRAME": [6, 8, 9, 10], "SPREADSHEET_NUMBER": [7]},
+        "KEEP_ALIVE": [1],
+        "MODE_AC": [2],
+        "TEXT": [3],
+        "CUT_FRAME": [5],
+        "NO_FRAME": [6, 8, 9, 10],
+        "SPREADSHEET_NUMBER": [7],
     }
 
 

@@ -22,8 +22,8 @@ from .codec import (
 from .correction import Correction, correct
 from .frames import FrameError
 from .overlay.capability import Capability, capability, overlay_capable
+from .overlay.encoding import encode_interrogation
 from .overlay.interrogation import Interrogation, decode_interrogation
-from .overlay.request import encode_interrogation
 from .overlay.transponder import Transponder
 from .overlay.verification import Verification, verify
 from .receiver import Receiver, Reception

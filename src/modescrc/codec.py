@@ -71,7 +71,9 @@ def _encode(
         batch.run(lambda where, rows: None)  # find a cut-off row before changing any in place
 
     def write(where: slice, rows: Array, target: Array) -> None:
-        batch.kernel.encode(rows, batch.bits, part(address, where), part(bds, where), uplink, target)
+        batch.kernel.encode(
+            rows, batch.bits, part(address, where), part(bds, where), uplink, target
+        )
 
     batch.run(writing_to(encoded, write), None, threads)
     return batch.as_given(encoded[0]) if batch.single else encoded

@@ -44,7 +44,9 @@ class Reception(Result):
     frames: Any
 
     def __init__(self, *columns: Any) -> None:
-        self.status, self.df, self.address, self.code, self.bds, self.corrected, self.frames = columns
+        self.status, self.df, self.address, self.code, self.bds, self.corrected, self.frames = (
+            columns
+        )
 
     def _columns(self) -> Outputs:
         return tuple(getattr(self, name) for name in self._fields)

@@ -7,7 +7,11 @@ def usable_kernels() -> list[Kernel]: ...
 
 class SyndromeShortcut:
     def __init__(
-        self, function: Callable[..., object], chosen: ContextVar[Kernel | None], by_first_bit: bool, row_limit: int
+        self,
+        function: Callable[..., object],
+        chosen: ContextVar[Kernel | None],
+        by_first_bit: bool,
+        row_limit: int,
     ) -> None: ...
     def __call__(self, *args: object, **kwargs: object) -> object: ...
 

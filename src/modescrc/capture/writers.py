@@ -4,8 +4,6 @@ import math
 from collections.abc import Callable
 from typing import IO, Any
 
-import numpy as np
-
 from .._backend.interface import INVALID, Array, Status
 from ..codec import to_hex
 from ..receiver import Reception

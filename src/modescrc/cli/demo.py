@@ -13,7 +13,7 @@ from .._backend.interface import Array, Verdict
 from ..capture import read
 from ..capture.frame_writers import as_beast, counters
 from ..codec import decode_ap, decode_dp, encode_ap, encode_dp
-from ..overlay.request import encode_interrogation
+from ..overlay.encoding import encode_interrogation
 from ..overlay.transponder import Transponder
 from ..overlay.verification import verify
 from ..receiver import Receiver

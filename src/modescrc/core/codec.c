@@ -84,17 +84,8 @@ void modescrc_decode_rows(const modescrc_kernel *kernel, frame_rows rows, enum r
         packed_rows block = modescrc_block_of(rows, start, buffer);
         uint32_t *values = out + start;
         kernel->divide(block, as == AS_PARITY, values, heads ? heads + start : NULL);
-        if (has_register) {
-            const int16_t *sent = modescrc_read_shorts(bds, start, block.count, register_buffer);
-            for (size_t i = 0; i < block.count; i++)
-                values[i] = with_register(values[i], (uint16_t)sent[i]);
-        }
-        if (as == AS_CODE)
-            for (size_t i = 0; i < block.count; i++)
-                values[i] |= -(uint32_t)((int32_t)values[i] > LAST_CODE);
-        if (as == AS_UPLINK_ADDRESS)
-            for (size_t i = 0; i < block.count; i++)
-                values[i] = over_generator(values[i]);
+        const int16_t *sent = modescrc_read_shorts(bds, start, block.count, register_buffer);
+        kernel->interpret(values, block.count, as, has_register ? sent : NULL);
     }
 }
 

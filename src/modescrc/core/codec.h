@@ -15,8 +15,6 @@ typedef struct {
     int bits;
 } frame_rows;
 
-enum reading_as { AS_SYNDROME, AS_PARITY, AS_CODE, AS_UPLINK_ADDRESS };
-
 bool modescrc_any_long(frame_rows rows);
 
 /* Up to BLOCK_ROWS rows from `start`: where they lie if already packed, else in `buffer`. */

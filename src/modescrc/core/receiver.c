@@ -188,7 +188,7 @@ INLINE size_t settle(receiver *rx, const screen_block *block, size_t i, size_t c
     for (; i < count; i++) {
         uint64_t entry = heard->slots[block->slots[i]], plan = block->plans[i];
         /* Zero if the key is known, or if its slot is empty and the frame has no plan. */
-        if (UNLIKELY((heard->ready[entry] ^ block->keys[i]) * (entry | plan)))
+        if (UNLIKELY((heard->ready[entry] ^ block->keys[i]) * (entry | plan) != 0))
             break;
         entries[i] = (uint16_t)entry;
         size_t taught = entry * (plan & TEACHES);
@@ -224,6 +224,12 @@ NOINLINE static size_t settle_ageing(receiver *rx, const screen_block *block, si
     return settle(rx, block, i, count, true, times, entries);
 }
 
+static void mark_known(uint8_t *restrict status, const uint16_t *restrict entries, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        status[i] -= (entries[i] != 0) & (status[i] == STATUS_UNVERIFIED);
+}
+
 static void receive_block(receiver *rx, screen_block *block, size_t count, const double *times,
                           receptions out)
 {
@@ -243,8 +249,7 @@ static void receive_block(receiver *rx, screen_block *block, size_t count, const
         rx->heard.heard_clock[0] = clock_reading(&rx->clock);
         entries[i] = 0;
     }
-    for (size_t i = 0; i < count; i++)
-        out.status[i] -= (entries[i] != 0) & (out.status[i] == STATUS_UNVERIFIED);
+    mark_known(out.status, entries, count);
     rx->frames_seen += count;
 }
 

@@ -67,12 +67,25 @@ INLINE void overlay_frames(parity_block *restrict block, size_t count, int bits,
 {
     const uint32_t first_bit = (uint32_t)(bits == BY_FIRST_BIT) << 31;
     const uint32_t always_long = (uint32_t)(bits == LONG_BITS) << 31;
-    for (size_t i = 0; i < count; i++) {
-        uint32_t address = block->addresses[i];
-        uint32_t overlay = uplink ? times_generator(address, 1)
-                                  : with_register(address, (uint16_t)block->registers[i]);
-        block->syndromes[i] ^= overlay | (block->heads[i] & first_bit) | always_long;
-    }
+    uint32_t overlays[BLOCK_ROWS]; /* a local, so that the compiler fears no aliasing */
+    for (size_t i = 0; uplink && i < count; i++)
+        overlays[i] = times_generator(block->addresses[i], 1);
+    for (size_t i = 0; !uplink && i < count; i++)
+        overlays[i] = with_register(block->addresses[i], (uint16_t)block->registers[i]);
+    for (size_t i = 0; i < count; i++)
+        block->syndromes[i] ^= overlays[i] | (block->heads[i] & first_bit) | always_long;
+}
+
+/* Reads syndromes as codes, as uplink addresses, or less their `registers` unless NULL. */
+INLINE void interpret_syndromes(uint32_t *restrict values, size_t count, enum reading_as as,
+                                const int16_t *restrict registers)
+{
+    for (size_t i = 0; registers && i < count; i++)
+        values[i] = with_register(values[i], (uint16_t)registers[i]);
+    for (size_t i = 0; as == AS_CODE && i < count; i++)
+        values[i] |= 0 - (uint32_t)((int32_t)values[i] > LAST_CODE);
+    for (size_t i = 0; as == AS_UPLINK_ADDRESS && i < count; i++)
+        values[i] = over_generator(values[i]);
 }
 
 INLINE int16_t mask_of(bool condition) { return (int16_t)-(int)condition; }

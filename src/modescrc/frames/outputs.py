@@ -41,7 +41,12 @@ def output_for(
     if not out.flags.writeable:
         raise ValueError("out is read-only")
     source = batch.array
-    if source is not None and out is not source and _overlap(out, source) and not _is_same_view(out, source):
+    if (
+        source is not None
+        and out is not source
+        and _overlap(out, source)
+        and not _is_same_view(out, source)
+    ):
         raise ValueError("out overlaps the frames in part; it must be those very rows, or apart")
     for column in columns:
         if not isinstance(column, int) and _overlap(out, column):

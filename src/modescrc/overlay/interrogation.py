@@ -90,7 +90,9 @@ class _Reading:
         value = (self.heads >> place.shift).astype(np.min_scalar_type(-place.highest - 1))
         value &= place.highest
         any_di = place.forms == ANY_DI
-        value |= _absent(self._form.view(np.uint8) < 8 if any_di else _any_of(self._form, place.forms))
+        value |= _absent(
+            self._form.view(np.uint8) < 8 if any_di else _any_of(self._form, place.forms)
+        )
         return value
 
     def field(self, name: str) -> Array:

@@ -6,7 +6,7 @@ Expected parities are the paper's own figures, so they do not rest on this packa
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from .request import encode_interrogation
+from .encoding import encode_interrogation
 from .transponder import ALL_CALL_ADDRESS
 
 ADDRESS = 0x5E401A

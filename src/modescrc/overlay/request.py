@@ -1,18 +1,14 @@
-"""Writing interrogations.
+"""From what an interrogation should ask to the bits that ask it.
 
 Every value is an array with one entry, or one a row, so that one interrogation and a
 million take the same path.
 """
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
-from .._backend import current
-from .._backend.interface import LONG_BYTES, SHORT_BYTES, Array, Column
-from ..frames.arguments import ADDRESS, CODE, COMMANDED, REGISTER_OR_NONE, Field, check_length
-from ..frames.forms import Values
+from .._backend.interface import Array
 from .subfields import (
     FIRST_COMM_B_REQUEST,
     FORM_OF_FORMAT,
@@ -24,40 +20,14 @@ from .subfields import (
     forms_with,
 )
 
-
-class _Default(int):
-    """A default that gives way where the format or the subfields rule it out."""
-
-
-_REGISTER_40, _WITH_OVERLAY = _Default(0x40), _Default(True)
-
-_MESSAGE = Field("ma", (1 << 56) - 1, -1, "([0-9a-f]{14})", "7 bytes, 14 hex digits or an int")
-_FIELDS = {
-    "address": ADDRESS,
-    "bds": REGISTER_OR_NONE,
-    "overlay": COMMANDED,
-    "uf": Field("uf", 24),
-    "code": CODE._replace(low=-1),
-    **{name: Field(name, places[0].highest, -1) for name, places in SUBFIELDS.items()},
-    **{name: _MESSAGE._replace(name=name) for name in MESSAGE_FORMATS},
-}
+DEFAULT_REGISTER = 0x40
 _FORMS = np.array(
     [0 if uf in FORMATS_WITH_DI else FORM_OF_FORMAT.get(uf, OTHER) for uf in range(25)], np.int16
 )
-_DEFAULT_REGISTERS = np.where(_FORMS == 0, _REGISTER_40, -1).astype(np.int16)
+_DEFAULT_REGISTERS = np.where(_FORMS == 0, DEFAULT_REGISTER, -1).astype(np.int16)
 _BEST_DI = np.array(
     [next((di for di in (0, 7, 3, 1, 2) if able >> di & 1), -1) for able in range(256)], np.int16
 )
-
-
-def _message_numbers(value: Any) -> Any:
-    if isinstance(value, bytes | bytearray | memoryview) and len(value) == SHORT_BYTES:
-        return int.from_bytes(value)
-    if isinstance(value, np.ndarray) and value.dtype == np.uint8 and value.shape[-1:] == (7,):
-        padded = np.zeros((*value.shape[:-1], 8), np.uint8)
-        padded[..., 1:] = value
-        return padded.view(">i8")[..., 0]
-    return [_message_numbers(item) for item in value] if isinstance(value, list | tuple) else value
 
 
 def _mask(flags: Array) -> Array:
@@ -69,30 +39,17 @@ def _positive(values: Array) -> Array:
     return np.asarray(values & ~(values >> 8 * values.itemsize - 1))
 
 
-class _Request:
+class Request:
     """Checked arguments, on their way to subfields. -1 means not given."""
 
-    def __init__(self, arguments: dict[str, Any]) -> None:
-        self.count: int | None = None
-        self.given: dict[str, Array] = {}
-        self.address = self._column("address", arguments.pop("address"))
-        for name, value in arguments.items():
-            kind = np.int64 if name in MESSAGE_FORMATS else np.int32 if name == "sd" else np.int16
-            self.given[name] = np.array(self._column(name, value), kind, ndmin=1)
+    def __init__(self, given: dict[str, Array], defaults: tuple[bool, bool]) -> None:
+        self.given = dict(given)
         self.uf = self.given.pop("uf")
         self._origins: dict[str, Callable[[int], str]] = {}
-
-    def _column(self, name: str, value: Any) -> Column:
-        if name not in _FIELDS:
-            known = ", ".join([*SUBFIELDS, *MESSAGE_FORMATS, "code"])
-            raise TypeError(f"an interrogation has no subfield {name!r}; choose from {known}")
-        values = _FIELDS[name].column(
-            _message_numbers(value) if name in MESSAGE_FORMATS else value, None
-        )
-        if not isinstance(values, int):
-            check_length(name, values, self.count)
-            self.count = len(values)
-        return values
+        self._spell_out(*defaults)
+        self._form = self._forms()
+        for name in MESSAGE_FORMATS.keys() & self.given:
+            self._check_fit(name, np.isin(self.uf, MESSAGE_FORMATS[name]))
 
     def refuse(self, wrong: Array, why: Callable[[int], str]) -> None:
         if wrong.any():
@@ -100,6 +57,8 @@ class _Request:
             raise ValueError(f"row {row}: {why(row)}" if len(wrong) > 1 else why(row))
 
     def describe(self, name: str, row: int) -> str:
+        if name in MESSAGE_FORMATS:
+            return name
         if name in self._origins:
             return self._origins[name](row)
         return f"{name}={_at(self.given[name], row)}"
@@ -116,7 +75,7 @@ class _Request:
             self._origins[name] = origin
         self.given[name] = values
 
-    def spell_out(self, default_register: bool, default_overlay: bool) -> None:
+    def _spell_out(self, default_register: bool, default_overlay: bool) -> None:
         """Turn the register, the overlay and the interrogator code into their subfields."""
         if default_register:
             self.given["bds"] = _DEFAULT_REGISTERS.take(self.uf)
@@ -148,7 +107,7 @@ class _Request:
         choices = sorted(form for place in SUBFIELDS[name] for form in place.forms)
         return f"{self.describe(name, row)} ({name.upper()}: DI {' or '.join(map(str, choices))})"
 
-    def forms(self) -> Array:
+    def _forms(self) -> Array:
         form = _FORMS.take(self.uf)
         self.refuse(
             form == OTHER,
@@ -163,23 +122,23 @@ class _Request:
         self.given["di"] = di
         return np.asarray(form | di & _mask(form == 0))
 
-    def _check_fit(self, name: str, form: Array, fits: Array) -> None:
+    def _check_fit(self, name: str, fits: Array) -> None:
         def why(row: int) -> str:
             uf = _at(self.uf, row)
             if name in IN_SD and uf in FORMATS_WITH_DI:
-                return f"DI {_at(form, row)} cannot carry {self._need(name, row)}"
+                return f"DI {_at(self._form, row)} cannot carry {self._need(name, row)}"
             return f"UF{uf} cannot carry {self.describe(name, row)}: it has no {name.upper()}"
 
         self.refuse((self.given[name] > 0) & ~fits, why)
 
-    def heads(self, form: Array) -> Array:
-        """The first 32 bits of each frame."""
-        form_bit = np.int16(1) << form
+    def heads(self) -> Array:
+        """The first 32 bits of each frame, as they lie in memory."""
+        form_bit = np.int16(1) << self._form
         halves = [self.uf << 11, np.zeros(1, np.int16)]
         for name, places in SUBFIELDS.items():
             if name not in self.given:
                 continue
-            self._check_fit(name, form, form_bit & forms_with(name) != 0)
+            self._check_fit(name, form_bit & forms_with(name) != 0)
             value = _positive(self.given[name]).astype(np.int16, copy=False)
             for place in places:
                 here = value & _mask(form_bit & place.form_mask != 0) if len(places) > 1 else value
@@ -190,7 +149,7 @@ class _Request:
                 if place.first <= 16 < place.last:
                     halves[0] = halves[0] | here >> 16 - place.shift
         high, low = (half.view(np.uint16).astype(np.uint32) for half in halves)
-        return np.asarray(high << 16 | low)
+        return (high << 16 | low).astype(">u4").view(np.uint32)
 
     def _check_against_sd(self, name: str, bits: Array, mask: int) -> None:
         sd, stated = self.given["sd"], bits.astype(np.uint16)
@@ -199,51 +158,6 @@ class _Request:
             lambda row: f"{self.describe(name, row)} contradicts sd={_at(sd, row):#06x}",
         )
 
-    def messages(self, form: Array) -> "Array | None":
-        """Bits 33 to 88."""
-        found = None
-        for name, formats in MESSAGE_FORMATS.items():
-            if name in self.given:
-                self._check_fit(name, form, np.isin(self.uf, formats))
-                found = np.maximum(self.given[name], 0 if found is None else found)
-        return found
-
 
 def _at(values: Array, row: int) -> int:
     return int(values[row if len(values) > 1 else 0])
-
-
-def encode_interrogation(
-    address: Values,
-    bds: Values = _REGISTER_40,
-    overlay: Values = _WITH_OVERLAY,
-    uf: Values = 4,
-    di: Values = None,
-    **subfields: Values,
-) -> Any:
-    """An interrogation as bytes, or an (n, 14) uint8 array if any argument has a value a row.
-
-    It asks for register `bds` (None: no register), with Data Parity unless `overlay` is
-    False. `di=None` chooses a DI that can carry the request. Subfields go by their
-    lower-case names, and are zero if left out; `code` is an all-call's CL and IC.
-
-    Left at its default, `bds` gives way to `rr`, `rrs` or `sd`, and to formats that ask for
-    no register; `overlay` gives way to `ovc` or `sd`, and is off where no register is asked for.
-    """
-    arguments = {"address": address, "uf": uf, "di": di, "bds": bds, "overlay": overlay}
-    arguments = {k: v for k, v in (arguments | subfields).items() if not isinstance(v, _Default)}
-    request = _Request(arguments)
-    request.spell_out(
-        default_register=bds is _REGISTER_40 and not subfields.keys() & {"rr", "rrs", "sd"},
-        default_overlay=overlay is _WITH_OVERLAY and not subfields.keys() & {"ovc", "sd"},
-    )
-    form = request.forms()
-    rows = np.zeros((1 if request.count is None else request.count, LONG_BYTES), np.uint8)
-    if (messages := request.messages(form)) is not None:
-        rows[:, 3:11].view(">i8")[:, 0] = messages
-    rows[:, :4].view(">u4")[:, 0] = request.heads(form)
-    all_short = request.uf.max(initial=0) < 16  # then the division stops after 7 bytes
-    current().encode(rows, 56 if all_short else 0, request.address, 0, True, rows)
-    if request.count is not None:
-        return rows
-    return rows.tobytes()[: LONG_BYTES if rows[0, 0] >> 7 else SHORT_BYTES]

@@ -33,6 +33,8 @@ enum { HEX_LEAD = 2 };
 typedef size_t parse_hex_fn(const uint8_t *const *texts, const uint8_t *is_long, size_t count,
                             uint8_t *rows);
 
+enum reading_as { AS_SYNDROME, AS_PARITY, AS_CODE, AS_UPLINK_ADDRESS };
+
 struct parity_block;
 struct screen_block;
 
@@ -44,6 +46,7 @@ struct modescrc_kernel {
     parse_hex_fn *parse_hex;
     /* The loops in rules.h: written once, vectorised by the compiler for each kernel. */
     void (*overlay)(struct parity_block *block, size_t count, int bits, bool uplink);
+    void (*interpret)(uint32_t *values, size_t count, enum reading_as as, const int16_t *bds);
     void (*verify)(struct parity_block *block, size_t count, uint8_t *verdicts, int16_t *bds);
     void (*screen)(struct screen_block *block, size_t count);
 };

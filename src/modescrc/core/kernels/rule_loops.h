@@ -5,6 +5,11 @@ KERNEL static void overlay(parity_block *block, size_t count, int bits, bool upl
     overlay_frames(block, count, bits, uplink);
 }
 
+KERNEL static void interpret(uint32_t *values, size_t count, enum reading_as as, const int16_t *bds)
+{
+    interpret_syndromes(values, count, as, bds);
+}
+
 KERNEL static void verify(parity_block *block, size_t count, uint8_t *verdicts, int16_t *bds)
 {
     verify_replies(block, count, verdicts, bds);
@@ -15,4 +20,4 @@ KERNEL static void screen(screen_block *block, size_t count)
     screen_frames(block, count, block->status, block->df, block->code, block->address);
 }
 
-#define RULE_LOOPS overlay, verify, screen
+#define RULE_LOOPS overlay, interpret, verify, screen
