@@ -176,6 +176,16 @@ def test_bad_arguments(kernel, call, cause):
         call()
 
 
+@pytest.mark.parametrize("kind", ["i1", "i2", "u2", "i4", ">u4", "i8", "u8"])
+def test_one_value_out_of_range_is_found_wherever_it_is(kernel, kind):
+    rows, wrong = random_rows(70), {"i": -1, "u": 256}[np.dtype(kind).kind]
+    for row in range(70):
+        for bds in np.ones(70, kind), np.ones(140, kind)[::-2]:
+            bds[row] = wrong
+            with pytest.raises(ValueError, match=f"row {row}: register"):
+                mc.encode_dp(rows, 1, bds)
+
+
 def test_a_strided_out(kernel):
     out = np.zeros(6, np.uint32)
     assert mc.syndrome(ROWS, out=out[::2]).base is out

@@ -26,6 +26,7 @@ cdef extern from "codec.h" nogil:
     enum reading_as:
         pass
 
+    uint64_t modescrc_column_bits(column, size_t)
     bint modescrc_any_long(frame_rows)
     void modescrc_decode_rows(
         const modescrc_kernel *, frame_rows, reading_as, column, uint32_t *, uint32_t *)

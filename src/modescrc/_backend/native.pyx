@@ -86,6 +86,14 @@ cdef class Kernel:
     def any_long(self, rows):
         return core.modescrc_any_long(rows_of(rows, 0))
 
+    def bits_in(self, cnp.ndarray values):
+        cdef core.column column = column_of(values)
+        cdef uint64_t bits
+        cdef size_t count = values.shape[0]
+        with nogil:
+            bits = core.modescrc_column_bits(column, count)
+        return bits
+
     def decode(self, rows, int bits, int reading, bds, out, heads):
         cdef core.frame_rows frames = rows_of(rows, bits)
         cdef core.column registers = column_of(bds)

@@ -51,7 +51,7 @@ class Interruptions:
 
 def _read_ahead(capture: Capture) -> Iterator[CaptureBatch]:
     """Scan a file on a second core while the first one checks."""
-    ready: Queue[CaptureBatch | Exception | None] = Queue(2)
+    ready: Queue[CaptureBatch | Exception | None] = Queue(4)
     stopped = threading.Event()
 
     def scan() -> None:

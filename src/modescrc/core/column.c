@@ -32,3 +32,27 @@
 
 COLUMN_READER(modescrc_read_words, uint32_t)
 COLUMN_READER(modescrc_read_shorts, int16_t)
+
+uint64_t modescrc_column_bits(column values, size_t count)
+{
+    enum { STRETCH = 64 };
+    const size_t size = (size_t)values.size;
+    uint64_t sums[STRETCH / 8] = {0}, all = 0, word;
+    const size_t step = STRETCH / size;
+    size_t done = 0;
+    for (; values.stride == values.size && count - done >= step; done += step)
+        for (size_t k = 0; k < STRETCH / 8; k++) {
+            memcpy(&word, values.data + done * size + 8 * k, 8);
+            sums[k] |= word;
+        }
+    for (size_t k = 0; k < STRETCH / 8; k++)
+        all |= sums[k];
+    for (; done < count; done++) {
+        word = 0;
+        memcpy(&word, values.data + (ptrdiff_t)done * values.stride, size);
+        all |= word;
+    }
+    for (size_t half = 4; half >= size; half /= 2) /* fold the word's values onto one */
+        all = (all | all >> 8 * half) & ((UINT64_C(1) << 8 * half) - 1);
+    return all;
+}

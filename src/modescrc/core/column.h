@@ -18,4 +18,7 @@ typedef struct {
 const uint32_t *modescrc_read_words(column values, size_t start, size_t count, uint32_t *buffer);
 const int16_t *modescrc_read_shorts(column values, size_t start, size_t count, int16_t *buffer);
 
+/* The OR of `count` values, each taken as unsigned. It bounds them all from above. */
+uint64_t modescrc_column_bits(column values, size_t count);
+
 #endif

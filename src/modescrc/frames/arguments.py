@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._backend import current
 from .._backend.interface import LAST_CODE, Array, Column
 
 _SECONDS = np.dtype(np.float64)
@@ -69,19 +70,11 @@ class Field(NamedTuple):
         return checked
 
     def _holds(self, values: Array) -> bool:
-        unsigned = values.dtype.kind == "u" and self.low <= 0
-        if len(values) <= 4096:  # argmax starts sooner than max, but copies some arrays
-            return bool(
-                values.item(values.argmax()) <= self.high
-                and (unsigned or values.item(values.argmin()) >= self.low)
-            )
-        bits = 8 * values.itemsize
-        if unsigned:
-            return self.high + 1 >> bits > 0 or int(values.max()) <= self.high
-        # Seen as unsigned, negatives are large, so one pass settles most arrays.
-        has_room = self.low <= 0 and self.high < 1 << bits - 1
-        if has_room and int(values.view(values.dtype.char.upper()).max()) <= self.high:
-            return True
+        bits = current().bits_in(values)  # one quick pass, which settles most arrays
+        if self.low <= 0 and bits <= self.high:
+            is_negative = values.dtype.kind == "i" and bits >> 8 * values.itemsize - 1
+            if not is_negative:
+                return True
         return self.low <= int(values.min()) and int(values.max()) <= self.high
 
     def _parse_each(self, items: list[object]) -> Array:

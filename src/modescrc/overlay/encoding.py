@@ -59,23 +59,23 @@ def _checked(arguments: dict[str, Values]) -> tuple[dict[str, Column], int | Non
 def _heads(given: dict[str, Array], defaults: tuple[bool, bool], count: int) -> Array:
     """A large batch repeats few requests, so each of those is worked out only once."""
     varying = {name: values for name, values in given.items() if len(values) > 1}
-    spans = {name: (int(values.min()), int(values.max())) for name, values in varying.items()}
-    shape = [high - low + 1 for low, high in spans.values()]
+    shape = [current().bits_in(values + 1) + 1 for values in varying.values()]  # -1 comes first
     if varying and math.prod(shape) <= count:
-        first, *others = (varying[name] - low for name, (low, _) in spans.items())
-        index = first.astype(np.intp)
+        first, *others = varying.values()
+        index = (first + 1).astype(np.intp)
         for values, size in zip(others, shape[1:], strict=True):
-            index = index * size + values
+            index *= size
+            index += values + 1
         table = np.zeros(math.prod(shape), np.uint32)
         table[index] = 1
         used = np.flatnonzero(table)
         distinct = {
-            name: (values + spans[name][0]).astype(varying[name].dtype)
-            for name, values in zip(spans, np.unravel_index(used, shape), strict=True)
+            name: (values - 1).astype(varying[name].dtype)
+            for name, values in zip(varying, np.unravel_index(used, shape), strict=True)
         }
         with suppress(ValueError):  # it is raised again below, with its row
             table[used] = Request(given | distinct, defaults).heads()
-            return table.take(index)
+            return table.take(index, mode="wrap")
     return Request(given, defaults).heads()
 
 

@@ -12,6 +12,7 @@ from .text import TextScanner
 class PythonKernel:
     name = "python"
     any_long = staticmethod(codec.any_long)
+    bits_in = staticmethod(codec.bits_in)
     decode = staticmethod(codec.decode)
     encode = staticmethod(codec.encode)
     verify = staticmethod(codec.verify)

@@ -55,6 +55,13 @@ def any_long(rows: Array) -> bool:
     return any(first & 0x80 for first in rows[:, 0].tolist())
 
 
+def bits_in(values: Array) -> int:
+    bits = 0
+    for value in values.tolist():
+        bits |= value % (1 << 8 * values.itemsize)
+    return bits
+
+
 def decode(
     rows: Array, bits: int, reading: int, bds: Column, out: Array, heads: "Array | None"
 ) -> None:

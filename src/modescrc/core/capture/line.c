@@ -1,34 +1,8 @@
 /* One line of text to one frame. docs/captures.md gives the forms. */
 #include "../hex_digits.h"
-#include "scan.h"
+#include "characters.h"
 
 enum { TAKEN = NOTE_KINDS };
-
-static const text no_text = {NULL, NULL};
-
-/* Beyond ASCII, this sheds byte-order marks and no-break spaces in any encoding. */
-INLINE bool is_blank(uint8_t c) { return c <= ' ' || c >= 0x7F; }
-INLINE bool is_wrapping(uint8_t c) { return is_blank(c) || c == '"' || c == '\'' || c == '='; }
-INLINE bool is_separator(uint8_t c) { return is_wrapping(c) || c == ',' || c == ';' || c == '|'; }
-INLINE bool is_digit(uint8_t c) { return c >= '0' && c <= '9'; }
-INLINE bool is_marker(uint8_t c) { return c == '*' || c == '@' || c == '%' || c == '<'; }
-INLINE bool is_star(uint8_t c) { return c == '*'; }
-
-INLINE text trim(text t, bool (*unwanted)(uint8_t))
-{
-    while (t.start < t.end && unwanted(*t.start))
-        t.start++;
-    while (t.start < t.end && unwanted(t.end[-1]))
-        t.end--;
-    return t;
-}
-
-INLINE const uint8_t *find(text t, bool (*wanted)(uint8_t))
-{
-    while (t.start < t.end && !wanted(*t.start))
-        t.start++;
-    return t.start;
-}
 
 static uint64_t hex_number(const uint8_t *digits, size_t count)
 {
@@ -168,91 +142,12 @@ static int take_free_line(scanner *s, text line)
     return outcome;
 }
 
-/* Takes the next field off `rest`. A delimiter of ' ' stands for any run of blanks. */
-INLINE text next_field(text *rest, uint8_t delimiter)
+static int take_fields(scanner *s, fields found)
 {
-    const uint8_t *p = rest->start, *end = rest->end;
-    while (p < end && (delimiter == ' ' ? *p <= ' ' : is_blank(*p) && *p != delimiter))
-        p++;
-    text field = {p, p};
-    while (p < end && *p == '"') { /* a doubled quote simply opens the next stretch */
-        const uint8_t *close = memchr(p + 1, '"', (size_t)(end - p - 1));
-        p = close ? close + 1 : end;
-    }
-    if (delimiter == ' ') {
-        while (p < end && *p > ' ')
-            p++;
-    } else {
-        const uint8_t *stop = memchr(p, delimiter, (size_t)(end - p));
-        p = stop ? stop : end;
-    }
-    field.end = p;
-    rest->start = p + (p < end);
-    return field;
-}
-
-static int take_fields(scanner *s, text frame, text time)
-{
-    int outcome = take_cell(s, trim(frame, is_wrapping));
+    int outcome = take_cell(s, found.frame);
     if (outcome == TAKEN)
-        set_time(s, trim(time, is_wrapping));
+        set_time(s, found.time);
     return outcome;
-}
-
-static int take_table_row(scanner *s, text line)
-{
-    text frame = no_text, time = no_text;
-    for (int i = 0; (i <= s->frame_column || i <= s->time_column) && size_of(line); i++) {
-        text field = next_field(&line, s->delimiter);
-        frame = i == s->frame_column ? field : frame;
-        time = i == s->time_column ? field : time;
-    }
-    return take_fields(s, frame, time);
-}
-
-/* `p` is at an opening quote; gives the closing one, or `end`. */
-static const uint8_t *string_end(const uint8_t *p, const uint8_t *end)
-{
-    for (p++; p < end && *p != '"'; p++)
-        p += *p == '\\' && p + 1 < end;
-    return p;
-}
-
-static bool is_key(text name, text key)
-{
-    return key.start && size_of(name) == size_of(key) && !memcmp(name.start, key.start, size_of(key));
-}
-
-/* Follows strings and nesting, so that only the outer object's own keys count. */
-static int take_json(scanner *s, text line)
-{
-    text frame = no_text, time = no_text, name = no_text;
-    line = trim(line, is_separator);
-    if (*line.start != '{' || line.end[-1] != '}')
-        return NOTE_NO_FRAME;
-    long depth = 0;
-    for (const uint8_t *p = line.start; p < line.end; p++) {
-        if (*p == '"') {
-            name = (text){p + 1, string_end(p, line.end)};
-            if ((p = name.end) == line.end)
-                break;
-        } else if (*p == ':' && depth == 1) {
-            text *wanted = is_key(name, s->frame_key) ? &frame : is_key(name, s->time_key) ? &time : NULL;
-            if (!wanted || wanted->start)
-                continue;
-            text value = trim((text){p + 1, line.end}, is_blank);
-            const uint8_t *stop = *value.start == '"' ? string_end(value.start, line.end) : value.start;
-            while (stop < line.end && *stop != ',' && *stop != '}')
-                stop++;
-            *wanted = (text){value.start, stop};
-            if (frame.start && (time.start || !s->time_key.start))
-                break;
-        } else {
-            depth += (*p == '{' || *p == '[') - (*p == '}' || *p == ']');
-        }
-    }
-    time = trim(time, is_blank);
-    return take_fields(s, frame, size_of(time) == 4 && !memcmp(time.start, "null", 4) ? no_text : time);
 }
 
 void modescrc_scan_line(scanner *s, text line)
@@ -269,10 +164,8 @@ void modescrc_scan_line(scanner *s, text line)
         outcome = NOTE_NO_FRAME;
     } else if (s->position <= s->heading_lines) {
         outcome = NOTE_TEXT;
-    } else if (s->syntax == SYNTAX_TABLE) {
-        outcome = take_table_row(s, line);
-    } else if (s->syntax == SYNTAX_JSON) {
-        outcome = take_json(s, line);
+    } else if (s->syntax >= SYNTAX_TABLE) {
+        outcome = take_fields(s, modescrc_find_fields(s, line));
     } else {
         outcome = *content.start == '#' ? NOTE_TEXT : take_free_line(s, line);
     }

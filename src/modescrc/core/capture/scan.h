@@ -64,6 +64,12 @@ size_t modescrc_scan_text(scanner *s, const modescrc_kernel *kernel, const uint8
 /* One line, without its newline, as the scanner's syntax has it. */
 void modescrc_scan_line(scanner *s, text line);
 
+/* For tables and JSON: the two values, without their quotes. Either may be empty. */
+typedef struct {
+    text frame, time;
+} fields;
+fields modescrc_find_fields(const scanner *s, text line);
+
 /* Seconds from an epoch number or an ISO 8601 time; NaN for anything else. */
 double modescrc_parse_time(text value);
 bool modescrc_is_compact_date(text value);

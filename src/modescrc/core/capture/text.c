@@ -1,4 +1,4 @@
-/* Cuts text into lines. Runs of regular AVR or bare hex go to the kernel in blocks. */
+/* Cuts text into lines. Runs of regular lines go to the kernel in blocks. */
 #include "scan.h"
 
 /* Takes up to a block of lines that all have the form of the first, and gives the
@@ -44,9 +44,39 @@ INLINE const uint8_t *take_run(scanner *s, const modescrc_kernel *kernel, const 
     return good < count ? frames[good] - prefix : p;
 }
 
+/* The same for rows whose frame is bare hex, and whose time is sound or missing. */
+static const uint8_t *take_rows(scanner *s, const modescrc_kernel *kernel, const uint8_t *p,
+                                const uint8_t *end, size_t limit)
+{
+    const uint8_t *frames[BLOCK_ROWS], *lines[BLOCK_ROWS + 1], *stop;
+    uint8_t is_long[BLOCK_ROWS];
+    size_t count = 0;
+    for (; count < limit && (stop = memchr(p, '\n', (size_t)(end - p))) != NULL; count++) {
+        fields found = modescrc_find_fields(s, (text){p, stop});
+        size_t digits = size_of(found.frame), longer = digits == 2 * LONG_BYTES;
+        double time = size_of(found.time) ? modescrc_parse_time(found.time) : NAN;
+        if (digits != (longer + 1) * 2 * SHORT_BYTES || (isnan(time) && size_of(found.time)))
+            break;
+        s->time[s->count + count] = time;
+        frames[count] = found.frame.start;
+        is_long[count] = (uint8_t)longer;
+        lines[count] = p;
+        p = stop + 1;
+    }
+    lines[count] = p;
+    size_t good = kernel->parse_hex(frames, is_long, count, s->frames + s->count * LONG_BYTES);
+    memset(s->counter + s->count, 0, good * sizeof *s->counter);
+    memset(s->signal + s->count, 0, good);
+    s->count += good;
+    s->position += good;
+    return lines[good];
+}
+
 static const uint8_t *take_regular_lines(scanner *s, const modescrc_kernel *kernel,
                                          const uint8_t *p, const uint8_t *end, size_t limit)
 {
+    if (s->syntax >= SYNTAX_TABLE)
+        return take_rows(s, kernel, p, end, limit);
     switch (*p) {
     case '*': return take_run(s, kernel, p, end, limit, '*', 1);
     case '@': return take_run(s, kernel, p, end, limit, '@', 13);
@@ -59,10 +89,9 @@ size_t modescrc_scan_text(scanner *s, const modescrc_kernel *kernel, const uint8
                           size_t size, bool last)
 {
     const uint8_t *p = data, *end = data + size;
-    const bool has_runs = s->newline == '\n' && s->syntax < SYNTAX_TABLE;
     size_t limit = BLOCK_ROWS;
     while (p < end) {
-        if (has_runs && p - data >= HEX_LEAD && s->position >= s->heading_lines) {
+        if (s->newline == '\n' && p - data >= HEX_LEAD && s->position >= s->heading_lines) {
             size_t before = s->count;
             p = take_regular_lines(s, kernel, p, end, limit);
             /* Short runs, when long ones keep failing, bound the work that is thrown away. */

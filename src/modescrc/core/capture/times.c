@@ -1,12 +1,12 @@
 /* Times as logs write them: epoch numbers and ISO 8601. */
 #include "scan.h"
 
-static bool at_digit(const text *t)
+INLINE bool at_digit(const text *t)
 {
     return t->start < t->end && *t->start >= '0' && *t->start <= '9';
 }
 
-static bool skip(text *t, const char *choices)
+INLINE bool skip(text *t, const char *choices)
 {
     for (; t->start < t->end && *choices; choices++)
         if (*t->start == (uint8_t)*choices) {
@@ -17,7 +17,7 @@ static bool skip(text *t, const char *choices)
 }
 
 /* Exactly `digits` digits, from `low` to `high`; else -1. */
-static int take_number(text *t, int digits, int low, int high)
+INLINE int take_number(text *t, int digits, int low, int high)
 {
     int value = 0;
     while (digits--) {
@@ -28,18 +28,41 @@ static int take_number(text *t, int digits, int low, int high)
     return value >= low && value <= high ? value : -1;
 }
 
-/* NaN if there is a point with no digit after it. */
-static double take_fraction(text *t)
+/* Takes up to `most` digits, and gives how many. */
+INLINE int take_digits(text *t, int most, uint64_t *value)
 {
-    int64_t value = 0, scale = 1;
+    const uint8_t *p = t->start, *end = p + smaller(size_of(*t), (size_t)most);
+    uint64_t sum = 0;
+    for (; end - p >= 4; p += 4) { /* four at a time: pairs first, then the pair of pairs */
+        uint32_t four = load_le32(p) ^ 0x30303030;
+        if ((four | (four + 0x06060606)) & 0xF0F0F0F0)
+            break;
+        four = (four * 10 + (four >> 8)) & 0x00FF00FF;
+        sum = sum * 10000 + ((four * (100 << 16 | 1)) >> 16);
+    }
+    for (; p < end && (unsigned)(*p - '0') < 10; p++)
+        sum = sum * 10 + (unsigned)(*p - '0');
+    int count = (int)(p - t->start);
+    t->start = p;
+    *value = sum;
+    return count;
+}
+
+enum { MOST_DECIMALS = 18 };
+static const double powers_of_ten[MOST_DECIMALS + 1] = {
+    1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9,
+    1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18};
+
+/* NaN if there is a point with no digit after it. */
+INLINE double take_fraction(text *t)
+{
+    uint64_t value;
     if (!skip(t, ".,"))
         return 0;
-    for (; at_digit(t); t->start++)
-        if (scale < INT64_C(1000000000000000000)) {
-            value = value * 10 + (*t->start - '0');
-            scale *= 10;
-        }
-    return scale > 1 ? (double)value / (double)scale : NAN;
+    int count = take_digits(t, MOST_DECIMALS, &value);
+    while (at_digit(t))
+        t->start++;
+    return count ? (double)(int64_t)value / powers_of_ten[count] : NAN;
 }
 
 /* Days since 1970-01-01, or NaN. */
@@ -70,7 +93,7 @@ static double take_zone(text *t)
 }
 
 /* 2024-04-26T07:00:01.5+02:00 and its kin, or 20240426070001. */
-static double parse_date(text t)
+NOINLINE static double parse_date(text t)
 {
     int year = take_number(&t, 4, 1900, 2199);
     bool spaced = skip(&t, "-/");
@@ -92,19 +115,15 @@ static double parse_date(text t)
 /* Seconds, or the milli-, micro- or nanoseconds that its size implies. */
 static double parse_epoch(text t)
 {
-    uint64_t whole = 0;
-    int digits = 0;
-    for (; at_digit(&t) && digits < 19; digits++)
-        whole = whole * 10 + (uint64_t)(*t.start++ - '0');
+    uint64_t whole;
+    int digits = take_digits(&t, 19, &whole);
     double value = (double)whole + take_fraction(&t);
     if (skip(&t, "Ee")) {
         bool negative = skip(&t, "-");
         if (!negative)
             skip(&t, "+");
-        int exponent = take_number(&t, size_of(t) == 1 ? 1 : 2, 0, 18);
-        double scale = exponent < 0 ? NAN : 1;
-        while (exponent-- > 0)
-            scale *= 10;
+        int exponent = take_number(&t, size_of(t) == 1 ? 1 : 2, 0, MOST_DECIMALS);
+        double scale = exponent < 0 ? NAN : powers_of_ten[exponent];
         value = negative ? value / scale : value * scale;
     }
     if (!digits || size_of(t))
