@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 import pyarrow as pa
 from pyModeS.util import crc
-from workloads import COMPILED, IN_CACHE, IN_MEMORY, baseline, comm_b, mixed, pymodes, syndromes
 
 import modescrc as mc
 from modescrc.cli.timing import processor, race
+from workloads import COMPILED, IN_CACHE, IN_MEMORY, baseline, comm_b, mixed, pymodes, syndromes
 
 SECONDS = 6
 

@@ -1,9 +1,9 @@
 """Every kernel and peer on the same long frames, with their outputs compared."""
 
 import pytest
-from workloads import PEERS, comm_b, syndromes
 
 import modescrc as mc
+from workloads import PEERS, comm_b, syndromes
 
 EXPECTED = (comm_b().address ^ comm_b().bds.astype("u4") << 16).tolist()
 

@@ -11,11 +11,11 @@ import time
 from pathlib import Path
 
 import numpy as np
-from workloads import IN_MEMORY, baseline, mixed
 
 import modescrc as mc
 from modescrc.capture.frame_writers import as_avr, as_beast, counters
 from modescrc.cli.timing import race
+from workloads import IN_MEMORY, baseline, mixed
 
 CHECK = (sys.executable, "-m", "modescrc", "check", "--json")
 PIECE = 1 << 20

@@ -3,9 +3,9 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
-from support import missing
 
 import modescrc as mc
+from support import missing
 
 settings.register_profile(
     "seeded",

@@ -8,11 +8,11 @@ import sys
 
 import numpy as np
 import pytest
-from support import ALL_CALL, SQUITTER, altitude_reply, flipped, rows_of, sealed
 
 import modescrc as mc
 from modescrc.capture.frame_writers import as_beast
 from modescrc.cli import main
+from support import ALL_CALL, SQUITTER, altitude_reply, flipped, rows_of, sealed
 
 REPLY, DP = altitude_reply(0x4840D6), sealed("A0" + "11" * 10, 0x0840D6)
 FRAMES = [SQUITTER, flipped(SQUITTER, 50), flipped(SQUITTER, 50, 60), ALL_CALL, DP, REPLY]

@@ -4,9 +4,9 @@ import sys
 import tracemalloc
 
 import pytest
-from support import COMM_B, SQUITTER, plain, random_rows, remainder, run
 
 import modescrc as mc
+from support import COMM_B, SQUITTER, plain, random_rows, remainder, run
 
 pa, pd, pl = map(pytest.importorskip, ("pyarrow", "pandas", "polars"))
 

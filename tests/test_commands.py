@@ -3,10 +3,10 @@
 import json
 
 import pytest
-from support import ALL_CALL, COMM_B, SQUITTER, flipped, sealed
 
 import modescrc as mc
 from modescrc.cli import main
+from support import ALL_CALL, COMM_B, SQUITTER, flipped, sealed
 
 DF20 = "A0" + "00" * 10
 

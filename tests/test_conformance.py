@@ -1,11 +1,11 @@
 """The reference transponder, and the procedure on sound and faulty models."""
 
 import pytest
-from support import sealed
 
 import modescrc as mc
 from modescrc.cli import main
 from modescrc.overlay import conformance
+from support import sealed
 
 ADDRESS = 0x5E401A
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import COMM_B, SQUITTER, assert_matches_twin, flipped, rows_of, sealed
 
 import modescrc as mc
+from support import COMM_B, SQUITTER, assert_matches_twin, flipped, rows_of, sealed
 
 SHORT = sealed("5D484FDE")
 

@@ -10,10 +10,10 @@ import time
 from contextlib import ExitStack, contextmanager, suppress
 
 import pytest
-from support import MODESCRC, SQUITTER, flipped, squitter, tool
 
 import modescrc as mc
 from modescrc.cli import main
+from support import MODESCRC, SQUITTER, flipped, squitter, tool
 
 pytestmark = pytest.mark.heavy
 LINE = f"*{SQUITTER};\n".encode()

@@ -4,9 +4,9 @@ import pickle
 
 import numpy as np
 import pytest
-from support import ALL_CALL, COMM_B, SQUITTER, random_rows, rows_of, sealed
 
 import modescrc as mc
+from support import ALL_CALL, COMM_B, SQUITTER, random_rows, rows_of, sealed
 
 FRAMES, SYNDROMES = [SQUITTER, ALL_CALL, COMM_B], [0, 22, 0x4D010D]
 RAW = bytes.fromhex(COMM_B)

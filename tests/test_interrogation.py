@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-from support import sealed, uplink_overlay
 
 import modescrc as mc
+from support import sealed, uplink_overlay
 
 ADDRESS = 0x5E401A
 # The standard's bit numbers, written out apart from the package's table.

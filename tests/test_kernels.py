@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import COMM_B, MODESCRC, SQUITTER, assert_matches_twin, random_rows, run
 
 import modescrc as mc
+from support import COMM_B, MODESCRC, SQUITTER, assert_matches_twin, random_rows, run
 
 SIZES = st.integers(0, 140) | st.sampled_from([255, 256, 257, 530])
 BITS = st.sampled_from([None, None, 56, 112])
@@ -95,7 +95,8 @@ def test_every_character_in_every_place(compiled, frame):
     assert mc.syndrome(texts, errors="mark").tolist() == expected
     for text, value in zip(texts, expected, strict=True):
         if value == mc.INVALID:
-            pytest.raises(mc.FrameError, mc.syndrome, text)
+            with pytest.raises(mc.FrameError):
+                mc.syndrome(text)
         else:
             assert mc.syndrome(text) == value
 

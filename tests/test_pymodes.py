@@ -6,10 +6,10 @@ import sys
 from importlib import import_module
 
 import pytest
-from support import COMM_B, SQUITTER, random_rows
 
 import modescrc as mc
 from modescrc.compat import pymodes as compat
+from support import COMM_B, SQUITTER, random_rows
 
 pms = pytest.importorskip("pyModeS")
 IS_2 = hasattr(pms, "py_common")

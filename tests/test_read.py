@@ -10,10 +10,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import SQUITTER
 
 import modescrc as mc
 from modescrc.capture.frame_writers import as_avr, as_beast, counters
+from support import SQUITTER
 
 HEARD = mc.simulate.traffic(40)
 FRAMES = mc.to_hex(HEARD.frames).tolist()

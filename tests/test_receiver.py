@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import ALL_CALL, altitude_reply, flipped, plain, rows_of, sealed, squitter
 
 import modescrc as mc
 from modescrc import Status
+from support import ALL_CALL, altitude_reply, flipped, plain, rows_of, sealed, squitter
 
 A, B = 0x4840D6, 0x3C6674
 HELLO, REPLY = squitter(A), altitude_reply(A)

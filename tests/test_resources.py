@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import COMM_B, SQUITTER, missing, random_rows, remainder, rows_of
 
 import modescrc as mc
+from support import COMM_B, SQUITTER, missing, random_rows, remainder, rows_of
 
 COUNT = 400_000
 
@@ -46,7 +46,6 @@ def resident_bytes():
 @pytest.mark.heavy
 def test_a_million_calls_leak_nothing(extension):
     rows, texts, receiver = rows_of([SQUITTER] * 3), [COMM_B, "junk"], mc.Receiver()
-    rows_as_text = SQUITTER.encode()
     calls = [
         lambda: mc.syndrome(COMM_B),
         lambda: mc.syndrome(rows),
@@ -66,7 +65,8 @@ def test_a_million_calls_leak_nothing(extension):
                 with suppress(ValueError, TypeError):
                     call()
             if turn % 500 == 0:
-                mc.Receiver(addresses=[5]).check([*mc.read(io.BytesIO(rows_as_text))][0].frames)
+                for batch in mc.read(io.BytesIO(SQUITTER.encode())):
+                    mc.Receiver(addresses=[5]).check(batch.frames)
 
     repeat(2000)
     before = resident_bytes(), sys.getrefcount(rows), sys.getrefcount(COMM_B)

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import ALL_CALL, COMM_B, SQUITTER
 
 import modescrc as mc
 from modescrc._backend import current
 from modescrc._backend.interface import Layout, Note, Syntax
+from support import ALL_CALL, COMM_B, SQUITTER
 
 NAN = float("nan")
 LAYOUTS = [

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from support import plain, remainder
 
 import modescrc as mc
 from modescrc.simulate import traffic
+from support import plain, remainder
 
 
 def test_a_seed_fixes_the_traffic():

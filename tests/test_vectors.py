@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from support import ALL_CALL, COMM_B, SQUITTER, remainder, sealed, uplink_overlay
 
 import modescrc as mc
+from support import ALL_CALL, COMM_B, SQUITTER, remainder, sealed, uplink_overlay
 
 DF20, DF21 = "A0" + "00" * 10, "A8" + "00" * 10
 VECTORS = [

@@ -1,10 +1,10 @@
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
-from support import COMM_B, altitude_reply, assert_matches_twin, flipped, rows_of, sealed
 
 import modescrc as mc
 from modescrc import Verdict
+from support import COMM_B, altitude_reply, assert_matches_twin, flipped, rows_of, sealed
 
 ADDRESS, DATA = 0x4D010D, COMM_B[:22]
 DP_REPLIES = rows_of([sealed(DATA, ADDRESS ^ bds << 16) for bds in range(256)])

@@ -231,18 +231,18 @@ typedef struct {
 INLINE span read_view(const void *source, size_t i)
 {
     enum { VIEW_BYTES = 16, INLINE_BYTES = 12 };
-    const view_source *column = source;
-    const uint8_t *view = column->views + i * VIEW_BYTES;
+    const view_source *array = source;
+    const uint8_t *view = array->views + i * VIEW_BYTES;
     uint32_t size, buffer, offset;
     memcpy(&size, view, 4);
     memcpy(&buffer, view + 8, 4);
     memcpy(&offset, view + 12, 4);
     if (size <= INLINE_BYTES)
-        return (span){view + 4, size, column->holds, false};
-    if (UNLIKELY(buffer >= column->buffer_count))
+        return (span){view + 4, size, array->holds, false};
+    if (UNLIKELY(buffer >= array->buffer_count))
         return nothing;
-    span whole = column->buffers[buffer];
-    whole.holds = column->holds;
+    span whole = array->buffers[buffer];
+    whole.holds = array->holds;
     return part_of(whole, offset, (uint64_t)offset + size);
 }
 

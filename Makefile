@@ -1,0 +1,51 @@
+# Each target makes its own .venv, and installs what it needs.
+PYTHON ?= python3
+BIN := .venv/bin
+COMPILED := $(shell find src -name '*.[ch]' -o -name '*.pyx' -o -name '*.px[di]')
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: demo test test-system test-slow lint bench fuzz clean
+
+demo: .venv/built
+	$(BIN)/modescrc demo
+
+test: .venv/built .venv/with-test
+	$(BIN)/pytest -q -n 2
+
+# Other compilers, emulators, sanitizers, fuzzers and packages. .ci/run lists what it needs.
+test-system: .venv/built .venv/with-test
+	$(BIN)/pytest -q -n 2 --dist loadgroup --durations 5 -m system
+
+# A batch over 4 GiB, and faults planted in the C.
+test-slow: .venv/built .venv/with-test
+	$(BIN)/pytest -q -m slow
+
+fuzz: .venv/built .venv/with-test
+	MODESCRC_FUZZ_SECONDS=600 $(BIN)/pytest -q -n 2 -rP -m system -k test_fuzzing
+
+lint: .venv/with-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --strict src
+	$(BIN)/cython-lint src examples
+	$(CC) -std=c11 -O3 -Wall -Wextra -Werror -shared -fPIC -Isrc/modescrc/core \
+		$(filter %.c,$(COMPILED)) -o .venv/lint.so
+
+bench: .venv/built .venv/with-test .venv/with-bench
+	$(BIN)/pytest -q benchmarks --benchmark-columns=min,median --benchmark-sort=min
+	$(BIN)/python benchmarks/targets.py
+
+clean:
+	rm -rf .venv build dist src/*.egg-info src/modescrc/_backend/*.so
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+	$(INSTALL) 'pip>=25.1'
+
+.venv/built: pyproject.toml setup.py $(COMPILED) | $(BIN)/python
+	$(INSTALL) --editable .
+	touch $@
+
+.venv/with-%: pyproject.toml | $(BIN)/python
+	$(INSTALL) --group $*
+	touch $@

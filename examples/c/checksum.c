@@ -1,0 +1,30 @@
+/* The C core without Python. Prints the syndrome of each frame, one by one and as a batch.
+ *
+ *   cc -O3 checksum.c $(python -c "import modescrc as m; print('-I' + m.get_include(), *m.get_sources())")
+ */
+#include <stdio.h>
+
+#include "modescrc.h"
+
+/* This can replace the function of the same name in dump1090 and readsb. */
+static uint32_t modesChecksum(const uint8_t *msg, int bits)
+{
+    return modescrc_checksum(msg, bits);
+}
+
+int main(void)
+{
+    static const uint8_t frames[3][14] = {
+        {0x8D, 0x48, 0x40, 0xD6, 0x20, 0x2C, 0xC3, 0x71, 0xC3, 0x2C, 0xE0, 0x57, 0x60, 0x98},
+        {0x5D, 0x48, 0x4F, 0xDE, 0xA2, 0x48, 0xF5},
+        {0xA0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0x96, 0xC2, 0x8E},
+    };
+    uint32_t syndromes[3];
+    if (modescrc_syndromes(NULL, (const uint8_t *)frames, 3, 14, 0, syndromes) != MODESCRC_OK)
+        return 1;
+    for (int i = 0; i < 3; i++)
+        printf("%06X %06X\n", (unsigned)modesChecksum(frames[i], frames[i][0] & 0x80 ? 112 : 56),
+               (unsigned)syndromes[i]);
+    printf("kernel: %s\n", modescrc_kernel_name(modescrc_kernel_at(0)));
+    return 0;
+}

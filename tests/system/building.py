@@ -1,0 +1,48 @@
+"""Building the C tests and the package, outside the checkout."""
+
+import os
+import shutil
+import sys
+
+from support import ROOT, run, tool
+
+CORE, C_TESTS = ROOT / "src/modescrc/core", ROOT / "tests/c"
+CORE_SOURCES = sorted(CORE.rglob("*.c"))
+CHECKS = sorted(C_TESTS.glob("check*.c"))
+STRICT = "-std=c11", "-Wall", "-Wextra", "-Wpedantic", "-Wshadow", "-Werror"
+SANITIZERS = "-fsanitize=address,undefined", "-fno-sanitize-recover=all"
+EMULATION = "-DMODESCRC_EMULATE", f"-I{C_TESTS / 'emulation'}", "-Wno-psabi"
+
+
+def compiled(compiler, output, *arguments):
+    run(tool(compiler), f"-I{CORE}", *CORE_SOURCES, *arguments, "-o", output)
+    return output
+
+
+def project_copy(folder):
+    built = shutil.ignore_patterns(".*", "build", "dist", "*.so", "*.egg-info", "__pycache__")
+    return shutil.copytree(ROOT, folder, ignore=built)
+
+
+def build_in_place(project, *flags):
+    env = {"MODESCRC_CFLAGS": " ".join(flags), "MODESCRC_REQUIRE_EXTENSION": "1"}
+    run(sys.executable, "setup.py", "-q", "build_ext", "--inplace", "--force", cwd=project, env=env)
+
+
+def suite(project, *arguments, env=None, status=0):
+    """Runs a copy's tests on its own build."""
+    env = {"PYTHONPATH": str(project / "src"), "MODESCRC_EXAMPLES": "20", **(env or {})}
+    where = run(sys.executable, "-c", "import modescrc; print(modescrc.__file__)", env=env)
+    assert where.startswith(str(project))
+    chosen = "-m", "not (heavy or slow or system)", "-p", "no:cacheprovider", "-qx", "--capture=sys"
+    return run(
+        sys.executable, "-m", "pytest", *chosen, *arguments, cwd=project, env=env, status=status
+    )
+
+
+def environment(folder, *packages, python=sys.executable, env=None):
+    """A fresh virtual environment's Python, and what pip said."""
+    run(python, "-m", "venv", "--without-pip", folder)
+    made = folder / ("Scripts" if os.name == "nt" else "bin") / "python"
+    pip = sys.executable, "-m", "pip", "--python", made, "install", "-v", "--no-compile"
+    return made, run(*pip, *packages, env=env)

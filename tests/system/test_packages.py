@@ -1,0 +1,107 @@
+"""The package as users get it, away from the checkout."""
+
+import re
+import shutil
+import sys
+import tarfile
+from pathlib import Path
+
+import pytest
+
+from building import environment, project_copy
+from support import ROOT, missing, run, tool
+
+pytestmark = [pytest.mark.system, pytest.mark.xdist_group("packages")]
+QUICK = {"MODESCRC_CFLAGS": "-O1", "MODESCRC_REQUIRE_EXTENSION": "1"}
+CORE_TESTS = "vectors", "frames", "interrogation", "verify", "correct", "receiver", "read"
+
+
+def demo(python):
+    said = run(python.with_name("modescrc"), "demo", cwd=python.parent)
+    return re.search(r"on the (\w+) kernel", said)[1], said
+
+
+def run_tests(python, *names):
+    paths = (ROOT / f"tests/test_{name}.py" for name in names)
+    options = "-qx", "-p", "no:cacheprovider", "-k", "not python"
+    return run(
+        python, "-m", "pytest", *options, *paths, cwd=python.parent, env={"MODESCRC_EXAMPLES": "10"}
+    )
+
+
+@pytest.fixture(scope="module")
+def dist(tmp_path_factory):
+    """An sdist, and a wheel built from it."""
+    project = project_copy(tmp_path_factory.mktemp("dist") / "project")
+    run(sys.executable, "-m", "build", cwd=project, env={"MODESCRC_REQUIRE_EXTENSION": "1"})
+    return next(project.glob("dist/*.tar.gz")), next(project.glob("dist/*.whl"))
+
+
+@pytest.fixture(scope="module")
+def oldest(dist, tmp_path_factory):
+    """The wheel, beside the oldest numpy and nanoarrow that it admits, and pyModeS 2."""
+    others = "numpy==1.23.2", "nanoarrow==0.7.0", "pyModeS==2.22.*", "pytest", "hypothesis"
+    return environment(tmp_path_factory.mktemp("oldest"), dist[1], *others, "Cython", "setuptools")[
+        0
+    ]
+
+
+def test_the_wheel_with_the_oldest_numpy_and_pymodes_2(oldest):
+    assert demo(oldest)[0] != "python"
+    assert " passed" in run_tests(oldest, *CORE_TESTS, "pymodes")
+
+
+def test_the_c_and_cython_examples(oldest, tmp_path):
+    examples = shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    ask = "import modescrc as m; print('-I' + m.get_include(), *m.get_sources())"
+    include, *sources = run(oldest, "-c", ask, cwd=tmp_path).split()
+    assert "site-packages" in include
+    run(tool("gcc"), "-c", *sources, cwd=tmp_path)
+    for compiler, language in ("gcc", "c"), ("g++", "c++"):
+        program = "-x", language, examples / "c/checksum.c", "-x", "none", *tmp_path.glob("*.o")
+        run(tool(compiler), include, "-Wall", "-Werror", *program, cwd=tmp_path)
+        assert run(tmp_path / "a.out").startswith("000000 000000\n000016 000016\n5E401A 5E401A\n")
+
+    run(oldest, "setup.py", "build_ext", "--inplace", cwd=examples / "cython")
+    use = "import modescrc as m, squitters; t = m.simulate.traffic(99, mix={17: 1}).frames\n"
+    use += "t[5, 5] ^= 1; print(squitters.count_sound(t))"
+    assert run(oldest, "-c", use, cwd=examples / "cython") == "98\n"
+
+
+def newest_python():
+    """Among those on the path and those of pyenv."""
+    found = [shutil.which(f"python3.{minor}") for minor in range(12, 20)]
+    found += Path.home().glob(".pyenv/versions/3.*/bin/python")
+    ask = "import sys; print('version', sys.version_info[1])"
+    minors = {path: run(path, "-c", ask, status=None).split() for path in filter(None, found)}
+    usable = {path: int(said[1]) for path, said in minors.items() if said[0] == "version"}
+    return max(usable, key=usable.get) if usable else missing("a second Python")
+
+
+def test_the_sdist_on_the_newest_python_and_numpy(dist, tmp_path):
+    with tarfile.open(dist[0]) as archive:
+        assert not [name for name in archive.getnames() if name.endswith(("native.c", ".so"))]
+    packages = dist[0], "pytest", "hypothesis"
+    python, _ = environment(tmp_path / "env", *packages, python=newest_python(), env=QUICK)
+    assert demo(python)[0] != "python"
+    assert " passed" in run_tests(python, *CORE_TESTS)
+    print(run(python, "-c", "import sys, numpy; print(sys.version, numpy.__version__)"))
+
+
+def test_pip_install_from_git(tmp_path):
+    project = project_copy(tmp_path / "project")
+    identity = "-c", "user.name=test", "-c", "user.email=test@example.invalid"
+    for command in ("init",), ("add", "."), (*identity, "commit", "-m", "test"):
+        run(tool("git"), *command, cwd=project)
+    python, _ = environment(tmp_path / "env", f"git+{project.as_uri()}", env=QUICK)
+    assert demo(python)[0] != "python"
+
+
+def test_with_no_compiler(dist, tmp_path):
+    env = {"CC": "/nonexistent", "MODESCRC_REQUIRE_EXTENSION": "", "PIP_NO_CACHE_DIR": "1"}
+    python, said = environment(tmp_path / "env", dist[0], env=env)
+    assert "C extension was not built" in said
+    kernel, said = demo(python)
+    assert kernel == "python" and "C extension is missing" in said
+    with pytest.raises(AssertionError, match="/nonexistent"):
+        environment(tmp_path / "strict", dist[0], env=env | QUICK)
