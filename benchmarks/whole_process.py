@@ -66,7 +66,8 @@ def files(path, count=IN_MEMORY):
         best = race({"check": process(*CHECK, path), rival: call}, 15)
         print(
             f"{kind:15} {count:,} frames in {best['check']:.2f} s, "
-            f"{count / best['check'] / 1e6:.1f} million/s, {best[rival] / best['check']:.2f}x {rival}, "
+            f"{count / best['check'] / 1e6:.1f} million/s, "
+            f"{best[rival] / best['check']:.2f}x {rival}, "
             f"{megabytes(path, count):.0f} MB",
             flush=True,
         )

@@ -1,6 +1,7 @@
 /* The C core without Python. Prints the syndrome of each frame, one by one and as a batch.
  *
- *   cc -O3 checksum.c $(python -c "import modescrc as m; print('-I' + m.get_include(), *m.get_sources())")
+ *   core=$(python -c "import modescrc as m; print('-I' + m.get_include(), *m.get_sources())")
+ *   cc -O3 checksum.c $core
  */
 #include <stdio.h>
 

@@ -17,7 +17,8 @@ void *buffer(const void *content, size_t size)
         start = data = malloc(size);
     } else {
         start = mmap(NULL, room + 2 * page, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-        CHECK(start != MAP_FAILED && mprotect(start + page, room, PROT_READ | PROT_WRITE) == 0);
+        CHECK(start != MAP_FAILED);
+        CHECK(!room || mprotect(start + page, room, PROT_READ | PROT_WRITE) == 0);
         data = start + page + (guard == GUARD_AFTER ? room - size : 0);
     }
     CHECK(data && held_count < sizeof held / sizeof *held);

@@ -15,7 +15,8 @@ static pack_job fresh(pack_job job, const modescrc_kernel *kernel)
 
 static void check_same(pack_job a, pack_job b)
 {
-    CHECK(!memcmp(a.rows, b.rows, a.count * LONG_BYTES) && !memcmp(a.malformed, b.malformed, a.count));
+    CHECK(!memcmp(a.rows, b.rows, a.count * LONG_BYTES) &&
+          !memcmp(a.malformed, b.malformed, a.count));
 }
 
 void check_hex(const uint8_t *data, size_t size)

@@ -1,7 +1,8 @@
 /* Every kernel against long division. The first byte picks the shape; the rest are rows. */
 #include "check.h"
 
-static void check_verdicts(const modescrc_kernel *kernel, frame_rows rows, const uint32_t *syndromes)
+static void check_verdicts(const modescrc_kernel *kernel, frame_rows rows,
+                           const uint32_t *syndromes)
 {
     uint32_t *addresses = buffer(NULL, 4 * rows.count);
     int16_t *asked = buffer(NULL, 2 * rows.count), *sent = buffer(NULL, 2 * rows.count);
@@ -12,7 +13,8 @@ static void check_verdicts(const modescrc_kernel *kernel, frame_rows rows, const
         asked[i] = 0x40;
     }
     modescrc_verify_rows(kernel, rows, (column){(char *)addresses, 4, 4, false, 0},
-                         (column){(char *)asked, 2, 2, true, 0}, (column){.value = 1}, verdicts, sent);
+                         (column){(char *)asked, 2, 2, true, 0}, (column){.value = 1}, verdicts,
+                         sent);
     for (size_t i = 0; i < rows.count; i++) {
         bool comm_b = rows.data[i * rows.width] >> 4 == 0xA;
         CHECK(verdicts[i] == (comm_b ? i % 4 : i % 4 == 1 ? 0 : 3));

@@ -10,8 +10,8 @@ CORE, C_TESTS = ROOT / "src/modescrc/core", ROOT / "tests/c"
 CORE_SOURCES = sorted(CORE.rglob("*.c"))
 CHECKS = sorted(C_TESTS.glob("check*.c"))
 STRICT = "-std=c11", "-Wall", "-Wextra", "-Wpedantic", "-Wshadow", "-Werror"
-SANITIZERS = "-fsanitize=address,undefined", "-fno-sanitize-recover=all"
-EMULATION = "-DMODESCRC_EMULATE", f"-I{C_TESTS / 'emulation'}", "-Wno-psabi"
+SANITIZERS = "-fsanitize=address,undefined", "-fno-sanitize-recover=all", "-DMODESCRC_NO_UNROLL"
+EMULATION = "-DMODESCRC_EMULATE", f"-I{C_TESTS / 'emulation'}", "-Wno-psabi", "-DMODESCRC_NO_UNROLL"
 
 
 def compiled(compiler, output, *arguments):

@@ -12,7 +12,7 @@ from support import run, tool
 @pytest.mark.system
 def test_under_the_sanitizers(tmp_path):
     project = project_copy(tmp_path / "project")
-    build_in_place(project, "-O1", "-fno-wrapv", *SANITIZERS)
+    build_in_place(project, "-O0", "-fno-wrapv", *SANITIZERS)
     runtimes = (run(tool("gcc"), f"-print-file-name=lib{name}.so") for name in ("asan", "ubsan"))
     env = {
         "LD_PRELOAD": " ".join(map(str.strip, runtimes)),

@@ -12,7 +12,7 @@ from building import environment, project_copy
 from support import ROOT, missing, run, tool
 
 pytestmark = [pytest.mark.system, pytest.mark.xdist_group("packages")]
-QUICK = {"MODESCRC_CFLAGS": "-O1", "MODESCRC_REQUIRE_EXTENSION": "1"}
+QUICK = {"MODESCRC_CFLAGS": "-O0", "MODESCRC_REQUIRE_EXTENSION": "1"}
 CORE_TESTS = "vectors", "frames", "interrogation", "verify", "correct", "receiver", "read"
 
 
@@ -39,16 +39,22 @@ def dist(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def oldest(dist, tmp_path_factory):
-    """The wheel, beside the oldest numpy and nanoarrow that it admits, and pyModeS 2."""
-    others = "numpy==1.23.2", "nanoarrow==0.7.0", "pyModeS==2.22.*", "pytest", "hypothesis"
+    """The wheel, beside the oldest numpy and nanoarrow that it admits."""
+    others = "numpy==1.23.2", "nanoarrow==0.7.0", "pytest", "hypothesis"
     return environment(tmp_path_factory.mktemp("oldest"), dist[1], *others, "Cython", "setuptools")[
         0
     ]
 
 
-def test_the_wheel_with_the_oldest_numpy_and_pymodes_2(oldest):
+def test_the_wheel_with_the_oldest_numpy(oldest):
     assert demo(oldest)[0] != "python"
-    assert " passed" in run_tests(oldest, *CORE_TESTS, "pymodes")
+    assert " passed" in run_tests(oldest, *CORE_TESTS)
+
+
+def test_pymodes_2(dist, tmp_path):
+    python, _ = environment(tmp_path / "env", dist[1], "pyModeS==2.22.*", "pytest", "hypothesis")
+    run(python, "-c", "import pyModeS.c_common")
+    assert " passed" in run_tests(python, "pymodes")
 
 
 def test_the_c_and_cython_examples(oldest, tmp_path):
@@ -103,5 +109,5 @@ def test_with_no_compiler(dist, tmp_path):
     assert "C extension was not built" in said
     kernel, said = demo(python)
     assert kernel == "python" and "C extension is missing" in said
-    with pytest.raises(AssertionError, match="/nonexistent"):
-        environment(tmp_path / "strict", dist[0], env=env | QUICK)
+    project = project_copy(tmp_path / "project")
+    run(sys.executable, "setup.py", "build_ext", cwd=project, env=env | QUICK, status=1)

@@ -42,9 +42,8 @@ def _named(name: str, asked_by: str) -> Kernel:
 
 
 _default_name = os.environ.get("MODESCRC_KERNEL", "").strip() or kernels()[0]
-_chosen: ContextVar[Kernel | None] = ContextVar(
-    "modescrc_kernel", default=_compiled.get(_default_name)
-)
+_default = _compiled.get(_default_name)
+_chosen: ContextVar[Kernel | None] = ContextVar("modescrc_kernel", default=_default)
 
 
 def current() -> Kernel:

@@ -7,7 +7,8 @@ INLINE uint32_t byte_by_byte(const uint8_t *frame, int bytes)
 {
     uint32_t remainder = 0;
     for (int i = 0; i < bytes - FIELD_BYTES; i++)
-        remainder = (remainder << 8 ^ modescrc_byte_syndromes[0][frame[i] ^ remainder >> 16]) & MASK24;
+        remainder =
+            (remainder << 8 ^ modescrc_byte_syndromes[0][frame[i] ^ remainder >> 16]) & MASK24;
     return remainder ^ field_of(frame, bytes);
 }
 

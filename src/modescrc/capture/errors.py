@@ -20,9 +20,10 @@ _SIGNATURES = {
     rb"\xd4\xc3\xb2\xa1|\xa1\xb2\xc3\xd4|\x0a\x0d\x0d\x0a": "a packet capture; extract the stream",
     rb"RIFF....WAVE": "I/Q samples in a WAV file; demodulate them first",
 }
+_BASESTATION = rb"(?m)^\W*(?:MSG|SEL|ID|AIR|STA|CLK)\W?,\W?\d*\W?,\W?\d+\W?,\W?\d+\W?,\W?~?\w{6}\b"
 _TEXTS = {
-    rb"(?m)^\W*(?:MSG|SEL|ID|AIR|STA|CLK)\W?[,;\t]": "BaseStation (SBS) lines, which hold no frames",
-    rb"\d[Ee]\+\d\d": "frames that a spreadsheet turned into numbers, such as 2.8E+13; they are lost",
+    _BASESTATION: "BaseStation (SBS) lines, which hold no frames",
+    rb"\d[Ee]\+\d\d": "frames lost to a spreadsheet, which made numbers such as 2.8E+13 of them",
     rb"\A\W*(?:\[|\{\s*\n)": "a JSON document; frames must come one object a line",
     rb"\A\W*\{": "JSON with no frames under any key",
 }
@@ -38,7 +39,7 @@ def known_container(sample: bytes) -> str:
 
 
 def is_basestation(sample: bytes) -> bool:
-    return bool(re.search(next(iter(_TEXTS)), sample[:4096]))
+    return bool(re.search(_BASESTATION, sample[:4096]))
 
 
 def long_line(number: int) -> CaptureError:

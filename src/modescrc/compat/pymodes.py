@@ -159,7 +159,7 @@ def install() -> None:
     with _lock:
         if _installed:
             return
-        pairs = []
+        pairs: list[tuple[_Function, _Function]] = []
         for name, original, build in _originals()[1]:
             pairs.append((original, update_wrapper(build(original), original)))
             _check_agreement(name, *pairs[-1])

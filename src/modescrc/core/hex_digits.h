@@ -18,7 +18,8 @@ INLINE bool decode_hex(const uint8_t *text, size_t bytes, uint8_t *out)
 {
     unsigned all = IS_DIGIT;
     for (size_t i = 0; i < bytes; i++) {
-        unsigned high = modescrc_hex_digits[text[2 * i]], low = modescrc_hex_digits[text[2 * i + 1]];
+        unsigned high = modescrc_hex_digits[text[2 * i]];
+        unsigned low = modescrc_hex_digits[text[2 * i + 1]];
         all &= high & low;
         out[i] = (uint8_t)(high << 4 | (low & 0xF));
     }

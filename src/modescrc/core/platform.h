@@ -13,12 +13,17 @@
 #define NOINLINE __attribute__((noinline))
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 #define PREFETCH(address) __builtin_prefetch((const void *)(address))
-#define UNROLL _Pragma("GCC unroll 32")
 #else
 #define INLINE static inline
 #define NOINLINE
 #define UNLIKELY(condition) (condition)
 #define PREFETCH(address) ((void)0)
+#endif
+
+/* Unrolled kernels take minutes to compile under the sanitizers. */
+#if (defined(__GNUC__) || defined(__clang__)) && !defined(MODESCRC_NO_UNROLL)
+#define UNROLL _Pragma("GCC unroll 32")
+#else
 #define UNROLL
 #endif
 

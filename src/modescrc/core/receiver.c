@@ -131,7 +131,8 @@ NOINLINE static void handle_with_care(receiver *rx, const screen_block *block,
         return;
     }
     if (rx->settings.max_bits && out->code[i] < 0 &&
-        (repair_as(rx, LONG_BITS, syndrome, *out, i) || repair_as(rx, SHORT_BITS, syndrome, *out, i)))
+        (repair_as(rx, LONG_BITS, syndrome, *out, i) ||
+         repair_as(rx, SHORT_BITS, syndrome, *out, i)))
         return;
     if (is_comm_b(first))
         look_for_data_parity(rx, syndrome, *out, i);

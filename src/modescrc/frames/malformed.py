@@ -15,6 +15,9 @@ class FrameError(ValueError):
         self.row = row
 
 
+FrameError.__module__ = "modescrc"  # tracebacks name the public path
+
+
 class FrameTypeError(FrameError, TypeError):
     """Input of a type that cannot hold frames at all."""
 

@@ -93,7 +93,7 @@ class _Reading:
         value |= _absent(
             self._form.view(np.uint8) < 8 if any_di else _any_of(self._form, place.forms)
         )
-        return value
+        return np.asarray(value)
 
     def field(self, name: str) -> Array:
         if name in SUBFIELDS:

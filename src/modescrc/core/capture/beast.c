@@ -21,7 +21,9 @@ static size_t body_size(uint8_t type)
     switch (type) {
     case MODE_AC: return STAMP_BYTES + 2;
     case SHORT_FRAME: return STAMP_BYTES + SHORT_BYTES;
-    case LONG_FRAME: case RADARCAPE_STATUS: case RADARCAPE_POSITION: return STAMP_BYTES + LONG_BYTES;
+    case LONG_FRAME:
+    case RADARCAPE_STATUS:
+    case RADARCAPE_POSITION: return STAMP_BYTES + LONG_BYTES;
     case RECEIVER_ID: case WALL_CLOCK: return 8;
     case UUID: return LONGEST_BODY;
     default: return 0;
@@ -77,7 +79,8 @@ static void take_record(scanner *s, uint8_t type, const uint8_t *body, uint64_t 
     } else if (type == SHORT_FRAME || type == LONG_FRAME) {
         uint64_t stamp = load_be64(body) >> 16;
         bool gps = s->gps_times && is_time(stamp);
-        emit(s, data, body_size(type) - STAMP_BYTES, gps ? gps_seconds(stamp) : counter_seconds(stamp),
+        emit(s, data, body_size(type) - STAMP_BYTES,
+             gps ? gps_seconds(stamp) : counter_seconds(stamp),
              gps ? 0 : stamp, data[-1]);
     } else if (type == MODE_AC) {
         note(s, load_be64(body) || body[8] ? NOTE_MODE_AC : NOTE_KEEP_ALIVE, place);

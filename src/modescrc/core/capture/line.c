@@ -18,7 +18,8 @@ static bool ends_in_exponent(text t)
     const uint8_t *p = t.end;
     while (p > t.start && is_digit(p[-1]))
         p--;
-    return p < t.end && p - t.start >= 3 && p[-1] == '+' && (p[-2] | 0x20) == 'e' && is_digit(p[-3]);
+    return p < t.end && p - t.start >= 3 && p[-1] == '+' && (p[-2] | 0x20) == 'e' &&
+        is_digit(p[-3]);
 }
 
 typedef struct {
@@ -30,7 +31,8 @@ typedef struct {
 static int take_digits(scanner *s, const uint8_t *digits, size_t count, stamp at)
 {
     uint8_t frame[LONG_BYTES];
-    if ((count != 2 * SHORT_BYTES && count != 2 * LONG_BYTES) || !decode_hex(digits, count / 2, frame))
+    if ((count != 2 * SHORT_BYTES &&
+         count != 2 * LONG_BYTES) || !decode_hex(digits, count / 2, frame))
         return NOTE_NO_FRAME;
     if (count == 2 * SHORT_BYTES && frame[0] >> 7)
         return NOTE_CUT_FRAME;
@@ -50,7 +52,8 @@ static void read_airspy_stamp(text t, stamp *at)
 {
     const uint8_t *p = t.start;
     if (size_of(t) < 17 || count_hex_digits(p + 1, t.end) != 8 || p[9] != ';' ||
-        count_hex_digits(p + 10, t.end) != 2 || p[12] != ';' || count_hex_digits(p + 13, t.end) != 4)
+        count_hex_digits(p + 10, t.end) != 2 || p[12] != ';' ||
+        count_hex_digits(p + 13, t.end) != 4)
         return;
     if (hex_number(p + 10, 2))
         at->time = (double)hex_number(p + 1, 8) / ((double)hex_number(p + 10, 2) * 2e6);

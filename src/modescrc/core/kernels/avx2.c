@@ -88,8 +88,10 @@ AVX2 INLINE void transpose(const uint8_t *block, size_t width, vector columns[16
 /* Four columns, highest byte first, become 32 words. */
 AVX2 INLINE void store_words(uint32_t *out, vector top, const vector rest[3])
 {
-    vector low0 = _mm256_unpacklo_epi8(rest[2], rest[1]), high0 = _mm256_unpacklo_epi8(rest[0], top);
-    vector low1 = _mm256_unpackhi_epi8(rest[2], rest[1]), high1 = _mm256_unpackhi_epi8(rest[0], top);
+    vector low0 = _mm256_unpacklo_epi8(rest[2], rest[1]);
+    vector high0 = _mm256_unpacklo_epi8(rest[0], top);
+    vector low1 = _mm256_unpackhi_epi8(rest[2], rest[1]);
+    vector high1 = _mm256_unpackhi_epi8(rest[0], top);
     store32(out, _mm256_unpacklo_epi16(low0, high0));
     store32(out + 8, _mm256_unpackhi_epi16(low0, high0));
     store32(out + 16, _mm256_unpacklo_epi16(low1, high1));
@@ -153,11 +155,11 @@ AVX2 INLINE void patch_wide(const uint8_t *rows, const uint32_t *changes, uint8_
     vector longs = _mm256_and_si256(four, _mm256_srai_epi32(four, 31));
     vector shorts = _mm256_xor_si256(four, longs);
     UNROLL
-    for (int k = 0; k < 2; k++)
-        windows[k] = _mm256_xor_si256(
-            load32(rows + starts[k]),
-            _mm256_or_si256(_mm256_shuffle_epi8(longs, load32(modescrc_long_places + starts[k])),
-                            _mm256_shuffle_epi8(shorts, load32(modescrc_short_places + starts[k]))));
+    for (int k = 0; k < 2; k++) {
+        vector in_long = _mm256_shuffle_epi8(longs, load32(modescrc_long_places + starts[k]));
+        vector in_short = _mm256_shuffle_epi8(shorts, load32(modescrc_short_places + starts[k]));
+        windows[k] = _mm256_xor_si256(load32(rows + starts[k]), _mm256_or_si256(in_long, in_short));
+    }
     store32(out + starts[0], windows[0]);
     store32(out + starts[1], windows[1]);
 }

@@ -84,8 +84,10 @@ AVX512 INLINE void transpose(const uint8_t *block, size_t width, vector columns[
 /* Four columns, highest byte first, become 64 words. */
 AVX512 INLINE void store_words(uint32_t *out, vector top, const vector rest[3])
 {
-    vector low0 = _mm512_unpacklo_epi8(rest[2], rest[1]), high0 = _mm512_unpacklo_epi8(rest[0], top);
-    vector low1 = _mm512_unpackhi_epi8(rest[2], rest[1]), high1 = _mm512_unpackhi_epi8(rest[0], top);
+    vector low0 = _mm512_unpacklo_epi8(rest[2], rest[1]);
+    vector high0 = _mm512_unpacklo_epi8(rest[0], top);
+    vector low1 = _mm512_unpackhi_epi8(rest[2], rest[1]);
+    vector high1 = _mm512_unpackhi_epi8(rest[0], top);
     _mm512_storeu_si512(out, _mm512_unpacklo_epi16(low0, high0));
     _mm512_storeu_si512(out + 16, _mm512_unpackhi_epi16(low0, high0));
     _mm512_storeu_si512(out + 32, _mm512_unpacklo_epi16(low1, high1));
@@ -123,9 +125,10 @@ AVX512 INLINE void divide_block(const uint8_t *block, size_t width, int bits, bo
         __mmask64 is_long = bits == LONG_BITS ? ~(__mmask64)0 : _mm512_movepi8_mask(columns[0]);
         divide_columns(columns, 4, 11, carry);
         UNROLL
-        for (int k = 0; k < FIELD_BYTES; k++)
-            result[k] = _mm512_mask_blend_epi8(
-                is_long, result[k], parity ? carry[k] : _mm512_xor_si512(carry[k], columns[11 + k]));
+        for (int k = 0; k < FIELD_BYTES; k++) {
+            vector all = parity ? carry[k] : _mm512_xor_si512(carry[k], columns[11 + k]);
+            result[k] = _mm512_mask_blend_epi8(is_long, result[k], all);
+        }
     }
     store_words(remainders, zero, result);
 }

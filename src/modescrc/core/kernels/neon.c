@@ -98,7 +98,8 @@ INLINE void patch_four(const uint8_t *rows, size_t width, const uint32_t *change
 {
     const size_t count = (4 * width + 15) / 16;
     vector four = vreinterpretq_u8_u32(vld1q_u32(changes)), windows[4];
-    vector longs = vandq_u8(four, vreinterpretq_u8_s32(vshrq_n_s32(vreinterpretq_s32_u8(four), 31)));
+    vector is_long = vreinterpretq_u8_s32(vshrq_n_s32(vreinterpretq_s32_u8(four), 31));
+    vector longs = vandq_u8(four, is_long), shorts = veorq_u8(four, longs);
     UNROLL
     for (size_t k = 0; k < count; k++) {
         size_t start = smaller(16 * k, 4 * width - 16);
@@ -106,7 +107,7 @@ INLINE void patch_four(const uint8_t *rows, size_t width, const uint32_t *change
             width == SHORT_BYTES
                 ? vqtbl1q_u8(four, vld1q_u8(modescrc_narrow_places + start))
                 : vorrq_u8(vqtbl1q_u8(longs, vld1q_u8(modescrc_long_places + start)),
-                           vqtbl1q_u8(veorq_u8(four, longs), vld1q_u8(modescrc_short_places + start)));
+                           vqtbl1q_u8(shorts, vld1q_u8(modescrc_short_places + start)));
         windows[k] = veorq_u8(vld1q_u8(rows + start), flips);
     }
     UNROLL
@@ -121,7 +122,8 @@ static void patch(packed_rows rows, const uint32_t *changes, uint8_t *out)
         if (rows.width == LONG_BYTES)
             patch_four(rows.data + i * LONG_BYTES, LONG_BYTES, changes + i, out + i * LONG_BYTES);
         else
-            patch_four(rows.data + i * SHORT_BYTES, SHORT_BYTES, changes + i, out + i * SHORT_BYTES);
+            patch_four(rows.data + i * SHORT_BYTES, SHORT_BYTES, changes + i,
+                       out + i * SHORT_BYTES);
     }
     modescrc_table_patch(rows_after(rows, whole), changes + whole, out + whole * rows.width);
 }
