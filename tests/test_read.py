@@ -145,6 +145,20 @@ def test_bad_lines_are_counted_and_placed(kernel):
     assert capture.bad_times == (1, ["line 7"])
 
 
+@pytest.mark.parametrize("header", ["n,rawmsg", "n,hex"])
+def test_rows_with_no_frame_just_under_the_header_are_not_headings(header):
+    text = lines("{i},{f}", f"A title\n{header}\n1,\n2,\n")
+    frames, _, capture = load(text, column=header[2:], warn=False)
+    assert frames == FRAMES and capture.other == {"text": 2}
+    assert capture.skipped == {"no_frame": (2, ["line 3", "line 4"])}
+
+
+@pytest.mark.parametrize("signal", ["8437", "84B7"])
+def test_a_file_of_airspy_lines_alone(kernel, signal):
+    frames, times, capture = load(lines(f"*{{f}};01312D00;0A;{signal};"))
+    assert (frames, times, capture.format) == (FRAMES, [1.0] * 40, "avr")
+
+
 def test_beast_that_starts_and_ends_inside_a_record(kernel):
     frames, _, capture = load(BEAST[5:-3], warn=False)
     assert frames == FRAMES[1:-1] and set(capture.skipped) == {"stray_bytes", "cut_record"}
@@ -170,6 +184,7 @@ IQ = np.random.default_rng(0).normal(127, 20, 3 << 20).astype(np.uint8).tobytes(
     [
         (IQ, {}, "I/Q samples"),
         ("MSG,3,1,1,4840D6,1,2024/04/26,07:00:01.000,,,37000\n" * 9, {}, "BaseStation"),
+        ("MSG,3,,,4840D6,,,,,,,37000\n" * 9, {}, "BaseStation"),
         ("1714114801,2.80001E+13\n" * 9, {}, "spreadsheet"),
         ("DF17 from 4840D6\n  ME: 58C382D690C8AC\n" * 9, {}, "no frames found.*text that starts"),
         ("20240426070001,12345678901234\n" * 9, {}, "no frames found"),

@@ -97,8 +97,8 @@ void check_receiver(const uint8_t *data, size_t size)
         repair_job job = {&errors, 0, 2, MOST_UNCERTAIN, {0}, marks, marks ? LONG_BYTES : 0};
         modescrc_correct_rows(kernel, job, fixed, count, out.corrected);
         for (size_t i = 0; i < count; i++, fixed += LONG_BYTES) {
-            CHECK(distance(fixed,
-                           rows + i * LONG_BYTES) == out.corrected[i] + (out.corrected[i] < 0));
+            int changed = distance(fixed, rows + i * LONG_BYTES);
+            CHECK(changed == (out.corrected[i] < 0 ? 0 : out.corrected[i]));
             CHECK(out.corrected[i] < 0 || long_division(fixed, *fixed >> 7 ? 14 : 7) == 0);
         }
     }

@@ -127,10 +127,14 @@ def _json(text: _Text, hints: Hints) -> Detected | None:
     return Detected("jsonl", text.layout(Syntax.JSON)._replace(frame_key=keys[0], time_key=keys[1]))
 
 
-def _header(text: _Text, delimiter: bytes, width: int) -> list[str]:
-    headings = [[*map(_name, _split(line, delimiter))] for line in reversed(text.headings)]
-    named = (names for names in headings if any(name.lower() in FRAME_NAMES for name in names))
-    return next(named, None) or next((n for n in headings if len(n) == width and any(n)), [])
+def _header(text: _Text, delimiter: bytes, width: int) -> tuple[list[str], int]:
+    """The columns' names, and the number of lines up to and including them."""
+    lines = [[*map(_name, _split(line, delimiter))] for line in text.headings]
+    headings = [(names, number) for number, names in enumerate(lines, 1) if any(names)][::-1]
+    named = [h for h in headings if any(name.lower() in FRAME_NAMES for name in h[0])]
+    fitting = [h for h in headings if len(h[0]) == width]
+    worded = [h for h in fitting if not any(name[:1].isdigit() for name in h[0])]
+    return next(iter(named + worded + fitting), ([], len(lines)))
 
 
 def _delimiters(text: _Text, hints: Hints) -> Iterator[bytes]:
@@ -152,12 +156,12 @@ def _table(text: _Text, hints: Hints, to_beat: int) -> Detected | None:
     if to_beat >= 0 and scores[delimiter] < max(1, to_beat + (delimiter == b" ")):
         return None
     cells = list(zip_longest(*(_split(row, delimiter) for row in text.rows), fillvalue=b""))
-    names = _header(text, delimiter, len(cells))
+    names, heading_lines = _header(text, delimiter, len(cells))
     columns = [Column(name or "", list(some or ())) for name, some in zip_longest(names, cells)]
     if (frames := frame_column(columns, hints.column)) is None:
         return None
     times = time_column(columns, frames, hints.time_column)
-    layout = text.layout(Syntax.TABLE)._replace(
+    layout = Layout(Syntax.TABLE, text.newline, heading_lines)._replace(
         delimiter=delimiter, frame_column=frames, time_column=-1 if times is None else times
     )
     return Detected({b"\t": "tsv", b" ": "log"}.get(delimiter, "csv"), layout)
@@ -166,11 +170,11 @@ def _table(text: _Text, hints: Hints, to_beat: int) -> Detected | None:
 def _free_lines(text: _Text) -> Detected | None:
     cells = [row.strip(_WRAPPING + b",;|") for row in text.rows]
     last_words = [re.split(rb"[\s,;|]", cell)[-1] for cell in cells]
-    if are_numbers(last_words) and not _header(text, b",", 0):
+    is_avr = 2 * sum(bool(_AVR.search(row)) for row in text.rows) > len(text.rows)
+    if not is_avr and are_numbers(last_words) and not _header(text, b",", 0)[0]:
         return None
     if all(re.fullmatch(FRAME, cell, re.I) and not is_date(cell) for cell in cells):
         return Detected("log", text.layout(Syntax.BARE))
-    is_avr = 2 * sum(bool(_AVR.search(row)) for row in text.rows) > len(text.rows)
     return Detected("avr" if is_avr else "log", text.layout(Syntax.LINES))
 
 

@@ -20,7 +20,7 @@ _SIGNATURES = {
     rb"\xd4\xc3\xb2\xa1|\xa1\xb2\xc3\xd4|\x0a\x0d\x0d\x0a": "a packet capture; extract the stream",
     rb"RIFF....WAVE": "I/Q samples in a WAV file; demodulate them first",
 }
-_BASESTATION = rb"(?m)^\W*(?:MSG|SEL|ID|AIR|STA|CLK)\W?,\W?\d*\W?,\W?\d+\W?,\W?\d+\W?,\W?~?\w{6}\b"
+_BASESTATION = rb'(?m)^\W*(?:MSG|SEL|ID|AIR|STA|CLK)"?,(?:"?\d*"?,){3}"?~?[0-9A-Fa-f]{6}\b'
 _TEXTS = {
     _BASESTATION: "BaseStation (SBS) lines, which hold no frames",
     rb"\d[Ee]\+\d\d": "frames lost to a spreadsheet, which made numbers such as 2.8E+13 of them",

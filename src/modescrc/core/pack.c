@@ -24,8 +24,8 @@ static size_t read_text(const uint8_t *text, size_t size, bool data_alone, uint8
         text++, size -= 2;
     else if (size >= 2 && text[0] == '0' && (text[1] | 0x20) == 'x')
         text += 2, size -= 2;
-    bool ok = size % 2 == 0 && is_frame_size(size / 2, data_alone) &&
-        decode_hex(text, size / 2, row);
+    bool ok =
+        size % 2 == 0 && is_frame_size(size / 2, data_alone) && decode_hex(text, size / 2, row);
     return ok ? size / 2 : 0;
 }
 
@@ -70,8 +70,8 @@ NOINLINE static bool pack_carefully(const pack_job *job, span value, size_t i)
     memset(row, 0, LONG_BYTES);
     size_t size = value.data ? read_span(value, job->data_alone, row) : 0;
     /* A short frame may sit in a whole row, but 11 data bytes can only mean a long one. */
-    bool fits = size == LONG_BYTES || (size &&
-                                       (size > SHORT_BYTES) == is_long_frame(row, job->bits));
+    bool fits =
+        size == LONG_BYTES || (size && (size > SHORT_BYTES) == is_long_frame(row, job->bits));
     if (!fits)
         memset(row, 0, LONG_BYTES);
     job->malformed[i] = !fits;

@@ -48,7 +48,7 @@ static const uint8_t *string_end(const uint8_t *p, const uint8_t *end)
 static bool is_key(text name, text key)
 {
     return key.start && size_of(name) == size_of(key) &&
-        !memcmp(name.start, key.start, size_of(key));
+           !memcmp(name.start, key.start, size_of(key));
 }
 
 /* Follows strings and nesting, so that only the outer object's own keys count. */

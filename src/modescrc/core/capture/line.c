@@ -19,7 +19,7 @@ static bool ends_in_exponent(text t)
     while (p > t.start && is_digit(p[-1]))
         p--;
     return p < t.end && p - t.start >= 3 && p[-1] == '+' && (p[-2] | 0x20) == 'e' &&
-        is_digit(p[-3]);
+           is_digit(p[-3]);
 }
 
 typedef struct {
@@ -31,8 +31,8 @@ typedef struct {
 static int take_digits(scanner *s, const uint8_t *digits, size_t count, stamp at)
 {
     uint8_t frame[LONG_BYTES];
-    if ((count != 2 * SHORT_BYTES &&
-         count != 2 * LONG_BYTES) || !decode_hex(digits, count / 2, frame))
+    bool whole = count == 2 * SHORT_BYTES || count == 2 * LONG_BYTES;
+    if (!whole || !decode_hex(digits, count / 2, frame))
         return NOTE_NO_FRAME;
     if (count == 2 * SHORT_BYTES && frame[0] >> 7)
         return NOTE_CUT_FRAME;
