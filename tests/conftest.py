@@ -28,6 +28,15 @@ def _force(name):
         yield name
 
 
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """One line of the summary for each missing kernel, not one for each test."""
+    report = yield
+    if report.skipped and "kernel cannot run" in report.longrepr[2]:
+        report.longrepr = __file__, _force.__code__.co_firstlineno, report.longrepr[2]
+    return report
+
+
 @pytest.fixture(params=[*COMPILED, "python"])
 def kernel(request):
     yield from _force(request.param)

@@ -75,7 +75,8 @@ class _Reading:
     def _uf(self) -> Array:
         uf = (self.heads >> 27).astype(np.int8)
         uf -= (uf - _LAST_FORMAT) * (uf > _LAST_FORMAT).view(np.int8)
-        return uf | _absent(self.address != INVALID)
+        uf |= _absent(self.address != INVALID)
+        return np.asarray(uf)
 
     @cached_property
     def _form(self) -> Array:
