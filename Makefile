@@ -27,7 +27,7 @@ lint: .venv/with-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict src
-	$(BIN)/cython-lint src examples
+	PATH="$(abspath $(BIN)):$$PATH" cython-lint src examples
 	$(CC) -std=c11 -O3 -Wall -Wextra -Werror -shared -fPIC -Isrc/modescrc/core \
 		$(filter %.c,$(COMPILED)) -o .venv/lint.so
 

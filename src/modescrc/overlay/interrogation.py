@@ -73,10 +73,10 @@ class _Reading:
 
     @cached_property
     def _uf(self) -> Array:
-        uf = (self.heads >> 27).astype(np.int8)
+        uf: Array = (self.heads >> 27).astype(np.int8)
         uf -= (uf - _LAST_FORMAT) * (uf > _LAST_FORMAT).view(np.int8)
         uf |= _absent(self.address != INVALID)
-        return np.asarray(uf)
+        return uf
 
     @cached_property
     def _form(self) -> Array:
@@ -84,7 +84,7 @@ class _Reading:
         form = (self.heads >> 16).astype(np.int8) & 7 | _absent(has_di)
         for number, its_form in FORM_OF_FORMAT.items():
             form += (self._uf == number).view(np.int8) * np.int8(its_form + 1)
-        return form
+        return np.asarray(form)
 
     def _at(self, place: Place) -> Array:
         """In the smallest signed type that holds it."""
