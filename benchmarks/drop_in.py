@@ -10,7 +10,7 @@ import modescrc as mc
 from modescrc.cli.timing import race
 from modescrc.compat import pymodes as compat
 
-IS_2 = hasattr(pyModeS, "py_common")
+IS_2 = version("pyModeS").startswith("2.")
 
 
 def decode(text):

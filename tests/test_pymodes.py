@@ -4,6 +4,7 @@ import inspect
 import pickle
 import sys
 from importlib import import_module
+from importlib.metadata import version
 
 import pytest
 
@@ -12,7 +13,7 @@ from modescrc.compat import pymodes as compat
 from support import COMM_B, SQUITTER, random_rows
 
 pms = pytest.importorskip("pyModeS")
-IS_2 = hasattr(pms, "py_common")
+IS_2 = version("pyModeS").startswith("2.")
 PLACES = {
     True: "crc icao py_common.crc py_common.crc_legacy py_common.icao c_common.crc c_common.icao "
     "decoder.uplink.uplink_icao",
