@@ -1,12 +1,17 @@
 """Arrow, pandas and polars columns."""
 
+import itertools
+import string
 import sys
 import tracemalloc
 
+import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import modescrc as mc
-from support import COMM_B, SQUITTER, plain, random_rows, remainder, run
+from support import COMM_B, SQUITTER, assert_matches_twin, plain, random_rows, remainder, run
 
 pa, pd, pl = map(pytest.importorskip, ("pyarrow", "pandas", "polars"))
 
@@ -16,6 +21,8 @@ for row in 3, 11, 64, 149:
 TEXTS[20], TEXTS[21] = "junk", f"*{COMM_B.lower()};"
 EXPECTED = [mc.INVALID if t in (None, "junk") else remainder(t.strip("*;")) for t in TEXTS]
 RAW = [None if t in (None, "junk") else bytes.fromhex(t.strip("*;")) for t in TEXTS]
+
+NEARLY_FRAMES = ["", SQUITTER[:14], SQUITTER[:27] + "g", COMM_B + "0", COMM_B[:-1]]
 
 COLUMNS = {
     "string": pa.array(TEXTS),
@@ -45,6 +52,40 @@ def test_columns_whole_and_sliced(kernel, name):
         assert mc.syndrome(COLUMNS[name][part], errors="mark").tolist() == EXPECTED[part]
     with pytest.raises(mc.FrameError, match="row 6:"):
         mc.syndrome(COLUMNS[name][5:])
+
+
+@given(
+    st.integers(0, 300),
+    st.booleans(),
+    st.dictionaries(st.integers(0, 299), st.sampled_from(NEARLY_FRAMES), max_size=2),
+    st.sampled_from([None, 56, 112]),
+)
+def test_strings_that_lie_end_to_end(compiled, count, all_long, odd, bits):
+    rows = random_rows(count, count)
+    rows[:, 0] |= 0x80 if all_long else 0
+    texts = [odd.get(i, t.lower() if i % 3 else t) for i, t in enumerate(mc.to_hex(rows).tolist())]
+    views = pa.array(texts, pa.string_view())
+    columns = [pa.array(texts, kind) for kind in (pa.string(), pa.large_string(), pa.binary())]
+    for column in *columns, views, pl.from_arrow(views).reverse(), np.array(texts, "S28"):
+        assert_matches_twin(lambda c=column: mc.correct(c, 0, bits=bits, errors="mark"))
+
+
+def test_every_character_in_every_place_of_a_stream(compiled):
+    stream = bytearray((SQUITTER * 5).encode())
+    for place, character in itertools.product(range(len(stream)), range(256)):
+        changed = stream[:place] + bytes([character]) + stream[place + 1 :]
+        found = mc.syndrome(np.frombuffer(changed, "S28"), errors="mark")
+        text = changed[place // 28 * 28 :][:28].decode("latin-1")
+        is_digit = chr(character) in string.hexdigits
+        assert (found[place // 28] != mc.INVALID) == is_digit
+        if is_digit:
+            assert found[place // 28] == remainder(text if text[0] > "7" else text[:14])
+
+
+@pytest.mark.parametrize("kind", [pa.string(), pa.large_string(), pa.string_view()], ids=str)
+def test_a_digit_in_the_wrong_row_is_not_moved_back(kernel, kind):
+    column = pa.array([SQUITTER] * 20 + [COMM_B + "A", COMM_B[1:]], kind)
+    assert mc.syndrome(column, errors="mark").tolist() == [0] * 20 + [mc.INVALID] * 2
 
 
 def test_views_over_many_buffers(compiled):

@@ -80,6 +80,7 @@ int main(void)
                 check_kernels(input, random_bytes(shape, count * (shape == 3 ? 7 : 14)));
             check_hex(input, random_text(0, 1, "%s,", count));
             check_hex(input, random_text((uint8_t)next_random(), 1, "%s,", count));
+            check_hex(input, random_text(0x80, 1, "8D4840D6202CC3%.14s,", count));
             check_scanners(input, random_beast(count));
             for (size_t k = count % 2; k < sizeof captures / sizeof *captures; k += 2)
                 check_scanners(input, random_text(captures[k].layout, 2, captures[k].form, count));

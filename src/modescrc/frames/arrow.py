@@ -12,10 +12,12 @@ from .batch import Batch, Chunk
 from .malformed import FrameTypeError
 
 _VIEW_BYTES, _INLINE_BYTES = 16, 12
+_UINT8, _INT32, _INT64 = np.dtype(np.uint8), np.dtype(np.int32), np.dtype(np.int64)
+_NO_BYTES = np.empty(0, _UINT8)
 
 
 def _bytes_of(buffer: Any) -> Array:
-    return np.frombuffer(buffer, np.uint8) if buffer.size_bytes else np.empty(0, np.uint8)
+    return np.frombuffer(buffer, _UINT8) if buffer.size_bytes else _NO_BYTES
 
 
 class _Piece:
@@ -24,7 +26,7 @@ class _Piece:
     def __init__(self, view: Any) -> None:
         self._view = view  # keeps the buffers alive
         self.count, self._offset = view.length, view.offset
-        self._buffers = [_bytes_of(buffer) for buffer in view.buffers]
+        self._buffers = [*map(_bytes_of, view.buffers)]
         self._holds = HOLDS_TEXT if "string" in view.storage_type else HOLDS_BYTES
         self._has_nulls = bool(self._buffers and len(self._buffers[0]) and view.null_count)
 
@@ -59,15 +61,16 @@ class _Piece:
 
 
 class _Offsets(_Piece):
-    def _offsets(self) -> Array:
-        return self._buffers[1].view(np.int64 if "large" in self._view.storage_type else np.int32)
+    def __init__(self, view: Any) -> None:
+        super().__init__(view)
+        self._offsets = self._buffers[1].view(_INT64 if "large" in view.storage_type else _INT32)
 
     def _pack(self, kernel: Kernel, first: int, stop: int, job: Packing) -> int:
-        offsets = self._offsets()[first : stop + 1]
+        offsets = self._offsets[first : stop + 1]
         return kernel.pack_offsets(job, self._holds, self._buffers[2], offsets)
 
     def _value(self, index: int) -> object:
-        return self._buffers[2][slice(*self._offsets()[index : index + 2])]
+        return self._buffers[2][slice(*self._offsets[index : index + 2])]
 
 
 class _Views(_Piece):
@@ -164,8 +167,9 @@ class ArrowBatch(Batch):
 
 def from_arrow(column: Any, bits: int, data_alone: bool) -> Batch | None:
     """None if the object has no Arrow memory to offer."""
-    if getattr(getattr(column, "dtype", None), "storage", None) == "python":
-        return None  # pandas strings that are Python objects already
+    dtype = getattr(column, "dtype", None)
+    if isinstance(dtype, np.dtype) or getattr(dtype, "storage", None) == "python":
+        return None  # pandas, holding Python objects already
     try:
         # A pandas Index has no capsule of its own, but its array can give one.
         values = getattr(column, "array", column)

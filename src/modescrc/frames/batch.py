@@ -1,7 +1,7 @@
 """Every form of input as a batch that can be read a chunk at a time."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from typing import Any, TypeAlias
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeAlias
 
 import numpy as np
 
@@ -14,14 +14,13 @@ from .._backend.interface import (
     Array,
     Packing,
 )
-from .malformed import FrameError, FrameTypeError, as_bytes, explain
+from .malformed import FrameError, as_bytes, explain
 
 # Packed rows stay in the L2 cache, and the cost of a Python step vanishes among them.
 CHUNK_ROWS = 16_384
 # Starting a thread costs about as much as a tenth of this many frames.
 ROWS_PER_THREAD = 1 << 19
 ROWS_TO_SHARE = 2 * ROWS_PER_THREAD
-_UINT8 = np.dtype(np.uint8)
 
 Mask: TypeAlias = "Array | None"
 Chunk: TypeAlias = tuple[int, Array, Mask]  # first row, rows, which of them are malformed
@@ -175,62 +174,3 @@ class StringBatch(Batch):
         if code_points.max(initial=0) > 0xFF:  # would otherwise wrap into a hex digit
             code_points = np.minimum(code_points, 0xFF)
         return self.kernel.pack_fixed(job, HOLDS_TEXT, code_points.astype(np.uint8))
-
-
-def _single(frame: object, bits: int, data_alone: bool) -> Batch:
-    batch = ObjectBatch((frame,), bits, data_alone)
-    batch.single, batch.is_text = True, isinstance(frame, str)
-    return batch
-
-
-def _from_array(array: Array, bits: int, data_alone: bool) -> Batch:
-    if type(array) is not np.ndarray:
-        if getattr(array, "mask", np.False_).any():
-            raise FrameTypeError("a masked array would be read without its mask: drop those rows")
-        array = np.asarray(array)
-    code, ndim = array.dtype.char, array.ndim
-    widths = (4, 7, 11, 14) if data_alone else (7, 14)
-    if code == "B" and ndim == 2 and array.shape[1] in widths:
-        return RowBatch(array, bits, data_alone)
-    if ndim == 0 or (code == "B" and ndim == 1):
-        return _single(array if ndim else array.item(), bits, data_alone)
-    if ndim == 1 and (code in "OT" or not len(array)):
-        return ObjectBatch(array, bits, data_alone)
-    if ndim == 1 and code in "SU":
-        return StringBatch(array, bits, data_alone)
-    if code not in "BOTSU":
-        raise FrameTypeError(f"frames have dtype {array.dtype}; they must be uint8, or strings")
-    shapes = " or ".join(f"(n, {width})" for width in widths) if code == "B" else "(n,)"
-    raise FrameError(f"frames have shape {array.shape}; it must be {shapes}")
-
-
-def as_batch(frames: Any, bits: int | None = None, data_alone: bool = False) -> Batch:
-    """`data_alone` admits frames without their last 24 bits."""
-    is_array = type(frames) is np.ndarray
-    if is_array and bits is None and frames.dtype is _UINT8 and frames.shape[1:] == (LONG_BYTES,):
-        return RowBatch(frames, 0, data_alone)
-    if bits is not None and bits not in (56, 112):
-        raise ValueError(f"bits must be 56, 112 or None, not {bits!r}")
-    bits = int(bits or 0)
-    if isinstance(frames, np.ndarray):
-        return _from_array(frames, bits, data_alone)
-    if isinstance(frames, list | tuple):
-        return ObjectBatch(frames, bits, data_alone)
-    if frames is None or isinstance(frames, str | bytes | bytearray):
-        return _single(frames, bits, data_alone)
-    if isinstance(frames, memoryview):
-        if frames.ndim > 1:
-            return _from_array(np.asarray(frames), bits, data_alone)
-        return _single(frames, bits, data_alone)
-    if hasattr(frames, "columns") or isinstance(frames, Mapping):
-        raise FrameTypeError(f"pass one column of frames, not a whole {type(frames).__name__}")
-    if not isinstance(getattr(frames, "dtype", None), np.dtype):
-        from .arrow import from_arrow
-
-        if (batch := from_arrow(frames, bits, data_alone)) is not None:
-            return batch
-    if hasattr(frames, "__array__"):
-        return _from_array(np.asarray(frames), bits, data_alone)
-    if isinstance(frames, Iterable):
-        return ObjectBatch(list(frames), bits, data_alone)
-    raise explain(frames, None, bits, data_alone)

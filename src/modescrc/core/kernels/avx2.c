@@ -186,6 +186,18 @@ AVX2 void modescrc_avx2_patch(packed_rows rows, const uint32_t *changes, uint8_t
     modescrc_table_patch(rows_after(rows, whole), changes + whole, out + whole * rows.width);
 }
 
+/* Each character's value as a hex digit, or more than 15. */
+AVX2 INLINE vector digit_values(vector characters)
+{
+    /* Each reading gives its own digits their values, and every other character over 15. */
+    vector nine_on_top = _mm256_add_epi8(characters, _mm256_set1_epi8((char)(0xFF - '9')));
+    vector as_digit = _mm256_add_epi8(_mm256_subs_epu8(nine_on_top, _mm256_set1_epi8(6)),
+                                      _mm256_set1_epi8(0x10));
+    vector from_a = _mm256_sub_epi8(_mm256_or_si256(characters, _mm256_set1_epi8(0x20)),
+                                    _mm256_set1_epi8('a'));
+    return _mm256_min_epu8(as_digit, _mm256_adds_epu8(from_a, _mm256_set1_epi8(10)));
+}
+
 /* A lane takes the two lead bytes and 14 digits; a short text fills both lanes alike.
  * Gives a byte to each 16-bit word, and sets some bit of `faults` if the text is bad. */
 AVX2 INLINE vector parse_text(const uint8_t *text, size_t is_long, vector *faults)
@@ -199,13 +211,7 @@ AVX2 INLINE vector parse_text(const uint8_t *text, size_t is_long, vector *fault
     } forms[2] = {{{LIMITS(0xF8)}, {WEIGHTS}}, {{LIMITS(0xF0), LIMITS(0xF0)}, {WEIGHTS, WEIGHTS}}};
 
     vector characters = join(load16(text - HEX_LEAD), load16(text - HEX_LEAD + 14 * is_long));
-    /* Each reading gives its own digits their values, and every other character over 15. */
-    vector nine_on_top = _mm256_add_epi8(characters, _mm256_set1_epi8((char)(0xFF - '9')));
-    vector as_digit = _mm256_add_epi8(_mm256_subs_epu8(nine_on_top, _mm256_set1_epi8(6)),
-                                      _mm256_set1_epi8(0x10));
-    vector from_a = _mm256_sub_epi8(_mm256_or_si256(characters, _mm256_set1_epi8(0x20)),
-                                    _mm256_set1_epi8('a'));
-    vector values = _mm256_min_epu8(as_digit, _mm256_adds_epu8(from_a, _mm256_set1_epi8(10)));
+    vector values = digit_values(characters);
     *faults = _mm256_and_si256(values, load32(forms[is_long].forbidden));
     return _mm256_maddubs_epi16(values, load32(forms[is_long].weights));
 }
@@ -234,9 +240,28 @@ AVX2 size_t modescrc_avx2_parse_hex(const uint8_t *const *texts, const uint8_t *
     return i + modescrc_table_parse_hex(texts + i, is_long + i, count - i, rows + i * LONG_BYTES);
 }
 
+AVX2 bool modescrc_avx2_parse_stream(const uint8_t *text, size_t bytes, uint8_t *out)
+{
+    if (bytes < sizeof(vector))
+        return modescrc_table_kernel.parse_stream(text, bytes, out);
+    const vector weights = _mm256_set1_epi16(0x0110), over_15 = _mm256_set1_epi8((char)0xF0);
+    for (size_t next = 0; next < bytes; next += sizeof(vector)) {
+        size_t i = smaller(next, bytes - sizeof(vector)); /* the last step goes back to fit */
+        PREFETCH((uintptr_t)text + 2 * i + PREFETCH_BYTES);
+        vector front = digit_values(load32(text + 2 * i));
+        vector back = digit_values(load32(text + 2 * i + sizeof(vector)));
+        if (UNLIKELY(!_mm256_testz_si256(_mm256_or_si256(front, back), over_15)))
+            return false;
+        vector both = _mm256_packus_epi16(_mm256_maddubs_epi16(front, weights),
+                                          _mm256_maddubs_epi16(back, weights));
+        store32(out + i, _mm256_permute4x64_epi64(both, 0xD8));
+    }
+    return true;
+}
+
 const modescrc_kernel modescrc_avx2_kernel = {
     "avx2", modescrc_cpu_has_avx2, divide, modescrc_avx2_patch, modescrc_avx2_parse_hex,
-    RULE_LOOPS,
+    modescrc_avx2_parse_stream, RULE_LOOPS,
 };
 
 #endif

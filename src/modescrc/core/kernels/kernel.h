@@ -33,6 +33,9 @@ enum { HEX_LEAD = 2 };
 typedef size_t parse_hex_fn(const uint8_t *const *texts, const uint8_t *is_long, size_t count,
                             uint8_t *rows);
 
+/* Parses 2 * `bytes` hex digits in a row. False, with anything in `out`, if one is no digit. */
+typedef bool parse_stream_fn(const uint8_t *text, size_t bytes, uint8_t *out);
+
 enum reading_as { AS_SYNDROME, AS_PARITY, AS_CODE, AS_UPLINK_ADDRESS };
 
 struct parity_block;
@@ -44,6 +47,7 @@ struct modescrc_kernel {
     divide_fn *divide;
     patch_fn *patch;
     parse_hex_fn *parse_hex;
+    parse_stream_fn *parse_stream;
     /* The loops in rules.h: written once, vectorised by the compiler for each kernel. */
     void (*overlay)(struct parity_block *block, size_t count, int bits, bool uplink);
     void (*interpret)(uint32_t *values, size_t count, enum reading_as as, const int16_t *bds);
@@ -54,6 +58,7 @@ struct modescrc_kernel {
 /* Leftover rows go to a narrower kernel. */
 patch_fn modescrc_table_patch, modescrc_avx2_patch;
 parse_hex_fn modescrc_table_parse_hex, modescrc_avx2_parse_hex;
+parse_stream_fn modescrc_avx2_parse_stream;
 
 extern const modescrc_kernel modescrc_table_kernel, modescrc_avx2_kernel, modescrc_avx512_kernel,
     modescrc_neon_kernel;

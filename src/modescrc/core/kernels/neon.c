@@ -161,8 +161,24 @@ static size_t parse_hex(const uint8_t *const *texts, const uint8_t *is_long, siz
     return i + modescrc_table_parse_hex(texts + i, is_long + i, count - i, rows + i * LONG_BYTES);
 }
 
+static bool parse_stream(const uint8_t *text, size_t bytes, uint8_t *out)
+{
+    if (bytes < sizeof(vector))
+        return modescrc_table_kernel.parse_stream(text, bytes, out);
+    for (size_t next = 0; next < bytes; next += sizeof(vector)) {
+        size_t i = smaller(next, bytes - sizeof(vector)); /* the last step goes back to fit */
+        vector front = vld1q_u8(text + 2 * i), back = vld1q_u8(text + 2 * i + sizeof(vector));
+        vector high = digit_values(vuzp1q_u8(front, back));
+        vector low = digit_values(vuzp2q_u8(front, back));
+        if (UNLIKELY(vmaxvq_u8(vorrq_u8(high, low)) > 15))
+            return false;
+        vst1q_u8(out + i, vorrq_u8(vshlq_n_u8(high, 4), low));
+    }
+    return true;
+}
+
 const modescrc_kernel modescrc_neon_kernel = {
-    "neon", NULL, divide, patch, parse_hex, RULE_LOOPS,
+    "neon", NULL, divide, patch, parse_hex, parse_stream, RULE_LOOPS,
 };
 
 #endif

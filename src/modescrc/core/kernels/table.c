@@ -89,9 +89,18 @@ size_t modescrc_table_parse_hex(const uint8_t *const *texts, const uint8_t *is_l
     return count;
 }
 
+static bool parse_stream(const uint8_t *text, size_t bytes, uint8_t *out)
+{
+    for (size_t i = 0; i < bytes; i += BLOCK_ROWS)
+        if (!decode_hex(text + 2 * i, smaller(BLOCK_ROWS, bytes - i), out + i))
+            return false;
+    return true;
+}
+
 #define KERNEL
 #include "rule_loops.h"
 
 const modescrc_kernel modescrc_table_kernel = {
-    "table", NULL, divide, modescrc_table_patch, modescrc_table_parse_hex, RULE_LOOPS,
+    "table", NULL, divide, modescrc_table_patch, modescrc_table_parse_hex, parse_stream,
+    RULE_LOOPS,
 };
