@@ -1,6 +1,7 @@
 """The `modescrc` command. Each command's module has `add_arguments` and `run`."""
 
 import argparse
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -60,4 +61,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         complain(f"{error.filename}: {error.strerror}" if error.filename else str(error))
     except (ValueError, ImportError) as error:
         complain(str(error))
+    finally:
+        if arguments is None:  # Python's last collection would add a fifth to a short run
+            gc.freeze()
     return 2

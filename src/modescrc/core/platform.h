@@ -23,8 +23,10 @@
 /* Unrolled kernels take minutes to compile under the sanitizers. */
 #if (defined(__GNUC__) || defined(__clang__)) && !defined(MODESCRC_NO_UNROLL)
 #define UNROLL _Pragma("GCC unroll 32")
+#define UNROLL_BY_4 _Pragma("GCC unroll 4")
 #else
 #define UNROLL
+#define UNROLL_BY_4
 #endif
 
 /* With MODESCRC_EMULATE, the tests supply every intrinsic in portable C, so that

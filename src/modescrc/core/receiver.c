@@ -186,6 +186,7 @@ INLINE size_t settle(receiver *rx, const screen_block *block, size_t i, size_t c
     const double ttl = rx->settings.ttl, longest_step = rx->clock.line_count ? ttl : -1;
     timeline line = rx->clock.lines[0];
     double now = clock_reading(&rx->clock);
+    UNROLL_BY_4
     for (; i < count; i++) {
         uint64_t entry = heard->slots[block->slots[i]], plan = block->plans[i];
         /* Zero if the key is known, or if its slot is empty and the frame has no plan. */
