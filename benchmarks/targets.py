@@ -4,6 +4,8 @@ import sys
 from functools import partial
 
 import numpy as np
+import pandas as pd
+import polars as pl
 import pyarrow as pa
 from pyModeS.util import crc
 
@@ -92,8 +94,15 @@ def text():
         "syndrome": lambda: [mc.syndrome(t) for t in some],
     }
     compare("one hex str a call", calls, expected[:1000], "util.crc", 1000)
-    for kind in pa.string(), pa.string_view():
-        on_kernels(f"Arrow {kind}", long, partial(syndromes, pa.array(texts, kind)), expected)
+    columns = {
+        "Arrow string": pa.array(texts),
+        "Arrow large_string": pa.array(texts, pa.large_string()),
+        "pandas": pd.Series(texts, dtype="string[pyarrow]"),
+        "polars, as string views": pl.Series(texts),
+        "numpy S28": np.array(texts, "S28"),
+    }
+    for label, column in columns.items():
+        on_kernels(label, long, partial(syndromes, column), expected)
 
 
 def fixed_cost():

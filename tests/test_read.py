@@ -47,6 +47,7 @@ CLEAN = {
     "csv": lines('{t},"{f}",Zürich'),
     "csv with a header": lines("{i},Zürich,{f},{t}", "row,station,rawmsg,time\n"),
     "csv with upper-case names": lines("{i},{t},{f}", "ID,TIME,MSG\n"),
+    "csv with units": lines("{t},{f}", "time,frame\ns,hex\n"),
     "csv without times": lines("{i},{f}"),
     "csv of avr": lines("*{f};,{t}"),
     "csv with look-alikes": lines("1234567890{i:04},{t},{f}"),

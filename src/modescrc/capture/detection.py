@@ -127,14 +127,20 @@ def _json(text: _Text, hints: Hints) -> Detected | None:
     return Detected("jsonl", text.layout(Syntax.JSON)._replace(frame_key=keys[0], time_key=keys[1]))
 
 
+def _is_worded(cells: list[str]) -> bool:
+    return not any(cell[:1].isdigit() for cell in cells)
+
+
 def _header(text: _Text, delimiter: bytes, width: int) -> tuple[list[str], int]:
-    """The columns' names, and the number of lines up to and including them."""
+    """The columns' names, and the number of lines before the first row."""
     lines = [[*map(_name, _split(line, delimiter))] for line in text.headings]
-    headings = [(names, number) for number, names in enumerate(lines, 1) if any(names)][::-1]
-    named = [h for h in headings if any(name.lower() in FRAME_NAMES for name in h[0])]
-    fitting = [h for h in headings if len(h[0]) == width]
-    worded = [h for h in fitting if not any(name[:1].isdigit() for name in h[0])]
-    return next(iter(named + worded + fitting), ([], len(lines)))
+    upwards = [at for at in reversed(range(len(lines))) if any(lines[at])]
+    named = [at for at in upwards if any(name.lower() in FRAME_NAMES for name in lines[at])]
+    fitting = [at for at in upwards if len(lines[at]) == width]
+    for at in named + [at for at in fitting if _is_worded(lines[at])] + fitting:
+        # Units may follow the names. A line of numbers is a row that lacks its frame.
+        return lines[at], at + 1 + len([*takewhile(_is_worded, lines[at + 1 :])])
+    return [], len(lines)
 
 
 def _delimiters(text: _Text, hints: Hints) -> Iterator[bytes]:
