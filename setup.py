@@ -1,7 +1,10 @@
 """Builds the C extension, or says why the pure-Python twin will have to do."""
 
 import os
+import subprocess
 import sys
+import tempfile
+from contextlib import suppress
 from glob import glob
 
 import numpy
@@ -35,8 +38,21 @@ class BuildExtension(build_ext):
         else:
             # The shared rules rely on -O3's vectoriser, whatever flags Python was built with.
             last_word = os.environ.get("MODESCRC_CFLAGS", "").split()
-            extension.extra_compile_args = ["-O3", "-g0", "-fvisibility=hidden", *last_word]
+            extension.extra_compile_args = ["-O3", "-g0", "-fvisibility=hidden"]
+            extension.extra_compile_args += [*self._branch_alignment(), *last_word]
         super().build_extension(extension)
+
+    def _branch_alignment(self) -> list[str]:
+        """On Skylake to Comet Lake, a loop slows by a fifth if a jump crosses 32 bytes."""
+        flag = "-mbranches-within-32B-boundaries"
+        with tempfile.TemporaryDirectory() as folder:
+            probe = "-Werror", "-x", "c", "-c", os.devnull, "-o", os.path.join(folder, "probe.o")
+            for spelling in flag, f"-Wa,{flag}":  # clang's, then gcc's
+                command = *self.compiler.compiler_so, spelling, "-Wno-pedantic", *probe
+                with suppress(OSError, subprocess.CalledProcessError):
+                    subprocess.run(command, check=True, capture_output=True)
+                    return [spelling]
+        return []
 
 
 native = Extension(

@@ -9,6 +9,8 @@ from contextvars import copy_context
 from queue import Empty, Queue
 from typing import Any
 
+import numpy as np
+
 from ..capture.reader import Capture, CaptureBatch
 from .summary import Summary
 from .terminal import printable
@@ -51,6 +53,9 @@ class Interruptions:
 
 def _read_ahead(capture: Capture) -> Iterator[CaptureBatch]:
     """Scan a file on a second core while the first one checks."""
+    # Once glibc has freed a block this large, it keeps the batches' memory for reuse. Without
+    # that, they fault their pages in again and again.
+    np.empty(1 << 24, np.uint8)
     ready: Queue[CaptureBatch | Exception | None] = Queue(4)
     stopped = threading.Event()
 

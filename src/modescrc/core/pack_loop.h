@@ -25,23 +25,24 @@ INLINE size_t pack_from(pack_job job, span_reader *read, const void *source)
 {
     const uint8_t *texts[BLOCK_ROWS];
     uint8_t is_long[BLOCK_ROWS];
-    const size_t shortest = job.bits == LONG_BITS ? 2 * LONG_BYTES : 2 * SHORT_BYTES;
+    const uint32_t sizes = 1u << 2 * LONG_BYTES | (job.bits != LONG_BITS) << 2 * SHORT_BYTES;
     size_t malformed = 0;
     memset(job.malformed, 0, job.count);
     for (size_t start = 0; start < job.count;) {
         size_t limit = smaller(BLOCK_ROWS, job.count - start), run = 0;
         for (; run < limit; run++) {
             span value = read(source, start + run);
-            size_t size = value.holds == HOLDS_PADDED ? without_padding(value) : value.size;
-            size_t longer = size == 2 * LONG_BYTES;
-            is_long[run] = (uint8_t)longer;
+            size_t size = value.size;
+            if (UNLIKELY(value.holds != HOLDS_TEXT)) {
+                size = value.holds == HOLDS_PADDED ? without_padding(value) : size;
+                if (!size || !is_hex_digit(value.data[0]))
+                    break;
+            }
+            /* A set of sizes, so that there is no branch on the length. */
+            if (UNLIKELY(size > 2 * LONG_BYTES || !(sizes >> size & value.has_lead)))
+                break;
+            is_long[run] = (uint8_t)(size / 16);
             texts[run] = value.data;
-            /* Arithmetic, so that there is no branch on the length. */
-            if (UNLIKELY(size != shortest + longer * (2 * LONG_BYTES - shortest) ||
-                         !value.has_lead))
-                break;
-            if (value.holds != HOLDS_TEXT && !is_hex_digit(value.data[0]))
-                break;
         }
         size_t end = run + (run < limit), done = 0;
         while (done < end) {
