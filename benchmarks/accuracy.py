@@ -79,13 +79,13 @@ def recovery(count=1_000_000):
 
 
 def real_candidates(path):
-    print(f"DP candidates in {path.name}, which holds no Data Parity")
+    print(f"DP candidates in {path.name}, all taken to be false")
     batches = list(mc.read(path))
     for registers in (0x40,), REGISTERS, (0x10, 0x20, 0x30, *REGISTERS), range(1, 256):
         receiver = mc.Receiver(data_parity=registers)
         results = [receiver.check(batch.frames, batch.time) for batch in batches]
         found = sum(int((result.status == Status.DP_CANDIDATE).sum()) for result in results)
-        replies = sum(int(np.isin(result.df, (20, 21)).sum()) for result in results)
+        replies = sum(int(np.isin(batch.frames[:, 0] >> 3, (20, 21)).sum()) for batch in batches)
         print(f"  {len(registers)} registers: {found} of {replies} Comm-B replies")
 
 

@@ -24,11 +24,11 @@ def decode(text):
 
 def gain(label, work):
     best, answers = dict.fromkeys(("before", "after"), math.inf), {}
-    for _ in range(8):
+    for _ in range(40):
         for state, switch in ("after", compat.install), ("before", compat.uninstall):
             switch()
             answers[state] = work()
-            best[state] = min(best[state], race({state: work}, 0.2)[state])
+            best[state] = min(best[state], race({state: work}, 0.1)[state])
     assert answers["before"] == answers["after"]
     print(f"  {label}: {best['before'] / best['after']:.2f}x")
 
@@ -49,7 +49,7 @@ def main():
             result = mc.Receiver().check(texts)
             return [*map(decode, mc.to_hex(result.frames[result.accepted]).tolist())]
 
-        best = race({"all": lambda t=texts: [*map(decode, t.tolist())], "filtered": filtered}, 3)
+        best = race({"all": lambda t=texts: [*map(decode, t.tolist())], "filtered": filtered}, 9)
         print(f"  Receiver first, {noise:.0%} noise: {best['all'] / best['filtered']:.2f}x")
 
 

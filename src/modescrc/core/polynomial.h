@@ -52,18 +52,23 @@ INLINE bool is_long_frame(const uint8_t *frame, int bits)
     return bits == BY_FIRST_BIT ? frame[0] >> 7 : bits == LONG_BITS;
 }
 
-/* One look-up a byte, and none depends on another. Taking the bytes two at a time
- * keeps the load ports and the ALUs equally busy. */
+/* For `count` data bytes with `after` more behind them. One look-up a byte, and none depends
+ * on another. Taking the bytes two at a time keeps the load ports and the ALUs equally busy. */
+INLINE uint32_t syndrome_of_bytes(const uint8_t *data, int count, int after)
+{
+    const uint32_t (*tables)[256] = modescrc_byte_syndromes + after;
+    uint32_t sum = count & 1 ? tables[0][data[count - 1]] : 0;
+    UNROLL
+    for (int i = 0; i + 1 < count; i += 2) {
+        size_t pair = data[i] | (size_t)data[i + 1] << 8;
+        sum ^= tables[count - 1 - i][pair & 0xFF] ^ tables[count - 2 - i][pair >> 8];
+    }
+    return sum;
+}
+
 INLINE uint32_t parity_of(const uint8_t *data, int data_bytes)
 {
-    uint32_t parity = data_bytes & 1 ? modescrc_byte_syndromes[0][data[data_bytes - 1]] : 0;
-    UNROLL
-    for (int i = 0; i + 1 < data_bytes; i += 2) {
-        size_t pair = data[i] | (size_t)data[i + 1] << 8;
-        parity ^= modescrc_byte_syndromes[data_bytes - 1 - i][pair & 0xFF] ^
-                  modescrc_byte_syndromes[data_bytes - 2 - i][pair >> 8];
-    }
-    return parity;
+    return syndrome_of_bytes(data, data_bytes, 0);
 }
 
 INLINE uint32_t field_of(const uint8_t *frame, int bytes)

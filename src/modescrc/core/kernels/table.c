@@ -13,20 +13,16 @@ INLINE void divide_alike(packed_rows rows, int bytes, bool parity, uint32_t *rem
         remainders[i] = remainder_of(rows.data + i * rows.width, bytes, parity);
 }
 
-/* Sorting the rows by length costs less than mispredicting every other one. */
+/* A short frame is a long one with seven leading zeros, so there is no branch on the length. */
 INLINE void divide_mixed(packed_rows rows, bool parity, uint32_t *remainders)
 {
-    uint8_t shorts[BLOCK_ROWS], longs[BLOCK_ROWS];
-    size_t long_count = 0;
     for (size_t i = 0; i < rows.count; i++) {
-        shorts[i - long_count] = longs[long_count] = (uint8_t)i;
-        long_count += rows.data[i * LONG_BYTES] >> 7;
+        const uint8_t *row = rows.data + i * LONG_BYTES;
+        size_t if_long = 0 - (size_t)(row[0] >> 7);
+        uint32_t front = syndrome_of_bytes(row, SHORT_BYTES, SHORT_BYTES - FIELD_BYTES);
+        remainders[i] = remainder_of(row + (SHORT_BYTES & if_long), SHORT_BYTES, parity) ^
+                        (front & (uint32_t)if_long);
     }
-    for (size_t i = 0; i < long_count; i++)
-        remainders[longs[i]] = remainder_of(rows.data + longs[i] * LONG_BYTES, LONG_BYTES, parity);
-    for (size_t i = 0; i < rows.count - long_count; i++)
-        remainders[shorts[i]] =
-            remainder_of(rows.data + shorts[i] * LONG_BYTES, SHORT_BYTES, parity);
 }
 
 INLINE void divide_rows(packed_rows rows, bool parity, uint32_t *remainders)
@@ -40,7 +36,7 @@ INLINE void divide_rows(packed_rows rows, bool parity, uint32_t *remainders)
         return;
     }
     while (rows.count) {
-        /* A run of long frames needs no sorting. */
+        /* A run of long frames needs no masks. */
         size_t done = 0;
         for (const uint8_t *row = rows.data; done < rows.count && row[0] >> 7; row += LONG_BYTES)
             remainders[done++] = remainder_of(row, LONG_BYTES, parity);
