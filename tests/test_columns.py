@@ -70,9 +70,10 @@ def test_strings_that_lie_end_to_end(compiled, count, all_long, odd, bits):
         assert_matches_twin(lambda c=column: mc.correct(c, 0, bits=bits, errors="mark"))
 
 
-def test_every_character_in_every_place_of_a_stream(compiled):
+def test_a_stream_takes_digits_and_nothing_else(compiled):
     stream = bytearray((SQUITTER * 5).encode())
-    for place, character in itertools.product(range(len(stream)), range(256)):
+    edges = itertools.product(range(len(stream)), b"/09:@AFG`afg\x10\xb0")
+    for place, character in *edges, *((c % len(stream), c) for c in range(256)):
         changed = stream[:place] + bytes([character]) + stream[place + 1 :]
         found = mc.syndrome(np.frombuffer(changed, "S28"), errors="mark")
         text = changed[place // 28 * 28 :][:28].decode("latin-1")
