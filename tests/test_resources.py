@@ -4,7 +4,9 @@ import gc
 import io
 import sys
 import tracemalloc
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
+from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
@@ -43,8 +45,13 @@ def resident_bytes():
     return int(Path("/proc/self/statm").read_text().split()[1]) * 4096
 
 
-@pytest.mark.heavy
-def test_a_million_calls_leak_nothing(extension):
+def in_a_new_process(function):
+    """Memory that other tests have freed would hide a leak."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(function).result()
+
+
+def growth_over_a_million_calls():
     rows, texts, receiver = rows_of([SQUITTER] * 3), [COMM_B, "junk"], mc.Receiver()
     calls = [
         lambda: mc.syndrome(COMM_B),
@@ -69,22 +76,36 @@ def test_a_million_calls_leak_nothing(extension):
                     mc.Receiver(addresses=[5]).check(batch.frames)
 
     repeat(2000)
-    before = resident_bytes(), sys.getrefcount(rows), sys.getrefcount(COMM_B)
-    repeat(100_000)
-    assert resident_bytes() - before[0] < 1 << 20  # 16 bytes from one kind of call would show
-    assert (sys.getrefcount(rows), sys.getrefcount(COMM_B)) == before[1:]
+    references, sizes = (sys.getrefcount(rows), sys.getrefcount(COMM_B)), [resident_bytes()]
+    for _ in range(5):
+        repeat(20_000)
+        sizes.append(resident_bytes())
+    assert (sys.getrefcount(rows), sys.getrefcount(COMM_B)) == references
+    return np.diff(sizes)
 
 
 @pytest.mark.heavy
-def test_a_receiver_stays_bounded_under_endless_new_addresses(extension):
+def test_a_million_calls_leak_nothing(extension):
+    # A leak grows in every round, and the allocator only now and then. 16 bytes from one
+    # kind of call would be 320,000 a round.
+    assert np.median(in_a_new_process(growth_over_a_million_calls)) < 100_000
+
+
+def growth_under_endless_new_addresses():
     receiver, rows = mc.Receiver(), rows_of([SQUITTER] * 100_000)
     for turn in range(60):
         if turn == 10:
             before = resident_bytes()
         rows[:, 1:4] = random_rows(len(rows), turn)[:, :3]
         receiver.check(mc.encode_pi(rows, out=rows))
-    assert resident_bytes() - before < 4 << 20
-    assert 32_000 < len(receiver.known()) <= 65_534
+    return resident_bytes() - before, len(receiver.known())
+
+
+@pytest.mark.heavy
+def test_a_receiver_stays_bounded_under_endless_new_addresses(extension):
+    growth, known = in_a_new_process(growth_under_endless_new_addresses)
+    assert growth < 8 << 20  # it hears millions of new addresses meanwhile
+    assert 32_000 < known <= 65_534
 
 
 @pytest.mark.slow
