@@ -86,9 +86,11 @@ def growth_over_a_million_calls():
 
 @pytest.mark.heavy
 def test_a_million_calls_leak_nothing(extension):
+    growth = in_a_new_process(growth_over_a_million_calls)
+    assert growth.sum() < 1 << 20
     # A leak grows in every round, and the allocator only now and then. 16 bytes from one
     # kind of call would be 320,000 a round.
-    assert np.median(in_a_new_process(growth_over_a_million_calls)) < 100_000
+    assert np.median(growth) < 100_000
 
 
 def growth_under_endless_new_addresses():
@@ -104,7 +106,7 @@ def growth_under_endless_new_addresses():
 @pytest.mark.heavy
 def test_a_receiver_stays_bounded_under_endless_new_addresses(extension):
     growth, known = in_a_new_process(growth_under_endless_new_addresses)
-    assert growth < 8 << 20  # it hears millions of new addresses meanwhile
+    assert growth < 4 << 20  # it hears millions of new addresses meanwhile
     assert 32_000 < known <= 65_534
 
 
