@@ -26,7 +26,6 @@ cnp.import_array()
 
 cdef extern from "Python.h":
     bint PyUnicode_Check(PyObject *)
-    bint PyUnicode_CheckExact(PyObject *)
     bint PyUnicode_IS_ASCII(PyObject *)
     bint PyUnicode_IS_COMPACT_ASCII(PyObject *)
     void *PyUnicode_DATA(PyObject *)
@@ -65,17 +64,13 @@ cdef inline core.span span_of(cnp.ndarray values, int holds):
     return core.span(<uint8_t *>data_of(values), values.shape[0], <core.holding>holds, False)
 
 
-cdef inline core.span text_span(PyObject *text, bint has_lead) noexcept:
-    return core.span(
-        <uint8_t *>PyUnicode_DATA(text), PyUnicode_GET_LENGTH(text), core.HOLDS_TEXT, has_lead)
-
-
 cdef inline void describe(PyObject *item, core.span *value) noexcept:
     # The characters of a compact str, and those of bytes, follow the object's header.
-    if PyUnicode_CheckExact(item) and PyUnicode_IS_COMPACT_ASCII(item):
-        value[0] = text_span(item, True)
-    elif PyUnicode_Check(item) and PyUnicode_IS_ASCII(item):
-        value[0] = text_span(item, False)
+    value.holds = core.HOLDS_TEXT
+    if PyUnicode_Check(item) and PyUnicode_IS_ASCII(item):
+        value.data = <uint8_t *>PyUnicode_DATA(item)
+        value.size = PyUnicode_GET_LENGTH(item)
+        value.has_lead = PyUnicode_IS_COMPACT_ASCII(item)
     elif PyBytes_Check(item):
         value[0] = core.span(
             <uint8_t *>PyBytes_AS_STRING(item), PyBytes_GET_SIZE(item), core.HOLDS_BYTES, True)

@@ -137,10 +137,12 @@ def _header(text: _Text, delimiter: bytes, width: int) -> tuple[list[str], int]:
     upwards = [at for at in reversed(range(len(lines))) if any(lines[at])]
     named = [at for at in upwards if any(name.lower() in FRAME_NAMES for name in lines[at])]
     fitting = [at for at in upwards if len(lines[at]) == width]
-    for at in named + [at for at in fitting if _is_worded(lines[at])] + fitting:
-        # Units may follow the names. A line of numbers is a row that lacks its frame.
-        return lines[at], at + 1 + len([*takewhile(_is_worded, lines[at + 1 :])])
-    return [], len(lines)
+    best_first = named + [at for at in fitting if _is_worded(lines[at])] + fitting
+    if not best_first:
+        return [], len(lines)
+    header = best_first[0]
+    # Units may follow the names. A line of numbers is a row that lacks its frame.
+    return lines[header], header + 1 + len([*takewhile(_is_worded, lines[header + 1 :])])
 
 
 def _delimiters(text: _Text, hints: Hints) -> Iterator[bytes]:

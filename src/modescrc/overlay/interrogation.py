@@ -81,10 +81,10 @@ class _Reading:
     @cached_property
     def _form(self) -> Array:
         has_di = self._uf & ~0b10001 == 4  # UF4, 5, 20 and 21
-        form = (self.heads >> 16).astype(np.int8) & 7 | _absent(has_di)
+        form: Array = (self.heads >> 16).astype(np.int8) & 7 | _absent(has_di)
         for number, its_form in FORM_OF_FORMAT.items():
             form += (self._uf == number).view(np.int8) * np.int8(its_form + 1)
-        return np.asarray(form)
+        return form
 
     def _at(self, place: Place) -> Array:
         """In the smallest signed type that holds it."""

@@ -33,7 +33,7 @@ enum { HEX_LEAD = 2 };
 typedef size_t parse_hex_fn(const uint8_t *const *texts, const uint8_t *is_long, size_t count,
                             uint8_t *rows);
 
-/* Parses 2 * `bytes` hex digits in a row. False, with anything in `out`, if one is no digit. */
+/* Parses 2 * `bytes` hex digits. False, with anything in `out`, if one is no digit. */
 typedef bool parse_stream_fn(const uint8_t *text, size_t bytes, uint8_t *out);
 
 enum reading_as { AS_SYNDROME, AS_PARITY, AS_CODE, AS_UPLINK_ADDRESS };
