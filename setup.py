@@ -1,11 +1,12 @@
-"""Builds the C extension, or says why the pure-Python twin will have to do."""
+"""Builds the C extensions, or says why the pure-Python twin will have to do."""
 
 import os
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from glob import glob
+from pathlib import Path
 
 import numpy
 from Cython.Build import cythonize
@@ -13,11 +14,13 @@ from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 from setuptools.errors import CCompilerError, ExecError, PlatformError
 
-CORE = "src/modescrc/core"
+PACKAGE = Path("src/modescrc")
+CORE = PACKAGE / "core"
+C_SOURCES = sorted(map(str, [*CORE.rglob("*.c"), PACKAGE / "_backend/native/baseline.c"]))
 REQUIRED = os.environ.get("MODESCRC_REQUIRE_EXTENSION", "") not in ("", "0")
 
 
-class BuildExtension(build_ext):
+class BuildExtensions(build_ext):
     def run(self) -> None:
         # cythonize() drops Extension(optional=True), so the fallback is made here.
         try:
@@ -32,15 +35,35 @@ class BuildExtension(build_ext):
                 file=sys.stderr,
             )
 
-    def build_extension(self, extension: Extension) -> None:
-        if self.compiler.compiler_type == "msvc":
-            extension.extra_compile_args = ["/std:c11"]
-        else:
-            # The shared rules rely on -O3's vectoriser, whatever flags Python was built with.
+    def build_extensions(self) -> None:
+        self.parallel = self.parallel or os.cpu_count()
+        core_flags = wrapper_flags = ["/std:c11"]
+        if self.compiler.compiler_type != "msvc":
             last_word = os.environ.get("MODESCRC_CFLAGS", "").split()
-            extension.extra_compile_args = ["-O3", "-g0", "-fvisibility=hidden"]
-            extension.extra_compile_args += [*self._branch_alignment(), *last_word]
-        super().build_extension(extension)
+            common = ["-g0", "-fvisibility=hidden"]
+            # The core's rules rely on -O3's vectoriser, whatever flags Python was built with.
+            core_flags = ["-O3", *common, *self._branch_alignment(), *last_word]
+            wrapper_flags = ["-O2", *common, *last_word]
+        library = self._build_core(core_flags)
+        for extension in self.extensions:
+            extension.extra_compile_args = wrapper_flags
+            extension.extra_objects = [library]
+        super().build_extensions()
+
+    def _build_core(self, flags: list[str]) -> str:
+        """A static library, from which each job's wrapper takes what it needs."""
+
+        def compiled(source: str) -> str:
+            options = {"include_dirs": [str(CORE)], "extra_postargs": flags}
+            return self.compiler.compile([source], self.build_temp, **options)[0]
+
+        objects = [compiled(C_SOURCES[0])]  # MSVC sets itself up on first use
+        with ThreadPoolExecutor(self.parallel) as pool:
+            objects += pool.map(compiled, C_SOURCES[1:])
+        library = self.compiler.library_filename("core", output_dir=self.build_temp)
+        Path(library).unlink(missing_ok=True)
+        self.compiler.create_static_lib(objects, "core", self.build_temp)
+        return library
 
     def _branch_alignment(self) -> list[str]:
         """On Skylake to Comet Lake, a loop slows by a fifth if a jump crosses 32 bytes."""
@@ -55,21 +78,34 @@ class BuildExtension(build_ext):
         return []
 
 
-native = Extension(
-    "modescrc._backend.native",
-    [
-        "src/modescrc/_backend/native.pyx",
-        "src/modescrc/_backend/baseline.c",
-        *sorted(glob(f"{CORE}/**/*.c", recursive=True)),
-    ],
-    depends=sorted(glob(f"{CORE}/**/*.h", recursive=True)),
-    include_dirs=[CORE, numpy.get_include()],
-    define_macros=[("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")],
-)
+def extension_of(source: Path) -> Extension:
+    return Extension(
+        ".".join(source.with_suffix("").parts[1:]),
+        [str(source)],
+        depends=[*C_SOURCES, *map(str, CORE.rglob("*.h"))] if source.suffix == ".pyx" else [],
+        include_dirs=[str(CORE), numpy.get_include()],
+        define_macros=[("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")],
+    )
 
-# An sdist carries the .pyx, and never the C that is generated from it.
-extensions = [native]
+
+# A .py file with a .pxd beside it is compiled too; without a compiler it is interpreted.
+declared = (path.with_suffix(".py") for path in PACKAGE.rglob("*.pxd") if path.stem != "__init__")
+sources = sorted([*PACKAGE.rglob("*.pyx"), *filter(Path.exists, declared)])
+extensions = [*map(extension_of, sources)]
+
+# An sdist carries the sources, and never the C that is generated from them.
 if "sdist" not in sys.argv:
-    extensions = cythonize(extensions, build_dir="build/cython", include_path=["src"], quiet=True)
+    directives = {
+        "language_level": 3,
+        "annotation_typing": False,
+        "auto_pickle": False,
+    }
+    extensions = cythonize(
+        extensions,
+        build_dir="build/cython",
+        include_path=["src"],
+        compiler_directives=directives,
+        quiet=True,
+    )
 
-setup(ext_modules=extensions, cmdclass={"build_ext": BuildExtension})
+setup(ext_modules=extensions, cmdclass={"build_ext": BuildExtensions})

@@ -5,7 +5,7 @@ from functools import cache, partial
 import numpy as np
 
 import modescrc as mc
-from modescrc._backend import native
+from modescrc._backend.native import codec as native
 from modescrc.cli.timing import IN_CACHE
 
 IN_MEMORY = 16_777_216

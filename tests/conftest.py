@@ -17,7 +17,7 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-COMPILED = ("avx512", "avx2", "neon", "table")
+COMPILED = ("avx512", "avx512bw", "avx2", "neon", "table")
 
 
 def _force(name):

@@ -2,7 +2,8 @@
 
 from . import simulate
 from ._backend import kernel, kernels, use_kernel
-from ._backend.interface import INVALID, Status, Verdict
+from ._backend.interface import INVALID, Verdict
+from ._backend.interface.receiver import Status
 from .c_sources import get_include, get_sources
 from .capture import Capture, CaptureError, CaptureWarning, read
 from .codec import (

@@ -1,6 +1,7 @@
 """Where C and Cython builds find the core."""
 
 import os
+from pathlib import Path
 
 
 def get_include() -> str:
@@ -10,6 +11,7 @@ def get_include() -> str:
 
 def get_sources() -> list[str]:
     """The C files that implement modescrc.h. They need no flags and no Python."""
-    kernels = ("table", "shared_tables", "avx2", "avx512", "neon")
-    names = ("polynomial", "dispatch", "column", "codec", *(f"kernels{os.sep}{k}" for k in kernels))
-    return [os.path.join(get_include(), f"{name}.c") for name in names]
+    core = Path(get_include())
+    return sorted(
+        str(path) for job in ("parity", "receiver", "framer") for path in (core / job).rglob("*.c")
+    )

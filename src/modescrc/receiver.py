@@ -8,17 +8,8 @@ from typing import Any
 import numpy as np
 
 from ._backend import current
-from ._backend.interface import (
-    INVALID,
-    LONG_BYTES,
-    Array,
-    Kernel,
-    Listener,
-    Memory,
-    Outputs,
-    Settings,
-    Status,
-)
+from ._backend.interface import INVALID, LONG_BYTES, Array, Kernel
+from ._backend.interface.receiver import Listener, Memory, Outputs, Settings, Status
 from .codec import copy_rows
 from .correction import MAX_BITS
 from .frames import Batch, as_batch

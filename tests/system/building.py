@@ -6,9 +6,11 @@ import sys
 
 from support import ROOT, run, tool
 
-CORE, C_TESTS = ROOT / "src/modescrc/core", ROOT / "tests/c"
+CORE, C_TESTS = ROOT / "src/modescrc/core", ROOT / "tests/core"
 CORE_SOURCES = sorted(CORE.rglob("*.c"))
 CHECKS = sorted(C_TESTS.glob("check*.c"))
+NAMES = [path.stem.removeprefix("check_") for path in CHECKS if path.stem != "check"]
+EACH_CHECK = "-DEACH_CHECK=" + " ".join(f"ONE({name})" for name in NAMES)
 STRICT = "-std=c11", "-Wall", "-Wextra", "-Wpedantic", "-Wshadow", "-Werror"
 SANITIZERS = "-fsanitize=address,undefined", "-fno-sanitize-recover=all", "-DMODESCRC_NO_UNROLL"
 EMULATION = "-DMODESCRC_EMULATE", f"-I{C_TESTS / 'emulation'}", "-Wno-psabi", "-DMODESCRC_NO_UNROLL"

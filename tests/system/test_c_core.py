@@ -6,11 +6,22 @@ import platform
 import pytest
 
 import modescrc as mc
-from building import C_TESTS, CHECKS, CORE, CORE_SOURCES, EMULATION, SANITIZERS, STRICT, compiled
+from building import (
+    C_TESTS,
+    CHECKS,
+    CORE,
+    CORE_SOURCES,
+    EACH_CHECK,
+    EMULATION,
+    NAMES,
+    SANITIZERS,
+    STRICT,
+    compiled,
+)
 from support import run, tool
 
 pytestmark = pytest.mark.system
-TEST = C_TESTS / "test_core.c", *CHECKS
+TEST = C_TESTS / "test_core.c", EACH_CHECK, *CHECKS
 NATIVE = f"passed on {' '.join(mc.kernels()[:-1])}\n"
 INSTRUMENTED = "-O1", "-g", *STRICT, *SANITIZERS, "-fsanitize=fuzzer-no-link"
 shares_objects = pytest.mark.xdist_group("objects")
@@ -26,7 +37,7 @@ def objects(tmp_path_factory):
 
 @shares_objects
 def test_under_the_sanitizers(tmp_path, objects):
-    run("clang", *objects, TEST[0], "-o", tmp_path / "test")
+    run("clang", *objects, *TEST[:2], "-o", tmp_path / "test")
     assert run(tmp_path / "test") == NATIVE
 
 
@@ -68,7 +79,7 @@ def test_every_symbol_has_the_prefix(tmp_path):
 
 
 @shares_objects
-@pytest.mark.parametrize("target", ["hex", "scanners", "receiver", "kernels"])
+@pytest.mark.parametrize("target", NAMES)
 def test_fuzzing(tmp_path, objects, target):
     """Replays the kept cases, then runs from a fixed seed. MODESCRC_FUZZ_SECONDS runs longer."""
     fuzzer, entry = tmp_path / "fuzzer", (C_TESTS / "fuzz.c", f"-DTARGET_CHECK=check_{target}")

@@ -2,11 +2,12 @@
 
 import re
 import sys
+import tomllib
 
 import pytest
 
 from building import EMULATION, SANITIZERS, build_in_place, project_copy, suite
-from support import run, tool
+from support import ROOT, run, tool
 
 
 @pytest.mark.system
@@ -32,22 +33,23 @@ def test_every_kernel_with_emulated_intrinsics(tmp_path, monkeypatch):
     assert " passed" in suite(project, "-k", "avx512 or neon")
 
 
-MUTATIONS = {
-    "table entry": ("polynomial.h", "f((v) ^ a ^ b)", "f((v) ^ a ^ b ^ (((v) ^ a) == X9_0))"),
-    "tail mask": ("kernels/avx2.c", "rows.count & ~(size_t)3", "rows.count & ~(size_t)1"),
-    "tail row": ("kernels/avx2.c", "row * width - 2), 2)", "row * width - 2), 1)"),
-    "status rule": ("rules.h", "((first & 0xF8) == 17 << 3)", "is_squitter(first)"),
+# Each folder of tests lists the faults that it must catch.
+FAULTS = {
+    name: (path.parent.name, fault)
+    for path in sorted(ROOT.glob("tests/*/faults.toml"))
+    for name, fault in tomllib.loads(path.read_text()).items()
 }
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", MUTATIONS)
+@pytest.mark.parametrize("name", FAULTS)
 def test_the_suite_catches_a_fault(tmp_path, name):
     project = project_copy(tmp_path / "project")
-    file, sound, faulty = MUTATIONS[name]
+    folder, fault = FAULTS[name]
+    file, sound, faulty = fault["file"], fault["sound"], fault["faulty"]
     source = project / "src/modescrc/core" / file
     assert source.read_text().count(sound) == 1
     source.write_text(source.read_text().replace(sound, faulty))
     build_in_place(project, "-O1")
-    said = suite(project, "tests/test_kernels.py", "tests/test_receiver.py", status=None)
+    said = suite(project, f"tests/{folder}", status=None)
     assert re.search("FAILED tests/|Fatal Python error", said)

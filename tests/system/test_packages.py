@@ -22,7 +22,7 @@ def demo(python):
 
 
 def run_tests(python, *names):
-    paths = (ROOT / f"tests/test_{name}.py" for name in names)
+    paths = (next(ROOT.glob(f"tests/*/test_{name}.py")) for name in names)
     options = "-qx", "-p", "no:cacheprovider", "-k", "not python"
     return run(
         python, "-m", "pytest", *options, *paths, cwd=python.parent, env={"MODESCRC_EXAMPLES": "10"}

@@ -6,14 +6,15 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import update_wrapper
-from typing import TypeVar, cast
+from importlib import import_module
+from typing import Any, TypeVar, cast
 
 from .interface import Kernel
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
 try:
-    from . import native
+    from .native import codec as native
 except ImportError as error:
     _compiled: dict[str, Kernel] = {}
     warnings.warn(
@@ -49,6 +50,23 @@ _chosen: ContextVar[Kernel | None] = ContextVar("modescrc_kernel", default=_defa
 def current() -> Kernel:
     # A bad MODESCRC_KERNEL is raised here and not on import, where no caller could report it.
     return _chosen.get() or _named(_default_name, "MODESCRC_KERNEL")
+
+
+class _Jobs:
+    def __init__(self, package: str) -> None:
+        self._package = package
+
+    def __getattr__(self, job: str) -> Any:
+        setattr(self, job, import_module(f"{__name__}.{self._package}.{job}"))
+        return getattr(self, job)
+
+
+_NATIVE, _TWIN = _Jobs("native"), _Jobs("twin")
+
+
+def backend() -> Any:
+    """The backend in use, whose attributes are its modules, one a job."""
+    return _TWIN if current().name == "python" else _NATIVE
 
 
 def kernel() -> str:

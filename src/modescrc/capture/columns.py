@@ -4,7 +4,7 @@ import math
 import re
 from typing import NamedTuple, TypeAlias
 
-from .._backend import current
+from .._backend import backend
 from .errors import CaptureError
 
 Choice: TypeAlias = str | int | None
@@ -28,7 +28,10 @@ def holds_frame(cell: bytes) -> bool:
 
 def is_date(cell: bytes) -> bool:
     """Such as 20240426070001, which is also 14 hex digits."""
-    return bool(re.fullmatch(rb"(?:19|20)\d{12}", cell)) and current().parse_time(cell) < _EPOCHS[1]
+    return (
+        bool(re.fullmatch(rb"(?:19|20)\d{12}", cell))
+        and backend().scanning.parse_time(cell) < _EPOCHS[1]
+    )
 
 
 def are_numbers(frames: list[bytes]) -> bool:
@@ -77,7 +80,7 @@ def _mostly(flags: list[bool]) -> bool:
 def time_column(columns: list[Column], frames_at: int, choice: Choice) -> int | None:
     if choice is not None:
         return _chosen(columns, choice)
-    parse = current().parse_time
+    parse = backend().scanning.parse_time
     others = [index for index in range(len(columns)) if index != frames_at]
     cells = {index: [*filter(None, columns[index].cells)][:20] for index in others}
     times = {index: [parse(cell) for cell in cells[index]] for index in others}

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from itertools import islice, takewhile, zip_longest
 from typing import NamedTuple
 
-from .._backend import current
-from .._backend.interface import Layout, Note, Syntax
+from .._backend import backend
+from .._backend.interface.scanning import Layout, Note, Syntax
 from .columns import (
     AVR,
     FRAME,
@@ -45,7 +45,7 @@ class Detected(NamedTuple):
 def is_beast(sample: bytes) -> bool:
     if b"\x1a" not in sample:
         return False
-    scanner = current().scanner(Layout(Syntax.BEAST))
+    scanner = backend().scanning.scanner(Layout(Syntax.BEAST))
     frames = len(scanner.scan(sample, False)[1].frames)
     counts = [count for count, _ in scanner.notes()]
     records = frames + sum(counts[: Note.TEXT])
@@ -97,7 +97,7 @@ class _Text:
         return Layout(syntax, self.newline, len(self.headings) if self.body else 0)
 
     def frames_as(self, syntax: Syntax) -> int:
-        scanner = current().scanner(Layout(syntax))
+        scanner = backend().scanning.scanner(Layout(syntax))
         found = len(scanner.scan(b"\n".join(self.rows), True)[1].frames)
         return found + sum(count for count, _ in scanner.notes()[: Note.STATUS])
 

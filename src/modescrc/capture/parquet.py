@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from .._backend import current
-from .._backend.interface import LONG_BYTES, PLACES_KEPT, Array, Note, Scanned
+from .._backend import backend
+from .._backend.interface import LONG_BYTES, Array
+from .._backend.interface.scanning import PLACES_KEPT, Note, Scanned
 from ..codec import copy_rows
 from ..frames import as_batch
 from ..results import require
@@ -95,7 +96,7 @@ class ParquetReader:
             )
             return np.asarray(numbers / per_second)
         texts = [*map(_as_text, values.to_pylist())]
-        seconds = np.array([*map(current().parse_time, texts)])
+        seconds = np.array([*map(backend().scanning.parse_time, texts)])
         self._note(Note.BAD_TIME, np.isnan(seconds) & np.array([*map(bool, texts)]))
         return seconds
 

@@ -4,8 +4,9 @@ import warnings
 from collections.abc import Generator, Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
-from .._backend import current
-from .._backend.interface import Array, Layout, Note, Scanned, Scanner, Syntax
+from .._backend import backend
+from .._backend.interface import Array
+from .._backend.interface.scanning import Layout, Note, Scanned, Scanner, Syntax
 from ..frames import FrameError
 from ..results import Result
 from .columns import Choice
@@ -145,7 +146,10 @@ class Capture:
         if format != "beast":
             stream = as_utf8(stream)
         if self._scanner is None and (detected := self._detect(stream)):
-            self.format, self._scanner = detected.format, current().scanner(detected.layout)
+            self.format, self._scanner = (
+                detected.format,
+                backend().scanning.scanner(detected.layout),
+            )
         if self._scanner is not None:
             yield from self._scan(stream, self._scanner)
         stream.raise_failure()

@@ -4,7 +4,8 @@ import math
 from collections.abc import Callable
 from typing import IO, Any
 
-from .._backend.interface import INVALID, Array, Status
+from .._backend.interface import INVALID, Array
+from .._backend.interface.receiver import Status
 from ..codec import to_hex
 from ..receiver import Reception
 from ..results import require

@@ -13,9 +13,11 @@ from .terminal import complain
 _COMMANDS = {
     "demo": "a tour of the codec, Data Parity and the receiver",
     "check": "check and repair captures or live feeds",
+    "verify": "find the transponders that swap registers, from a log of replies",
     "explain": "say in plain words what a frame's parity means",
     "encode": "put the right parity on a frame",
     "conformance": "run the Data Parity test procedure",
+    "c-source": "write the core as modescrc.c and modescrc.h",
     "bench": "measure every kernel on this machine",
 }
 
@@ -27,7 +29,7 @@ def _parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
     for name, summary in _COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=summary)
         if name in arguments[:1]:  # start-up time counts, so the others are not imported
-            module = import_module(f"{__name__}.{name}")
+            module = import_module(f"{__name__}.{name.replace('-', '_')}")
             module.add_arguments(command)
             command.set_defaults(run=module.run)
     return parser

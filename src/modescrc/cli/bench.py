@@ -67,7 +67,7 @@ def _measure(label: str, frames: Array, work: Work, seconds: float) -> Iterator[
         if not np.array_equal(output, outputs[kernels()[0]][: len(output)]):
             raise RuntimeError(f"kernels {name} and {kernels()[0]} disagree on {label}")
     if len(kernels()) > 1:
-        from .._backend import native
+        from .._backend.native import codec as native
 
         expected = np.empty(IN_CACHE, np.uint32)
         calls = {"baseline": partial(native.baseline, frames, expected), **calls}

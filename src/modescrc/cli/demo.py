@@ -17,7 +17,7 @@ from ..overlay.encoding import encode_interrogation
 from ..overlay.transponder import Transponder
 from ..overlay.verification import verify
 from ..receiver import Receiver
-from .summary import Summary
+from .check.summary import Summary
 from .terminal import per_second, table
 from .timing import race
 

@@ -3,7 +3,8 @@
 import argparse
 from collections.abc import Iterator
 
-from .._backend.interface import INVALID, Status, Verdict
+from .._backend.interface import INVALID, Verdict
+from .._backend.interface.receiver import Status
 from ..codec import decode_pi, pack, parity, syndrome, to_hex
 from ..correction import correct
 from ..frames.arguments import ADDRESS, REGISTER

@@ -6,14 +6,7 @@ from typing import TypeAlias
 import numpy as np
 
 from .._backend import current
-from .._backend.interface import (
-    HOLDS_PADDED,
-    HOLDS_TEXT,
-    LONG_BYTES,
-    SHORT_BYTES,
-    Array,
-    Packing,
-)
+from .._backend.interface import HOLDS_PADDED, HOLDS_TEXT, LONG_BYTES, SHORT_BYTES, Array, Packing
 from .malformed import FrameError, as_bytes, explain
 
 # Packed rows stay in the L2 cache, and the cost of a Python step vanishes among them.

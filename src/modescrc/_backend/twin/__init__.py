@@ -3,10 +3,9 @@
 It is written to be obviously right, and shares no table or algorithm with the C.
 """
 
-from ..interface import Kernel, Layout, Scanner, Syntax
-from . import codec, packing, receiver, repair, times
-from .beast import BeastScanner
-from .text import TextScanner
+from . import codec, packing, receiver, repair, scanning, tally
+
+__all__ = ["scanning", "tally"]
 
 
 class PythonKernel:
@@ -24,11 +23,6 @@ class PythonKernel:
     pack_views = staticmethod(packing.pack_views)
     outputs = staticmethod(receiver.outputs)
     listener = staticmethod(receiver.Listener)
-    tally = staticmethod(receiver.tally)
-    parse_time = staticmethod(times.parse_time)
-
-    def scanner(self, layout: Layout) -> Scanner:
-        return BeastScanner() if layout.syntax == Syntax.BEAST else TextScanner(layout)
 
 
-KERNEL: Kernel = PythonKernel()
+KERNEL = PythonKernel()

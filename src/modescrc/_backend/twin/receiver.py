@@ -5,16 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..interface import (
-    INVALID,
-    LAST_CODE,
-    MOST_ADDRESSES,
-    Array,
-    Memory,
-    Outputs,
-    Settings,
-    Status,
-)
+from ..interface import INVALID, LAST_CODE, Array
+from ..interface.receiver import MOST_ADDRESSES, Memory, Outputs, Settings, Status
 from .codec import frame_size, syndrome
 from .repair import apply, small_error
 
@@ -148,14 +140,3 @@ class Listener:
 def outputs(count: int) -> Outputs:
     types = np.uint8, np.uint8, np.uint32, np.int8, np.int16, np.int8
     return (*(np.empty(count, kind) for kind in types), np.empty((count, 14), np.uint8))
-
-
-def tally(results: Outputs, counts: Array, aircraft: Array) -> int:
-    zeroed = 0
-    columns = (column.tolist() for column in results[:3])
-    for status, df, address, row in zip(*columns, results[-1], strict=True):
-        counts[df % 32, status] += 1
-        if status == Status.VALID and df in (11, 17) and address not in (0, 0xFFFFFF):
-            aircraft[address // 8] |= 1 << address % 8
-        zeroed += status == Status.CORRUPT and df != 11 and not row[11:].any()
-    return zeroed

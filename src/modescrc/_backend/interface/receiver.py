@@ -1,0 +1,49 @@
+"""What both backends' receivers take and give."""
+
+from enum import IntEnum
+from typing import NamedTuple, Protocol, TypeAlias
+
+from . import Array
+
+MOST_ADDRESSES = 65_534
+ADDRESS_BITMAP_BYTES = 1 << 21
+
+
+class Status(IntEnum):
+    """What a passive receiver can say of a frame. Up to KNOWN, it is accepted."""
+
+    VALID = 0
+    CORRECTED = 1
+    KNOWN = 2
+    UNVERIFIED = 3
+    DP_CANDIDATE = 4
+    CORRUPT = 5
+    UNSUPPORTED = 6
+    MALFORMED = 7
+
+
+class Settings(NamedTuple):
+    ttl: float  # infinite: nothing expires
+    max_bits: int
+    min_sightings: int
+    seeds: Array  # sorted addresses
+    registers: bytes
+
+
+# status, df, address, code, bds, corrected and frames. A named tuple is too slow to make.
+Outputs: TypeAlias = "tuple[Array, ...]"
+
+
+class Memory(NamedTuple):
+    """All that a receiver has learnt. core/clock.h explains the timelines."""
+
+    frames_seen: int
+    gap_frame: int
+    timelines: list[tuple[float, float, float]]  # latest time, origin, offset
+    heard: list[tuple[int, int, int, float]]  # address, sightings, last frame, last clock
+
+
+class Listener(Protocol):
+    def receive(self, rows: Array, times: "Array | None", out: Outputs) -> None: ...
+    def known(self) -> list[int]: ...
+    def memory(self) -> Memory: ...

@@ -1,0 +1,84 @@
+/* What an instruction set supplies. Every primitive takes any count, and touches
+ * nothing outside the buffers described here. */
+#ifndef MODESCRC_KERNEL_H
+#define MODESCRC_KERNEL_H
+
+#include "../../modescrc.h"
+#include "../polynomial.h"
+
+/* Work of several passes goes through blocks of this many rows, to stay in L1. */
+enum { BLOCK_ROWS = 256 };
+
+/* Rows of 14 bytes, or of 7 bytes with `bits` 56, one straight after another. */
+typedef struct {
+    const uint8_t *data;
+    size_t count;
+    size_t width;
+    int bits;
+} packed_rows;
+
+/* Gives each row's syndrome, or its parity. `heads`, unless NULL, gets each row's
+ * first four bytes as a big-endian word: the format and, often, the address. */
+typedef void divide_fn(packed_rows rows, bool parity, uint32_t *remainders, uint32_t *heads);
+
+/* Copies the rows, XORing the low 24 bits of a change into the last 24 bits of each
+ * frame. Bit 31 of the change says that the frame is long. May work in place. */
+typedef void patch_fn(packed_rows rows, const uint32_t *changes, uint8_t *out);
+
+/* Parses texts of 28 hex digits, or of 14 where `is_long` is 0, into 14-byte rows,
+ * padded with zeros. Returns how many it did: it stops at a text with any other
+ * character, or with 14 digits and its first bit set. Later rows hold anything.
+ * The HEX_LEAD bytes before each text must be readable, whatever they hold. */
+enum { HEX_LEAD = 2 };
+typedef size_t parse_hex_fn(const uint8_t *const *texts, const uint8_t *is_long, size_t count,
+                            uint8_t *rows);
+
+/* Parses 2 * `bytes` hex digits. False, with anything in `out`, if one is no digit. */
+typedef bool parse_stream_fn(const uint8_t *text, size_t bytes, uint8_t *out);
+
+enum reading_as { AS_SYNDROME, AS_PARITY, AS_CODE, AS_UPLINK_ADDRESS };
+
+struct parity_block;
+
+/* Other jobs choose their own vector code by this. Each x86 set includes those before it. */
+enum instructions { PORTABLE, WITH_NEON, WITH_AVX2, WITH_AVX512BW, WITH_AVX512_GFNI };
+
+struct modescrc_kernel {
+    const char *name;
+    enum instructions instructions;
+    bool (*usable)(void);
+    divide_fn *divide;
+    patch_fn *patch;
+    parse_hex_fn *parse_hex;
+    parse_stream_fn *parse_stream;
+    /* The loops in rules.h: written once, vectorised by the compiler for each kernel. */
+    void (*overlay)(struct parity_block *block, size_t count, int bits, bool uplink);
+    void (*interpret)(uint32_t *values, size_t count, enum reading_as as, const int16_t *bds);
+    void (*verify)(struct parity_block *block, size_t count, uint8_t *verdicts, int16_t *bds);
+};
+
+/* Leftover rows go to a narrower kernel. */
+patch_fn modescrc_table_patch, modescrc_avx2_patch;
+parse_hex_fn modescrc_table_parse_hex, modescrc_avx2_parse_hex;
+parse_stream_fn modescrc_avx2_parse_stream;
+
+extern const modescrc_kernel modescrc_table_kernel, modescrc_avx2_kernel, modescrc_avx512_kernel,
+    modescrc_neon_kernel;
+
+bool modescrc_cpu_has_avx2(void);
+bool modescrc_cpu_has_avx512(void);
+
+INLINE packed_rows rows_after(packed_rows rows, size_t done)
+{
+    rows.data += done * rows.width;
+    rows.count -= done;
+    return rows;
+}
+
+/* Byte shuffles that carry four changes to their places in four rows of 14 bytes,
+ * as long or as short frames, or in four rows of 7. NO_BYTE gives zero. */
+enum { NO_BYTE = 0x80 };
+extern const uint8_t modescrc_long_places[4 * LONG_BYTES], modescrc_short_places[4 * LONG_BYTES],
+    modescrc_narrow_places[4 * SHORT_BYTES];
+
+#endif

@@ -1,0 +1,103 @@
+/* The portable kernel: one table per byte position. */
+#include "../hex_digits.h"
+#include "../rules.h"
+
+INLINE uint32_t remainder_of(const uint8_t *frame, int bytes, bool parity)
+{
+    return parity ? parity_of(frame, bytes - FIELD_BYTES) : syndrome_of(frame, bytes);
+}
+
+INLINE void divide_alike(packed_rows rows, int bytes, bool parity, uint32_t *remainders)
+{
+    for (size_t i = 0; i < rows.count; i++)
+        remainders[i] = remainder_of(rows.data + i * rows.width, bytes, parity);
+}
+
+/* A short frame is a long one with seven leading zeros, so there is no branch on the length. */
+INLINE void divide_mixed(packed_rows rows, bool parity, uint32_t *remainders)
+{
+    for (size_t i = 0; i < rows.count; i++) {
+        const uint8_t *row = rows.data + i * LONG_BYTES;
+        size_t if_long = 0 - (size_t)(row[0] >> 7);
+        uint32_t front = syndrome_of_bytes(row, SHORT_BYTES, SHORT_BYTES - FIELD_BYTES);
+        remainders[i] = remainder_of(row + (SHORT_BYTES & if_long), SHORT_BYTES, parity) ^
+                        (front & (uint32_t)if_long);
+    }
+}
+
+INLINE void divide_rows(packed_rows rows, bool parity, uint32_t *remainders)
+{
+    if (rows.bits == SHORT_BITS) {
+        divide_alike(rows, SHORT_BYTES, parity, remainders);
+        return;
+    }
+    if (rows.bits == LONG_BITS) {
+        divide_alike(rows, LONG_BYTES, parity, remainders);
+        return;
+    }
+    while (rows.count) {
+        /* A run of long frames needs no masks. */
+        size_t done = 0;
+        for (const uint8_t *row = rows.data; done < rows.count && row[0] >> 7; row += LONG_BYTES)
+            remainders[done++] = remainder_of(row, LONG_BYTES, parity);
+        packed_rows block = rows_after(rows, done);
+        block.count = smaller(block.count, BLOCK_ROWS);
+        divide_mixed(block, parity, remainders + done);
+        rows = rows_after(rows, done + block.count);
+        remainders += done + block.count;
+    }
+}
+
+static void divide(packed_rows rows, bool parity, uint32_t *remainders, uint32_t *heads)
+{
+    if (parity)
+        divide_rows(rows, true, remainders);
+    else
+        divide_rows(rows, false, remainders);
+    for (size_t i = 0; heads && i < rows.count; i++)
+        heads[i] = load_be32(rows.data + i * rows.width);
+}
+
+void modescrc_table_patch(packed_rows rows, const uint32_t *changes, uint8_t *out)
+{
+    if (out != rows.data)
+        memcpy(out, rows.data, rows.count * rows.width);
+    for (size_t i = 0; i < rows.count; i++) {
+        uint32_t change = changes[i], word, flips;
+        size_t place = i * rows.width + SHORT_BYTES - 4 + (change >> 31) * SHORT_BYTES;
+        uint8_t bytes[4] = {0, (uint8_t)(change >> 16), (uint8_t)(change >> 8), (uint8_t)change};
+        memcpy(&flips, bytes, 4);
+        memcpy(&word, rows.data + place, 4);
+        word ^= flips;
+        memcpy(out + place, &word, 4);
+    }
+}
+
+size_t modescrc_table_parse_hex(const uint8_t *const *texts, const uint8_t *is_long, size_t count,
+                                uint8_t *rows)
+{
+    for (size_t i = 0; i < count; i++, rows += LONG_BYTES) {
+        memset(rows + SHORT_BYTES, 0, SHORT_BYTES);
+        if (is_long[i] ? !decode_hex(texts[i], LONG_BYTES, rows)
+                       : !decode_hex(texts[i], SHORT_BYTES, rows) || rows[0] >> 7)
+            return i;
+    }
+    return count;
+}
+
+static bool parse_stream(const uint8_t *text, size_t bytes, uint8_t *out)
+{
+    for (size_t i = 0; i < bytes; i += BLOCK_ROWS)
+        if (!decode_hex(text + 2 * i, smaller(BLOCK_ROWS, bytes - i), out + i))
+            return false;
+    return true;
+}
+
+#define KERNEL
+#include "rule_loops.h"
+
+const modescrc_kernel modescrc_table_kernel = {
+    "table", PORTABLE,
+    NULL, divide, modescrc_table_patch, modescrc_table_parse_hex, parse_stream,
+    RULE_LOOPS,
+};

@@ -1,0 +1,17 @@
+/* What a receiver can say of a frame. */
+#ifndef MODESCRC_STATUS_H
+#define MODESCRC_STATUS_H
+
+enum status {
+    STATUS_VALID,
+    STATUS_CORRECTED,
+    STATUS_KNOWN,
+    STATUS_UNVERIFIED,
+    STATUS_DP_CANDIDATE,
+    STATUS_CORRUPT,
+    STATUS_UNSUPPORTED,
+    STATUS_MALFORMED,
+    STATUS_COUNT
+};
+
+#endif

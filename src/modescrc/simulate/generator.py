@@ -1,0 +1,172 @@
+"""Seeded Mode S traffic, with the truth about every frame."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from .._backend.interface import INVALID, LAST_CODE, LONG_BYTES, SHORT_BYTES, Array
+from ..codec import encode_dp
+from ..frames.arguments import Field
+from ..results import Result
+
+# Half short and half long, as under radar cover.
+MIX = {0: 0.12, 4: 0.10, 5: 0.04, 11: 0.24, 16: 0.02, 17: 0.32, 18: 0.01, 20: 0.10, 21: 0.05}
+REGISTERS = (0x10, 0x17, 0x20, 0x40, 0x50, 0x60)
+
+_FORMATS = (0, 4, 5, 11, 16, 17, 18, 20, 21, 24)
+_SHARE_INTERROGATED = 0.6  # of all-call replies; the rest are acquisition squitters
+_LONGEST_BURST = 12
+_PIECE = 1 << 18  # frames made at a time, which bounds the working memory
+
+
+class Traffic(Result):
+    """The `frames` as received, at `time`, and the truth about each.
+
+    `sent` is the frame before damage, and `errors` the number of bits that differ.
+    `uncertain` marks the bits under a burst, for `correct`. `df`, `address` and `code` are
+    the sender's. A Comm-B reply was `asked` for one register and carries `bds`, with Data
+    Parity where `overlay` is True. A `noise` frame has the address INVALID. -1 means none.
+    """
+
+    _fields = (
+        "frames",
+        "time",
+        "df",
+        "address",
+        "code",
+        "asked",
+        "bds",
+        "overlay",
+        "errors",
+        "noise",
+    )
+    frames: Array
+    time: Array
+    df: Array
+    address: Array
+    code: Array
+    asked: Array
+    bds: Array
+    overlay: Array
+    errors: Array
+    noise: Array
+    sent: Array
+    uncertain: Array
+    fleet: Array
+
+
+def _weights(mix: Mapping[int, float]) -> Array:
+    if unknown := set(mix) - set(_FORMATS):
+        raise ValueError(f"mix has format {unknown.pop()!r}; choose from {_FORMATS}")
+    weights = np.array([mix.get(df, 0) for df in _FORMATS], np.float64)
+    if not (np.isfinite(weights).all() and weights.min() >= 0 and weights.sum() > 0):
+        raise ValueError("the weights in mix must be 0 or more, and not all 0")
+    return np.asarray(weights / weights.sum())
+
+
+def _send(
+    rng: Any, df: Array, address: Array, data_parity: float, swaps: float
+) -> dict[str, Array]:
+    count = len(df)
+    rows = rng.integers(0, 256, (count, LONG_BYTES), np.uint8)
+    rows[df < 16, SHORT_BYTES:] = 0
+    announces, comm_b = np.isin(df, (11, 17, 18)), np.isin(df, (20, 21))
+    rows[:, 0] = df << 3 | np.where(announces & (df != 18), 5, 0).astype(np.uint8)
+    rows[announces, 1:4] = address[announces].astype(">u4")[:, None].view(np.uint8)[:, 1:]
+
+    interrogated = rng.random(count) < _SHARE_INTERROGATED
+    codes = np.delete(np.arange(1, LAST_CODE + 1), 15)  # 16 is unassigned
+    code = np.where(df == 11, rng.choice(codes, count) * interrogated, -1).astype(np.int8)
+
+    choice = rng.integers(0, len(REGISTERS), count)
+    swapped = rng.integers(1, len(REGISTERS), count) * (rng.random(count) < swaps)
+    asked, bds = (
+        np.where(comm_b, np.take(REGISTERS, index, mode="wrap"), -1).astype(np.int16)
+        for index in (choice, choice + swapped)
+    )
+    names_itself = np.isin(bds, (0x10, 0x20))
+    rows[names_itself, 4] = bds[names_itself]
+    overlay = comm_b & (rng.random(count) < data_parity)
+    encode_dp(rows, np.where(announces, code.clip(0), address), bds * overlay, out=rows)
+    return {"sent": rows, "code": code, "asked": asked, "bds": bds, "overlay": overlay}
+
+
+def _damage(rng: Any, lengths: Array, bit_error_rate: float, bursts: float) -> tuple[Array, Array]:
+    """The bits flipped, and those under a burst."""
+    count = len(lengths)
+    flips, marks = np.zeros((2, count, LONG_BYTES), np.uint8)
+    places = rng.choice(count * 112, rng.binomial(count * 112, bit_error_rate), replace=False)
+    np.bitwise_or.at(flips.reshape(-1), places >> 3, (0x80 >> (places & 7)).astype(np.uint8))
+    flips[lengths == 56, SHORT_BYTES:] = 0
+
+    hit = np.flatnonzero(rng.random(count) < bursts)
+    size = rng.integers(2, _LONGEST_BURST + 1, len(hit))
+    offset = np.arange(112) - rng.integers(0, lengths[hit] - size + 1)[:, None]
+    marks[hit] = np.packbits((offset >= 0) & (offset < size[:, None]), axis=1)
+    flips[hit] ^= marks[hit] & rng.integers(0, 256, (len(hit), LONG_BYTES), np.uint8)
+    return flips, marks
+
+
+def _add_noise(rng: Any, piece: dict[str, Array], share: float) -> None:
+    noise = piece["noise"] = rng.random(len(piece["frames"])) < share
+    rows = rng.integers(0, 256, (int(noise.sum()), LONG_BYTES), np.uint8)
+    rows[rows[:, 0] < 0x80, SHORT_BYTES:] = 0
+    truth = {"frames": rows, "sent": rows, "df": np.minimum(rows[:, 0] >> 3, 24)}
+    nothing = {"address": INVALID, "code": -1, "asked": -1, "bds": -1}
+    for name, value in (truth | nothing | {"overlay": 0, "errors": 0, "uncertain": 0}).items():
+        piece[name][noise] = value
+
+
+def traffic(
+    count: int,
+    *,
+    seed: int = 0,
+    aircraft: int = 300,
+    mix: Mapping[int, float] | None = None,
+    rate: float = 2000.0,
+    bit_error_rate: float = 0.0,
+    bursts: float = 0.0,
+    noise: float = 0.0,
+    data_parity: float = 0.0,
+    swaps: float = 0.0,
+) -> Traffic:
+    """Make `count` frames from a fleet of `aircraft`, arriving at random at `rate` a second.
+
+    `mix` weighs the formats, by number. `bit_error_rate` is the chance that a bit flips.
+    `bursts` is the share of frames with a stretch of 2 to 12 garbled bits, and `noise` the
+    share that are random bits. Of the Comm-B replies, `data_parity` is the share with DP,
+    and `swaps` the share with the wrong register. Payloads are random.
+    """
+    shares = {"bit_error_rate": bit_error_rate, "bursts": bursts, "noise": noise, "swaps": swaps}
+    for name, share in (shares | {"data_parity": data_parity}).items():
+        if not 0 <= share <= 1:
+            raise ValueError(f"{name} must be from 0 to 1, not {share}")
+    if not rate > 0:
+        raise ValueError(f"rate must be above 0 frames a second, not {rate}")
+    count, weights = Field("count", 1 << 40).one(count), _weights(MIX if mix is None else mix)
+    rng = np.random.default_rng(seed)
+    fleet = rng.choice(0xFFFFFE, Field("aircraft", 0xFFFFFE, 1).one(aircraft), replace=False)
+    fleet = np.sort(fleet + 1).astype(np.uint32)
+
+    columns: dict[str, Array] = {}
+    for start in range(0, count or 1, _PIECE):
+        size = min(_PIECE, count - start)
+        df = rng.choice(np.array(_FORMATS, np.uint8), size, p=weights)
+        piece = {"df": df, "address": rng.choice(fleet, size)}
+        piece |= _send(rng, df, piece["address"], data_parity, swaps)
+        flips, piece["uncertain"] = _damage(rng, np.where(df < 16, 56, 112), bit_error_rate, bursts)
+        piece["frames"], piece["errors"] = piece["sent"] ^ flips, np.zeros(size, np.uint8)
+        damaged = flips.view(np.uint16).any(axis=1)
+        piece["errors"][damaged] = np.unpackbits(flips[damaged], axis=1).sum(axis=1)
+        _add_noise(rng, piece, noise)
+        piece["time"] = rng.exponential(1 / rate, size)
+        for name, values in piece.items():
+            if name not in columns:
+                columns[name] = np.empty((count, *values.shape[1:]), values.dtype)
+            columns[name][start : start + size] = values
+
+    np.cumsum(columns["time"], out=columns["time"])
+    result = Traffic(*(columns[name] for name in Traffic._fields))
+    result.sent, result.uncertain, result.fleet = columns["sent"], columns["uncertain"], fleet
+    return result

@@ -1,0 +1,100 @@
+/* Packing. The first byte picks the options; the rest are values, with a comma after each.
+ * Each kernel must give in bulk what the careful path gives for one value at a time. */
+#include "check.h"
+#include "ingest/pack.h"
+
+enum { MOST_VALUES = 600 };
+
+static pack_job fresh(pack_job job, const modescrc_kernel *kernel)
+{
+    job.kernel = kernel;
+    job.rows = buffer(NULL, job.count * LONG_BYTES);
+    job.malformed = buffer(NULL, job.count);
+    return job;
+}
+
+static void check_same(pack_job a, pack_job b)
+{
+    CHECK(!memcmp(a.rows, b.rows, a.count * LONG_BYTES) &&
+          !memcmp(a.malformed, b.malformed, a.count));
+}
+
+void check_hex(const uint8_t *data, size_t size)
+{
+    if (!size)
+        return;
+    uint32_t ends[MOST_VALUES + 1] = {0}, views[MOST_VALUES][4];
+    uint64_t wide_ends[MOST_VALUES + 1] = {0};
+    uint8_t *joined = buffer(NULL, size);
+    size_t count = 0, total = 0;
+    for (size_t i = 1; i < size && count < MOST_VALUES; i++) {
+        if (data[i] != ',') {
+            joined[total++] = data[i];
+        } else {
+            count++;
+            wide_ends[count] = ends[count] = (uint32_t)total;
+        }
+    }
+    const enum holding holds = (enum holding)(*data / 6 % 3);
+    const span values = {buffer(joined, ends[count]), ends[count], holds, false};
+    span spans[MOST_VALUES];
+    for (size_t i = 0; i < count; i++) {
+        uint32_t length = ends[i + 1] - ends[i];
+        spans[i] = (span){values.data + ends[i], length, holds, false};
+        memcpy(views[i], (uint32_t[]){length, 0, 0, ends[i]}, 16);
+        if (length <= 12)
+            memcpy(views[i] + 1, spans[i].data, length);
+    }
+
+    const pack_job job = {NULL, *data % 3 * 56, *data / 3 % 2, count, NULL, NULL};
+    const pack_job careful = fresh(job, modescrc_kernel_named("table"));
+    const size_t malformed = modescrc_pack_spans(careful, spans);
+    const size_t width = *data & 0x80 ? 28 : 14;
+    pack_job fixed = job, fixed_before = {0};
+    fixed.count = values.size / width;
+
+    const modescrc_kernel *kernel;
+    EACH_KERNEL(kernel) {
+        pack_job bulk = fresh(job, kernel);
+        const uint8_t *copied = buffer(views, 16 * count);
+        CHECK(modescrc_pack_views(bulk, holds, copied, &values, 1) == malformed);
+        check_same(bulk, careful);
+        /* Arrow may start anywhere in its values, and only then can the first row go in bulk. */
+        for (size_t first = 0; first < smaller(count, 2); first++) {
+            pack_job rest = careful;
+            rest.count -= first, rest.rows += first * LONG_BYTES, rest.malformed += first;
+            modescrc_pack_offsets(bulk = fresh(rest, kernel), values,
+                                  buffer(ends + first, 4 * (rest.count + 1)), 4);
+            check_same(bulk, rest);
+            modescrc_pack_offsets(bulk = fresh(rest, kernel), values,
+                                  buffer(wide_ends + first, 8 * (rest.count + 1)), 8);
+            check_same(bulk, rest);
+        }
+        bulk = fresh(fixed, kernel);
+        modescrc_pack_fixed(bulk, holds, buffer(values.data, fixed.count * width), width);
+        if (fixed_before.kernel)
+            check_same(bulk, fixed_before);
+        fixed_before = bulk;
+
+        /* Offsets and views that point anywhere must not be followed. */
+        pack_job wild = job;
+        wild.count = size / 16;
+        modescrc_pack_views(fresh(wild, kernel), holds, buffer(data, size), &values, 1);
+        for (size_t offset_size = 4; wild.count && offset_size <= 8; offset_size += 4)
+            modescrc_pack_offsets(fresh(wild, kernel), values, buffer(data, size), offset_size);
+    }
+    for (size_t i = 0; i < count; i++) {
+        uint32_t syndrome = modescrc_hex_syndrome(spans[i].data, spans[i].size, true);
+        const uint8_t *row = careful.rows + i * LONG_BYTES;
+        if (syndrome != MODESCRC_INVALID && !job.bits)
+            CHECK(!careful.malformed[i] && syndrome == long_division(row, *row >> 7 ? 14 : 7));
+    }
+    release_buffers();
+}
+
+void exercise_hex(size_t count)
+{
+    check_hex(input, random_text(0, 1, "%s,", count));
+    check_hex(input, random_text((uint8_t)next_random(), 1, "%s,", count));
+    check_hex(input, random_text(0x80, 1, "8D4840D6202CC3%.14s,", count));
+}

@@ -1,0 +1,72 @@
+/* Every kernel against long division. The first byte picks the shape; the rest are rows. */
+#include "check.h"
+
+static void check_verdicts(const modescrc_kernel *kernel, frame_rows rows,
+                           const uint32_t *syndromes)
+{
+    uint32_t *addresses = buffer(NULL, 4 * rows.count);
+    int16_t *asked = buffer(NULL, 2 * rows.count), *sent = buffer(NULL, 2 * rows.count);
+    uint8_t *verdicts = buffer(NULL, rows.count);
+    for (size_t i = 0; i < rows.count; i++) {
+        const uint32_t differences[] = {0x400000, 0, 0x500000, 0x400001};
+        addresses[i] = syndromes[i] ^ differences[i % 4];
+        asked[i] = 0x40;
+    }
+    modescrc_verify_rows(kernel, rows, (column){(char *)addresses, 4, 4, false, 0},
+                         (column){(char *)asked, 2, 2, true, 0}, (column){.value = 1}, verdicts,
+                         sent);
+    for (size_t i = 0; i < rows.count; i++) {
+        bool comm_b = rows.data[i * rows.width] >> 4 == 0xA;
+        CHECK(verdicts[i] == (comm_b ? i % 4 : i % 4 == 1 ? 0 : 3));
+        CHECK(sent[i] == (!comm_b || i % 2 ? -1 : i % 4 ? 0x50 : 0x40));
+    }
+}
+
+void check_kernels(const uint8_t *data, size_t size)
+{
+    if (!size)
+        return;
+    const int shapes[4][2] = {{14, 0}, {14, 56}, {14, 112}, {7, 56}};
+    const size_t width = (size_t)shapes[*data % 4][0], count = (size - 1) / width;
+    const int bits = shapes[*data % 4][1];
+    uint8_t *rows = buffer(data + 1, count * width), *encoded = buffer(data + 1, count * width);
+    uint32_t *syndromes = buffer(NULL, 4 * count), *overlays = buffer(NULL, 4 * count);
+    for (size_t i = 0; i < count; i++) {
+        size_t length = (bits ? bits == 112 : rows[i * width] >= 0x80) ? 14 : 7;
+        syndromes[i] = long_division(rows + i * width, length);
+        overlays[i] = load_le32(rows + i * width) >> 8;
+        seal(encoded + i * width, length, overlays[i]);
+        CHECK(modescrc_checksum(rows + i * width, 8 * (int)length) == syndromes[i]);
+    }
+
+    const modescrc_kernel *kernel;
+    EACH_KERNEL(kernel) {
+        uint32_t *found = buffer(NULL, 4 * count), *heads = buffer(NULL, 4 * count);
+        CHECK(modescrc_syndromes(kernel, rows, count, width, bits, found) == MODESCRC_OK);
+        CHECK(memcmp(found, syndromes, 4 * count) == 0);
+
+        uint8_t *apart = buffer(NULL, count * width), *in_place = buffer(rows, count * width);
+        CHECK(!modescrc_encode(kernel, rows, count, width, bits, overlays, apart));
+        CHECK(!modescrc_encode(kernel, in_place, count, width, bits, overlays, in_place));
+        CHECK(!memcmp(apart, encoded, count * width) && !memcmp(in_place, encoded, count * width));
+
+        frame_rows all = {rows, count, width, (ptrdiff_t)width, 1, bits};
+        modescrc_decode_rows(kernel, all, AS_PARITY, (column){0}, found, heads);
+        for (size_t i = 0; i < count; i++) {
+            int length = is_long_frame(rows + i * width, bits) ? 14 : 7;
+            CHECK((found[i] ^ field_of(rows + i * width, length)) == syndromes[i]);
+            CHECK(heads[i] == load_be32(rows + i * width));
+        }
+        modescrc_decode_rows(kernel, all, AS_UPLINK_ADDRESS, (column){0}, found, NULL);
+        for (size_t i = 0; i < count; i++)
+            CHECK(modescrc_uplink_overlay(found[i]) == syndromes[i]);
+        check_verdicts(kernel, all, syndromes);
+    }
+    release_buffers();
+}
+
+void exercise_kernels(size_t count)
+{
+    for (uint8_t shape = 0; shape < 4; shape++)
+        check_kernels(input, random_bytes(shape, count * (shape == 3 ? 7 : 14)));
+}
