@@ -3,22 +3,19 @@
 import codecs
 import io
 import re
-import select
-import zlib
-from importlib import import_module
+from collections.abc import Iterable, Iterator
 from typing import Any
 
+from .archives import PIECE, kind_of, unpacked
 from .errors import CaptureError
 
-_ARCHIVES = {rb"\x1f\x8b\x08": "gzip", rb"BZh[1-9]": "bzip2", rb"\xfd7zXZ\x00": "xz"}
 _ENCODINGS = {
     rb"\xff\xfe\0\0|(?:[^\0]\0\0\0){4}": "utf-32-le",
     rb"\0\0\xfe\xff|(?:\0\0\0[^\0]){4}": "utf-32-be",
     rb"\xff\xfe(?:..){0,40}?[\t-~]\0[\t-~]\0|(?:[\t\n\r -~]\0){8}": "utf-16-le",
     rb"\xfe\xff(?:..){0,40}?\0[\t-~]\0[\t-~]|(?:\0[\t\n\r -~]){8}": "utf-16-be",
 }
-_PIECE = 1 << 16
-_PAUSE = 0.02  # seconds of silence after which a live stream is judged on what it has sent
+_MOST_KEPT = 1 << 22  # of an archive that cannot be read twice
 
 
 class Stream(io.RawIOBase):
@@ -36,6 +33,15 @@ class Stream(io.RawIOBase):
 
     def has_more_now(self) -> bool:
         return True
+
+    @property
+    def interrupted(self) -> bool:
+        """Whether it was told to end early."""
+        return False
+
+    def again(self, start: int, stop: int) -> Iterable[bytes] | None:
+        """Bytes that it has already given, if it can go back. Nothing may be read after them."""
+        return None
 
     def readable(self) -> bool:
         return True
@@ -72,108 +78,74 @@ class Stream(io.RawIOBase):
             raise self._failure
 
 
-def is_ready(file: Any) -> bool:
-    try:
-        return bool(select.select([file], [], [], _PAUSE)[0])
-    except (OSError, ValueError):  # Windows cannot ask a pipe
-        return False
-
-
 class _Layer(Stream):
+    """Gives what `_outputs` makes of the stream below."""
+
     def __init__(self, inner: Stream) -> None:
         super().__init__()
         self._inner, self.live = inner, inner.live
+        self._made, self._pending = self._outputs(), memoryview(b"")
+
+    def _outputs(self) -> Iterator[bytes]:
+        raise NotImplementedError
+
+    def _receive(self, target: memoryview) -> int:
+        self._pending = self._pending or memoryview(next(filter(None, self._made), b""))
+        size = min(len(target), len(self._pending))
+        target[:size], self._pending = self._pending[:size], self._pending[size:]
+        return size
+
+    @property
+    def interrupted(self) -> bool:
+        return self._inner.interrupted
 
     def has_more_now(self) -> bool:
-        return bool(self._inner._ahead) or self._inner.has_more_now()
+        return bool(self._pending or self._inner._ahead) or self._inner.has_more_now()
 
     def raise_failure(self) -> None:
         self._inner.raise_failure()
-        super().raise_failure()
-
-
-class _Gunzip:
-    """zlib's decompressor, with the interface of bzip2's and xz's."""
-
-    def __init__(self) -> None:
-        self._zlib = zlib.decompressobj(16 + zlib.MAX_WBITS)
-        self.needs_input, self.eof, self.unused_data = True, False, b""
-
-    def decompress(self, data: bytes, max_length: int) -> bytes:
-        output = self._zlib.decompress(self._zlib.unconsumed_tail + data, max_length)
-        self.needs_input = len(output) < max_length
-        self.eof, self.unused_data = self._zlib.eof, self._zlib.unused_data
-        return output
-
-
-def _decompressor(kind: str) -> tuple[Any, type[Exception]]:
-    if kind == "gzip":
-        return _Gunzip, zlib.error
-    module = import_module("bz2" if kind == "bzip2" else "lzma")
-    return (
-        (module.BZ2Decompressor, OSError)
-        if kind == "bzip2"
-        else (module.LZMADecompressor, module.LZMAError)
-    )
+        if not self.interrupted:  # or else an archive is bound to be cut short
+            super().raise_failure()
 
 
 class _Decompressed(_Layer):
-    """Not bz2.open or lzma.open: they stop without a word at a later part that is damaged."""
-
     def __init__(self, inner: Stream, kind: str) -> None:
         super().__init__(inner)
         self._kind = kind
-        self._new_part, self._damage = _decompressor(kind)
-        self._part = self._new_part()
+        # To save what lies just before damage, these two must start again from the beginning.
+        must_keep = kind in ("bzip2", "xz") and inner.again(0, 0) is None
+        self._kept = bytearray() if must_keep else None
 
-    def _start_next_part(self) -> bytes:
-        data: bytes = self._part.unused_data
-        while not (data := data.lstrip(b"\0")):  # padding
-            if not (data := self._inner.read(_PIECE) or b""):
-                return b""
-        self._part = self._new_part()
+    def _read(self) -> bytes:
+        data = self._inner.read(PIECE) or b""
+        if self._kept is not None:
+            self._kept += data
+            self._kept = self._kept if len(self._kept) <= _MOST_KEPT else None
         return data
 
-    def _receive(self, target: memoryview) -> int:
-        output = b""
-        while not output:
-            data = b""
-            if self._part.eof:
-                if not (data := self._start_next_part()):
-                    return 0
-            elif self._part.needs_input and not (data := self._inner.read(_PIECE) or b""):
-                raise CaptureError(f"the {self._kind} archive is damaged: it is cut short")
-            try:
-                output = self._part.decompress(data, min(len(target), 4 * _PIECE))
-            except self._damage as error:
-                raise CaptureError(f"the {self._kind} archive is damaged: {error}") from error
-        target[: len(output)] = output
-        return len(output)
+    def _again(self, start: int, stop: int) -> Iterable[bytes] | None:
+        if self._kept is None:
+            return self._inner.again(start, stop)
+        return [bytes(self._kept[start:stop])]
+
+    def _outputs(self) -> Iterator[bytes]:
+        yield from unpacked(self._kind, self._read, self._again)
 
 
 class _Transcoded(_Layer):
     def __init__(self, inner: Stream, encoding: str) -> None:
         super().__init__(inner)
         self._decoder = codecs.getincrementaldecoder(encoding)("replace")
-        self._pending = b""
 
-    def _receive(self, target: memoryview) -> int:
-        text = self._pending
-        while not text:
-            data = self._inner.read(_PIECE) or b""
-            text = self._decoder.decode(data, not data).encode()
-            if not data:
-                break
-        size = min(len(target), len(text))
-        target[:size], self._pending = text[:size], text[size:]
-        return size
+    def _outputs(self) -> Iterator[bytes]:
+        while data := self._inner.read(PIECE):
+            yield self._decoder.decode(data).encode()
+        yield self._decoder.decode(b"", True).encode()
 
 
 def decompressed(stream: Stream) -> Stream:
     for _ in range(3):  # an archive is sometimes compressed again on its way
-        head = stream.peek(6, 6)
-        kind = next((name for magic, name in _ARCHIVES.items() if re.match(magic, head)), None)
-        if kind is None:
+        if (kind := kind_of(stream.peek(6, 6))) is None:
             break
         stream = _Decompressed(stream, kind)
     return stream

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from .. import __version__, kernel, kernels
+from .paths import described, is_closed_pipe
 from .terminal import complain
 
 _COMMANDS = {
@@ -48,19 +49,26 @@ def _run(arguments: Sequence[str]) -> int:
     return int(options.run(options))
 
 
+def _drop_unwritable_output() -> None:
+    """Or Python would complain as it flushes on its way out."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     try:
         status = _run(sys.argv[1:] if arguments is None else arguments)
         sys.stdout.flush()
         return status
-    except BrokenPipeError:
-        # Or Python would complain as it flushes on its way out.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
     except KeyboardInterrupt:
         return 130
     except OSError as error:
-        complain(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+        _drop_unwritable_output()
+        if is_closed_pipe(error):
+            return 0
+        complain(described(error))
     except (ValueError, ImportError) as error:
         complain(str(error))
     finally:

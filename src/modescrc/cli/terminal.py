@@ -23,5 +23,9 @@ def table(rows: Iterable[Sequence[str]], align: str) -> str:
     return "\n".join("  ".join(f"{c:{a}{w}}" for c, a, w in line).rstrip() for line in lines)
 
 
+def counted(count: int, one: str, several: str = "") -> str:
+    return f"{count:,} {one if count == 1 else several or one + 's'}"
+
+
 def per_second(rate: float) -> str:
     return f"{rate / 1e6:,.1f} million frames/s" if rate >= 1e6 else f"{rate:,.0f} frames/s"

@@ -1,7 +1,6 @@
 """`modescrc check`: run the receiver over captures or live feeds."""
 
 import argparse
-import errno
 import json
 import os
 import sys
@@ -13,8 +12,9 @@ from ...capture.detection import FORMATS
 from ...capture.sources import is_feed
 from ...capture.writers import WRITERS
 from ...receiver import Receiver
+from ..paths import check_sources, refuse_overwriting
 from ..terminal import complain
-from .output import Output, refuse_overwriting
+from .output import Output
 from .plot import Plot
 from .summary import Summary
 from .watching import Interruptions, batches
@@ -68,9 +68,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _check_paths(options: argparse.Namespace) -> None:
-    for source in options.sources:
-        if source != "-" and not is_feed(source) and not os.path.exists(source):
-            raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), source)
+    check_sources(options.sources)
     if any(map(is_feed, options.sources[:-1])) and not options.no_reconnect:
         raise ValueError("sources are read in turn and a feed never ends, so it must come last")
     if options.output_format and not options.output:

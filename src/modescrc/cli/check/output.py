@@ -1,15 +1,12 @@
 """Output files, which appear under their names only when they are whole."""
 
 import os
-import stat
-import sys
-from collections.abc import Sequence
 from contextlib import suppress
-from typing import IO
 
 from ...capture.reader import CaptureBatch
 from ...capture.writers import WRITERS, Writer
 from ...receiver import Reception
+from ..paths import Destination
 
 _EXTENSIONS = {
     **{f".{name}": name for name in WRITERS},
@@ -19,57 +16,6 @@ _EXTENSIONS = {
     ".bin": "beast",
     ".raw": "avr",
 }
-
-
-def _status(path: str, standard: IO[str] | None) -> os.stat_result | None:
-    with suppress(OSError, ValueError):
-        return os.fstat(standard.fileno()) if path == "-" and standard else os.stat(path)
-    return None
-
-
-def refuse_overwriting(target: str, sources: Sequence[str]) -> None:
-    written = _status(target, sys.stdout)
-    for source in sources if written and stat.S_ISREG(written.st_mode) else ():
-        if written and (read := _status(source, sys.stdin)) and os.path.samestat(read, written):
-            raise ValueError(f"{target} is also an input, and would be overwritten")
-
-
-class Destination:
-    """A file that is written under a temporary name. Pipes and devices are written as they are."""
-
-    def __init__(self, path: str) -> None:
-        self._final, self._temporary = os.path.realpath(path), ""
-        self._existing = _status(path, None)
-        self.file: IO[bytes]
-        if path == "-":
-            self.file = sys.stdout.buffer
-        elif self._existing and not stat.S_ISREG(self._existing.st_mode):
-            self.file = open(path, "wb")  # noqa: SIM115
-        else:
-            self._temporary = f"{self._final}.{os.urandom(3).hex()}.partial"
-            try:
-                self.file = open(self._temporary, "xb")  # noqa: SIM115
-            except OSError as error:
-                raise OSError(error.errno, error.strerror, path) from None
-
-    def commit(self) -> None:
-        self.file.flush()
-        if self._temporary:
-            self.file.close()
-            if self._existing:
-                os.chmod(self._temporary, stat.S_IMODE(self._existing.st_mode))
-            os.replace(self._temporary, self._final)
-            self._temporary = ""
-
-    def abandon(self, keep: bool = False) -> str:
-        """Gives the name of what is kept, if anything. Does nothing after `commit`."""
-        name, self._temporary = self._temporary, ""
-        if name:
-            with suppress(OSError):
-                self.file.close()
-            if not keep:
-                os.remove(name)
-        return name if keep else ""
 
 
 class Output(Destination):

@@ -9,8 +9,8 @@ from ..._backend.interface.receiver import Status
 from ...capture.reader import CaptureBatch
 from ...receiver import Reception
 from ...results import require
+from ..paths import Destination
 from ..terminal import printable
-from .output import Destination
 
 _BINS = 128
 _COLOURS = "#1b7837", "#a6dba0", "#4393c3", "#bbbbbb", "#9970ab", "#d6604d", "#f4a582", "#000000"
