@@ -40,8 +40,13 @@ uint32_t modescrc_uplink_address(uint32_t overlay);
 
 typedef struct modescrc_kernel modescrc_kernel;
 
-/* The kernels that this CPU can run, best first; NULL past the last one. */
+/* The kernels that this CPU can run, best first; NULL past the last one. Before a kernel
+ * is first handed out or used, it is checked against "table", and left out if they differ. */
 const modescrc_kernel *modescrc_kernel_at(size_t index);
+
+/* The names of the kernels that failed that check; NULL past the last one. Answers stay right,
+ * but the compiler or the CPU has a fault. The library prints nothing, so tell your user. */
+const char *modescrc_failed_kernel(size_t index);
 
 /* NULL if there is no such kernel, or if this CPU cannot run it. */
 const modescrc_kernel *modescrc_kernel_named(const char *name);
@@ -59,7 +64,9 @@ typedef enum {
     MODESCRC_OK = 0,
     MODESCRC_BAD_SHAPE = 1,  /* `width` or `bits` is none of the above */
     MODESCRC_CUT_OFF = 2,    /* a 7-byte row would have to hold a long frame */
-    MODESCRC_BAD_OVERLAY = 3 /* an overlay has more than 24 bits */
+    MODESCRC_BAD_OVERLAY = 3, /* an overlay or an address has more than 24 bits */
+    MODESCRC_BAD_ARGUMENT = 4, /* another argument or a setting is out of range */
+    MODESCRC_NO_MEMORY = 5
 } modescrc_result;
 
 modescrc_result modescrc_syndromes(const modescrc_kernel *kernel, const uint8_t *frames,
@@ -70,6 +77,32 @@ modescrc_result modescrc_syndromes(const modescrc_kernel *kernel, const uint8_t 
 modescrc_result modescrc_encode(const modescrc_kernel *kernel, const uint8_t *frames,
                                 size_t count, size_t width, int bits, const uint32_t *overlays,
                                 uint8_t *out);
+
+/* Data Parity */
+
+typedef enum {
+    MODESCRC_VERDICT_OK = 0,         /* the overlay that was asked for */
+    MODESCRC_VERDICT_NO_OVERLAY = 1, /* plain AP, though Data Parity was commanded */
+    MODESCRC_VERDICT_SWAPPED = 2,    /* Data Parity for another register */
+    MODESCRC_VERDICT_MISMATCH = 3    /* damaged, or from another aircraft */
+} modescrc_verdict;
+
+/* Judges each reply against the address that was interrogated and the register that was asked
+ * for with Data Parity: 0 to 255, or -1 where plain AP is due. `verdicts` gets a modescrc_verdict
+ * a row, and `sent` the register that the parity points to, or -1. */
+modescrc_result modescrc_verify(const modescrc_kernel *kernel, const uint8_t *frames,
+                                size_t count, size_t width, int bits, const uint32_t *addresses,
+                                const int16_t *registers, uint8_t *verdicts, int16_t *sent);
+
+/* Repair */
+
+/* The receiver */
+
+/* End of the receiver */
+
+/* The framer */
+
+/* End of the framer */
 
 #ifdef __cplusplus
 }

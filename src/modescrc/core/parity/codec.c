@@ -164,3 +164,25 @@ modescrc_result modescrc_encode(const modescrc_kernel *kernel, const uint8_t *fr
                          false, out);
     return MODESCRC_OK;
 }
+
+modescrc_result modescrc_verify(const modescrc_kernel *kernel, const uint8_t *frames,
+                                size_t count, size_t width, int bits, const uint32_t *addresses,
+                                const int16_t *registers, uint8_t *verdicts, int16_t *sent)
+{
+    frame_rows rows = {frames, count, width, (ptrdiff_t)width, 1, bits};
+    modescrc_result result = check_rows(rows);
+    if (result != MODESCRC_OK)
+        return result;
+    uint32_t all_bits = 0, unknown = 0;
+    for (size_t i = 0; i < count; i++) {
+        all_bits |= addresses[i];
+        unknown |= (uint32_t)(registers[i] + 1) > 256;
+    }
+    if (all_bits > MASK24 || unknown)
+        return unknown ? MODESCRC_BAD_ARGUMENT : MODESCRC_BAD_OVERLAY;
+    column address = {(const char *)addresses, 4, 4, false, 0};
+    column bds = {(const char *)registers, 2, 2, true, 0}, commanded = {.value = 1};
+    modescrc_verify_rows(kernel ? kernel : modescrc_kernel_at(0), rows, address, bds, commanded,
+                         verdicts, sent);
+    return MODESCRC_OK;
+}

@@ -1,20 +1,19 @@
-/* The registry of kernels, and which of them this CPU and OS can run. */
+/* The registry of kernels: which of them this CPU and OS can run, and which can be trusted. */
 #include "kernels/kernel.h"
 
-#if defined(MODESCRC_EMULATE)
+/* Every compiler that gets a vector kernel is GNU-like, or MSVC on x64. */
+#if defined(__GNUC__) && (defined(HAVE_X86_KERNELS) || defined(HAVE_NEON_KERNEL))
+typedef _Atomic int shared_int;
+#else
+typedef volatile int shared_int; /* MSVC makes volatile atomic on x64 */
+#endif
 
-bool modescrc_cpu_has_avx2(void) { return true; }
-bool modescrc_cpu_has_avx512(void) { return true; }
-
-#elif defined(HAVE_X86_KERNELS)
+#if defined(HAVE_X86_KERNELS) && !defined(MODESCRC_EMULATE)
 
 enum { EAX, EBX, ECX, EDX };
-enum { PROBED = 1, AVX2 = 2, AVX512 = 4 };
 
 #ifdef __GNUC__
 #include <cpuid.h>
-#include <stdatomic.h>
-static atomic_int known_features;
 
 static void cpuid(unsigned leaf, unsigned r[4])
 {
@@ -29,7 +28,6 @@ static unsigned registers_saved_by_os(void)
 }
 #else
 #include <intrin.h>
-static volatile int known_features; /* MSVC makes volatile atomic on x64 */
 
 static void cpuid(unsigned leaf, unsigned r[4]) { __cpuidex((int *)r, (int)leaf, 0); }
 static unsigned registers_saved_by_os(void) { return (unsigned)_xgetbv(0); }
@@ -40,38 +38,40 @@ static bool has_all(unsigned value, unsigned wanted)
     return (value & wanted) == wanted;
 }
 
-static int probe_features(void)
+static enum instructions widest_instructions(void)
 {
     const unsigned osxsave_avx = 1u << 27 | 1u << 28, avx2 = 1u << 5;
-    const unsigned avx512_f_bw = 1u << 16 | 1u << 30, vbmi_gfni = 1u << 1 | 1u << 8;
-    const unsigned ymm_state = 0x06, zmm_state = 0xE6;
+    const unsigned avx512_f_dq_bw_vl = 1u << 16 | 1u << 17 | 1u << 30 | 1u << 31;
+    const unsigned vbmi_gfni = 1u << 1 | 1u << 8, ymm_state = 0x06, zmm_state = 0xE6;
     unsigned r[4];
 
     cpuid(0, r);
     if (r[EAX] < 7)
-        return PROBED;
+        return PORTABLE;
     cpuid(1, r);
     if (!has_all(r[ECX], osxsave_avx))
-        return PROBED;
+        return PORTABLE;
     unsigned saved = registers_saved_by_os();
     cpuid(7, r);
     if (!has_all(saved, ymm_state) || !has_all(r[EBX], avx2))
-        return PROBED;
-    if (has_all(saved, zmm_state) && has_all(r[EBX], avx512_f_bw) && has_all(r[ECX], vbmi_gfni))
-        return PROBED | AVX2 | AVX512;
-    return PROBED | AVX2;
+        return PORTABLE;
+    if (!has_all(saved, zmm_state) || !has_all(r[EBX], avx512_f_dq_bw_vl))
+        return WITH_AVX2;
+    return has_all(r[ECX], vbmi_gfni) ? WITH_AVX512_GFNI : WITH_AVX512BW;
 }
 
-/* CPUID traps in a virtual machine, so ask once. Threads that race store the same value. */
-static int features(void)
+static bool cpu_has(enum instructions instructions)
 {
-    if (!known_features)
-        known_features = probe_features();
-    return known_features;
+    static shared_int widest_plus_one;
+    if (!widest_plus_one)
+        widest_plus_one = (int)widest_instructions() + 1;
+    return (int)instructions < widest_plus_one;
 }
 
-bool modescrc_cpu_has_avx2(void) { return features() & AVX2; }
-bool modescrc_cpu_has_avx512(void) { return features() & AVX512; }
+#else
+
+/* NEON is part of AArch64, and emulated instructions run anywhere. */
+static bool cpu_has(enum instructions instructions) { return (void)instructions, true; }
 
 #endif
 
@@ -85,13 +85,45 @@ static const modescrc_kernel *const registry[] = {
 #endif
     &modescrc_table_kernel,
 };
+enum { KERNEL_COUNT = sizeof registry / sizeof *registry };
+
+enum standing { UNTRIED, SOUND, ABSENT, FAULTY };
+
+/* CPUID traps in a virtual machine, and the check takes some microseconds, so each is done
+ * once. Threads that race store the same value. */
+static enum standing standing_of(size_t place)
+{
+    static shared_int standings[KERNEL_COUNT];
+    const modescrc_kernel *kernel = registry[place];
+    if (kernel->instructions == PORTABLE)
+        return SOUND;
+    int standing = standings[place];
+    if (standing == UNTRIED) {
+        standing = !cpu_has(kernel->instructions)        ? ABSENT
+                   : modescrc_agrees_with_table(kernel) ? SOUND
+                                                         : FAULTY;
+        standings[place] = standing;
+    }
+    return (enum standing)standing;
+}
+
+static const modescrc_kernel *kernel_among(enum standing standing, size_t index)
+{
+    for (size_t place = 0; place < KERNEL_COUNT; place++)
+        if (standing_of(place) == standing && index-- == 0)
+            return registry[place];
+    return NULL;
+}
 
 const modescrc_kernel *modescrc_kernel_at(size_t index)
 {
-    for (size_t i = 0; i < sizeof registry / sizeof *registry; i++)
-        if ((!registry[i]->usable || registry[i]->usable()) && index-- == 0)
-            return registry[i];
-    return NULL;
+    return kernel_among(SOUND, index);
+}
+
+const char *modescrc_failed_kernel(size_t index)
+{
+    const modescrc_kernel *kernel = kernel_among(FAULTY, index);
+    return kernel ? kernel->name : NULL;
 }
 
 const modescrc_kernel *modescrc_kernel_named(const char *name)

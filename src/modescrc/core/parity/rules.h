@@ -8,8 +8,6 @@
 #include "kernels/kernel.h"
 #include "overlays.h"
 
-enum verdict { VERDICT_OK, VERDICT_NO_OVERLAY, VERDICT_SWAPPED, VERDICT_MISMATCH };
-
 typedef struct parity_block {
     uint32_t syndromes[BLOCK_ROWS], heads[BLOCK_ROWS];
     const uint32_t *addresses;
@@ -65,7 +63,7 @@ INLINE void verify_replies(const parity_block *restrict block, size_t count,
         int16_t ok = mask_of(sent == (int16_t)(asked & dp)), plain = mask_of(sent == 0);
         int16_t related = dp & mask_of(sent != UNRELATED);
         /* The masks are 0 or -1, and each takes one step down from MISMATCH. */
-        verdicts[i] = (uint8_t)(~ok & (VERDICT_MISMATCH + related + plain));
+        verdicts[i] = (uint8_t)(~ok & (MODESCRC_VERDICT_MISMATCH + related + plain));
         bds[i] = (int16_t)(sent | ~(related & (ok | ~plain)));
     }
 }

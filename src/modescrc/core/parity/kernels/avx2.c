@@ -261,7 +261,7 @@ AVX2 bool modescrc_avx2_parse_stream(const uint8_t *text, size_t bytes, uint8_t 
 
 const modescrc_kernel modescrc_avx2_kernel = {
     "avx2", WITH_AVX2,
-    modescrc_cpu_has_avx2, divide, modescrc_avx2_patch, modescrc_avx2_parse_hex,
+    divide, modescrc_avx2_patch, modescrc_avx2_parse_hex,
     modescrc_avx2_parse_stream, RULE_LOOPS,
 };
 

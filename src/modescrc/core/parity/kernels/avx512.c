@@ -139,7 +139,7 @@ AVX512 INLINE void divide_block(const uint8_t *block, size_t width, int bits, bo
 
 const modescrc_kernel modescrc_avx512_kernel = {
     "avx512", WITH_AVX512_GFNI,
-    modescrc_cpu_has_avx512, divide, modescrc_avx2_patch, modescrc_avx2_parse_hex,
+    divide, modescrc_avx2_patch, modescrc_avx2_parse_hex,
     modescrc_avx2_parse_stream, RULE_LOOPS,
 };
 

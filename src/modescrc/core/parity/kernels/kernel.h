@@ -46,7 +46,6 @@ enum instructions { PORTABLE, WITH_NEON, WITH_AVX2, WITH_AVX512BW, WITH_AVX512_G
 struct modescrc_kernel {
     const char *name;
     enum instructions instructions;
-    bool (*usable)(void);
     divide_fn *divide;
     patch_fn *patch;
     parse_hex_fn *parse_hex;
@@ -65,8 +64,8 @@ parse_stream_fn modescrc_avx2_parse_stream;
 extern const modescrc_kernel modescrc_table_kernel, modescrc_avx2_kernel, modescrc_avx512_kernel,
     modescrc_neon_kernel;
 
-bool modescrc_cpu_has_avx2(void);
-bool modescrc_cpu_has_avx512(void);
+/* Runs every primitive on a few blocks, beside those of `table`. */
+bool modescrc_agrees_with_table(const modescrc_kernel *kernel);
 
 INLINE packed_rows rows_after(packed_rows rows, size_t done)
 {

@@ -179,7 +179,7 @@ static bool parse_stream(const uint8_t *text, size_t bytes, uint8_t *out)
 
 const modescrc_kernel modescrc_neon_kernel = {
     "neon", WITH_NEON,
-    NULL, divide, patch, parse_hex, parse_stream, RULE_LOOPS,
+    divide, patch, parse_hex, parse_stream, RULE_LOOPS,
 };
 
 #endif

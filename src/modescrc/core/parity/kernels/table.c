@@ -98,6 +98,6 @@ static bool parse_stream(const uint8_t *text, size_t bytes, uint8_t *out)
 
 const modescrc_kernel modescrc_table_kernel = {
     "table", PORTABLE,
-    NULL, divide, modescrc_table_patch, modescrc_table_parse_hex, parse_stream,
+    divide, modescrc_table_patch, modescrc_table_parse_hex, parse_stream,
     RULE_LOOPS,
 };
