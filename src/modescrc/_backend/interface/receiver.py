@@ -20,6 +20,7 @@ class Status(IntEnum):
     CORRUPT = 5
     UNSUPPORTED = 6
     MALFORMED = 7
+    IMPLAUSIBLE = 8
 
 
 class Settings(NamedTuple):

@@ -3,14 +3,14 @@
 #include "../parity/formats.h"
 #include "status.h"
 
-INLINE uint8_t cell_of(uint8_t df, uint8_t status)
+INLINE uint16_t cell_of(uint8_t df, uint8_t status)
 {
-    return (uint8_t)(df * STATUS_COUNT + status);
+    return (uint16_t)(df % 32 * STATUS_COUNT + status);
 }
 
 size_t modescrc_tally(receptions results, size_t count, uint64_t *counts, uint8_t *aircraft)
 {
-    uint8_t cells[BLOCK_ROWS];
+    uint16_t cells[BLOCK_ROWS];
     uint32_t vouched[BLOCK_ROWS];
     size_t zeroed = 0;
     for (size_t start = 0; start < count; start += BLOCK_ROWS) {
