@@ -1,0 +1,80 @@
+"""What a SwapTally reports."""
+
+from typing import Any, NamedTuple
+
+
+class Swap(NamedTuple):
+    """Of `replies` to a request for the register `asked`, `times` pointed to `sent`.
+
+    Bit errors would explain `expected` of those. `lookalike` is another aircraft of the log
+    whose own replies would read the same way, or None.
+    """
+
+    address: int
+    asked: int
+    sent: int
+    times: int
+    replies: int
+    expected: float
+    lookalike: int | None
+
+
+class IgnoredOverlay(NamedTuple):
+    """Of `replies` for which Data Parity was commanded, `times` had plain AP.
+
+    Bit errors would explain `expected` of those. `claimed` is the OCC bit of most of the
+    aircraft's register 10 reports, or None if there were none.
+    """
+
+    address: int
+    times: int
+    replies: int
+    expected: float
+    claimed: bool | None
+
+
+class SwapReport(NamedTuple):
+    """What a SwapTally found.
+
+    `verdict` counts replies by lower-case name, and `broadcasts` the rows addressed to FFFFFF,
+    which have no verdict. Of the `aircraft` asked, `tested` gave a Comm-B reply for which Data
+    Parity was commanded. `lookalikes` are beyond bit errors too, but blame nobody: they point
+    to a register that is never asked for, and fit another aircraft.
+    """
+
+    verdict: dict[str, int]
+    broadcasts: int
+    aircraft: int
+    tested: int
+    false_alarm_rate: float
+    swaps: list[Swap]
+    ignored_overlays: list[IgnoredOverlay]
+    lookalikes: list[Swap]
+
+    @property
+    def swapping(self) -> list[int]:
+        """The addresses of the aircraft that swap, sorted."""
+        return sorted({swap.address for swap in self.swaps})
+
+    def to_dict(self) -> dict[str, Any]:
+        """As `modescrc verify --json` prints it, with addresses and registers in hex."""
+        return {
+            "verdict": self.verdict,
+            "broadcasts": self.broadcasts,
+            "aircraft": self.aircraft,
+            "tested": self.tested,
+            "false_alarm_rate": self.false_alarm_rate,
+            "swapping": [f"{address:06X}" for address in self.swapping],
+            "swaps": [*map(_in_hex, self.swaps)],
+            "ignoring_overlay": [f"{found.address:06X}" for found in self.ignored_overlays],
+            "ignored_overlays": [*map(_in_hex, self.ignored_overlays)],
+            "lookalikes": [*map(_in_hex, self.lookalikes)],
+        }
+
+
+def _in_hex(finding: Swap | IgnoredOverlay) -> dict[str, Any]:
+    digits = {"address": 6, "lookalike": 6, "asked": 2, "sent": 2}
+    return {
+        name: f"{value:0{digits[name]}X}" if name in digits and value is not None else value
+        for name, value in finding._asdict().items()
+    }
