@@ -10,25 +10,25 @@ import numpy as np
 cnp.import_array()
 
 
-cdef extern from "ingest/spellings.h" nogil:
-    enum: SPELLING_BYTES
+cdef extern from "ingest/distinct.h" nogil:
+    enum: DISTINCT_BYTES
 
-    ctypedef struct spelling_table:
+    ctypedef struct distinct_table:
         uint32_t *slots
         uint8_t *texts
         int bits
         size_t used
 
-    size_t modescrc_number_spellings(spelling_table *, const uint8_t *, size_t, uint32_t *)
+    size_t modescrc_number_distinct(distinct_table *, const uint8_t *, size_t, uint32_t *)
 
 
-cdef class Spellings:
-    cdef spelling_table table
+cdef class Distinct:
+    cdef distinct_table table
     cdef object slots, texts
 
     def __cinit__(self, bits):
         self.slots = np.zeros(1 << bits, np.uint32)
-        self.texts = np.empty(1 << bits - 1, f"S{SPELLING_BYTES}")
+        self.texts = np.empty(1 << bits - 1, f"S{DISTINCT_BYTES}")
         self.table.slots = <uint32_t *>data_of(self.slots)
         self.table.texts = <uint8_t *>data_of(self.texts)
         self.table.bits = bits
@@ -40,5 +40,5 @@ cdef class Spellings:
         cdef uint32_t *target = <uint32_t *>data_of(numbers)
         cdef size_t done, count = len(cells), before = self.table.used
         with nogil:
-            done = modescrc_number_spellings(&self.table, source, count, target)
+            done = modescrc_number_distinct(&self.table, source, count, target)
         return numbers[:done], self.texts[before:self.table.used].tolist()

@@ -5,7 +5,7 @@ import numpy as np
 from ..interface import Array
 
 
-class Spellings:
+class Distinct:
     """Has room for 2 ** (bits - 1) spellings, and numbers them from 0 as they first appear."""
 
     def __init__(self, bits: int) -> None:
