@@ -1,7 +1,11 @@
+from collections import defaultdict
+from zlib import crc32
+
 import numpy as np
 import pytest
 
 import modescrc as mc
+from modescrc._backend.twin import fields
 from modescrc.simulate import traffic
 from support import plain, remainder
 
@@ -11,8 +15,10 @@ def test_a_seed_fixes_the_traffic():
     assert (traffic(50, seed=1).frames != traffic(50, seed=2).frames).any()
 
 
-def test_the_truth_is_true():
-    t = traffic(600, bit_error_rate=0.004, bursts=0.1, noise=0.1, data_parity=0.5, swaps=0.3)
+@pytest.mark.parametrize("realistic", [False, True])
+def test_the_truth_is_true(realistic):
+    faults = {"bit_error_rate": 0.004, "bursts": 0.1, "noise": 0.1, "swaps": 0.3}
+    t = traffic(600, data_parity=0.5, realistic=realistic, **faults)
     for i in np.flatnonzero(~t.noise):
         sent, address = mc.to_hex(t.sent[i]), int(t.address[i])
         assert int(sent[:2], 16) >> 3 == t.df[i] and address in t.fleet
@@ -42,3 +48,33 @@ def test_bursts_lie_under_their_marks():
 def test_bad_settings(bad):
     with pytest.raises(ValueError, match=next(iter(bad))):
         traffic(10, **bad)
+
+
+def test_a_realistic_fleet_has_neighbours():
+    def near_pairs(**settings):
+        fleet = set(traffic(0, **settings).fleet.tolist())
+        assert len(fleet) == 300
+        return sum(address ^ 1 << bit in fleet for address in fleet for bit in range(24)) // 2
+
+    assert near_pairs() == 0 and 30 < near_pairs(realistic=True) < 120
+
+
+def test_realistic_aircraft_fly_and_keep_their_codes():
+    t = traffic(6000, aircraft=30, rate=10, realistic=True)
+    codes, levels = defaultdict(set), defaultdict(list)
+    for text, address, time in zip(mc.to_hex(t.frames), t.address, t.time, strict=True):
+        frame = bytes.fromhex(text)
+        assert fields.objections(frame) == []
+        codes[address].add(fields.identity(frame))
+        if level := fields.altitude(frame):
+            levels[address].append((time, level.height))
+    assert all(len(seen - {None}) == 1 for seen in codes.values())
+    steps = np.concatenate([np.diff(track, axis=0) for track in levels.values()])
+    assert (abs(steps[:, 1]) <= 100 + 50 * steps[:, 0]).all()
+    changes = [track[-1][1] - track[0][1] for track in levels.values()]
+    assert min(changes) < -5000 and max(changes) > 5000 and 0 in changes
+
+
+def test_a_seed_gives_the_frames_that_it_always_has():
+    t = traffic(1000, seed=3, bit_error_rate=0.01, bursts=0.1, noise=0.1, data_parity=0.5)
+    assert crc32(t.frames.tobytes() + t.address.tobytes()) == 0xC58238C8

@@ -9,6 +9,7 @@ from .._backend.interface import INVALID, LAST_CODE, LONG_BYTES, SHORT_BYTES, Ar
 from ..codec import encode_dp
 from ..frames.arguments import Field
 from ..results import Result
+from .flights import Flights
 
 # Half short and half long, as under radar cover.
 MIX = {0: 0.12, 4: 0.10, 5: 0.04, 11: 0.24, 16: 0.02, 17: 0.32, 18: 0.01, 20: 0.10, 21: 0.05}
@@ -65,14 +66,18 @@ def _weights(mix: Mapping[int, float]) -> Array:
     return np.asarray(weights / weights.sum())
 
 
+def _random_payloads(rng: Any, df: Array) -> Array:
+    rows: Array = rng.integers(0, 256, (len(df), LONG_BYTES), np.uint8)
+    rows[df < 16, SHORT_BYTES:] = 0
+    rows[:, 0] = df << 3 | np.where(np.isin(df, (11, 17)), 5, 0).astype(np.uint8)
+    return rows
+
+
 def _send(
-    rng: Any, df: Array, address: Array, data_parity: float, swaps: float
+    rng: Any, rows: Array, df: Array, address: Array, data_parity: float, swaps: float
 ) -> dict[str, Array]:
     count = len(df)
-    rows = rng.integers(0, 256, (count, LONG_BYTES), np.uint8)
-    rows[df < 16, SHORT_BYTES:] = 0
     announces, comm_b = np.isin(df, (11, 17, 18)), np.isin(df, (20, 21))
-    rows[:, 0] = df << 3 | np.where(announces & (df != 18), 5, 0).astype(np.uint8)
     rows[announces, 1:4] = address[announces].astype(">u4")[:, None].view(np.uint8)[:, 1:]
 
     interrogated = rng.random(count) < _SHARE_INTERROGATED
@@ -130,13 +135,17 @@ def traffic(
     noise: float = 0.0,
     data_parity: float = 0.0,
     swaps: float = 0.0,
+    realistic: bool = False,
 ) -> Traffic:
     """Make `count` frames from a fleet of `aircraft`, arriving at random at `rate` a second.
 
     `mix` weighs the formats, by number. `bit_error_rate` is the chance that a bit flips.
     `bursts` is the share of frames with a stretch of 2 to 12 garbled bits, and `noise` the
     share that are random bits. Of the Comm-B replies, `data_parity` is the share with DP,
-    and `swaps` the share with the wrong register. Payloads are random.
+    and `swaps` the share with the wrong register.
+
+    Addresses and payloads are random, unless `realistic`. Then addresses come in runs, replies
+    have legal fields and steady identity codes, and the aircraft climb, cruise and descend.
     """
     shares = {"bit_error_rate": bit_error_rate, "bursts": bursts, "noise": noise, "swaps": swaps}
     for name, share in (shares | {"data_parity": data_parity}).items():
@@ -146,21 +155,29 @@ def traffic(
         raise ValueError(f"rate must be above 0 frames a second, not {rate}")
     count, weights = Field("count", 1 << 40).one(count), _weights(MIX if mix is None else mix)
     rng = np.random.default_rng(seed)
-    fleet = rng.choice(0xFFFFFE, Field("aircraft", 0xFFFFFE, 1).one(aircraft), replace=False)
-    fleet = np.sort(fleet + 1).astype(np.uint32)
+    aircraft = Field("aircraft", 0xFFFFFE, 1).one(aircraft)
+    if flights := Flights(rng, aircraft) if realistic else None:
+        fleet = flights.fleet
+    else:
+        fleet = np.sort(rng.choice(0xFFFFFE, aircraft, replace=False) + 1).astype(np.uint32)
 
     columns: dict[str, Array] = {}
     for start in range(0, count or 1, _PIECE):
         size = min(_PIECE, count - start)
         df = rng.choice(np.array(_FORMATS, np.uint8), size, p=weights)
         piece = {"df": df, "address": rng.choice(fleet, size)}
-        piece |= _send(rng, df, piece["address"], data_parity, swaps)
+        rows = _random_payloads(rng, df)
+        if flights:
+            piece["time"] = rng.exponential(1 / rate, size)
+            flights.report(rows, df, piece["address"], piece["time"])
+        piece |= _send(rng, rows, df, piece["address"], data_parity, swaps)
         flips, piece["uncertain"] = _damage(rng, np.where(df < 16, 56, 112), bit_error_rate, bursts)
         piece["frames"], piece["errors"] = piece["sent"] ^ flips, np.zeros(size, np.uint8)
         damaged = flips.view(np.uint16).any(axis=1)
         piece["errors"][damaged] = np.unpackbits(flips[damaged], axis=1).sum(axis=1)
         _add_noise(rng, piece, noise)
-        piece["time"] = rng.exponential(1 / rate, size)
+        if not flights:  # drawn last, as a seed's frames must never change
+            piece["time"] = rng.exponential(1 / rate, size)
         for name, values in piece.items():
             if name not in columns:
                 columns[name] = np.empty((count, *values.shape[1:]), values.dtype)
