@@ -10,6 +10,7 @@
 #ifndef MODESCRC_H
 #define MODESCRC_H
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -94,9 +95,103 @@ modescrc_result modescrc_verify(const modescrc_kernel *kernel, const uint8_t *fr
                                 size_t count, size_t width, int bits, const uint32_t *addresses,
                                 const int16_t *registers, uint8_t *verdicts, int16_t *sent);
 
-/* Repair */
+/* Repair
+ *
+ * For frames whose overlay is known. Whether the result is believable is the caller's
+ * question: on mixed traffic, use a receiver. */
 
-/* The receiver */
+/* Tables of about 200 KB that never change, so threads may share them. */
+typedef struct modescrc_corrector modescrc_corrector;
+
+modescrc_result modescrc_corrector_new(modescrc_corrector **made);
+void modescrc_corrector_free(modescrc_corrector *corrector);
+
+/* Repairs up to `max_bits` (0 to 2) bits of each 14-byte row in place, so that its syndrome
+ * is its overlay; NULL `overlays` are all zero. `corrected` gets the number of bits changed,
+ * or -1 for no repair. With `bits` 0, the first bit may be a wrong one. */
+modescrc_result modescrc_correct(const modescrc_corrector *corrector, const modescrc_kernel *kernel,
+                                 uint8_t *frames, size_t count, int bits, const uint32_t *overlays,
+                                 int max_bits, int8_t *corrected);
+
+/* The same from a demodulator's doubts: 14 bytes a row, with a 1 for each doubtful bit. The
+ * repair is the one error among them that fits, of any size. There is none if several do, or
+ * if more than `max_uncertain` (0 to 24) are marked. With k marks, it is wrong about once
+ * in 2^(24 - k). */
+modescrc_result modescrc_correct_marked(const modescrc_corrector *corrector,
+                                        const modescrc_kernel *kernel, uint8_t *frames,
+                                        size_t count, int bits, const uint32_t *overlays,
+                                        const uint8_t *uncertain, int max_uncertain,
+                                        int8_t *corrected);
+
+/* The receiver
+ *
+ * Learns addresses from the frames that check themselves, and judges the rest by them. One
+ * thread may use it at a time. Results never depend on how the stream is cut into calls. */
+
+typedef struct modescrc_receiver modescrc_receiver;
+
+/* The first three are accepted. */
+typedef enum {
+    MODESCRC_STATUS_VALID = 0,        /* a squitter or all-call reply with syndrome 0 */
+    MODESCRC_STATUS_CORRECTED = 1,    /* valid after repair */
+    MODESCRC_STATUS_KNOWN = 2,        /* its parity points to a known address */
+    MODESCRC_STATUS_UNVERIFIED = 3,   /* it points to another, which proves nothing */
+    MODESCRC_STATUS_DP_CANDIDATE = 4, /* one known address and listed register would explain it */
+    MODESCRC_STATUS_CORRUPT = 5,      /* a self-checking format that fails */
+    MODESCRC_STATUS_UNSUPPORTED = 6,  /* a format with no known parity rule */
+    MODESCRC_STATUS_MALFORMED = 7,    /* not a frame; never given by these functions */
+    MODESCRC_STATUS_IMPLAUSIBLE = 8   /* parity would accept it, but a strict receiver doubts it */
+} modescrc_status;
+
+typedef struct {
+    double ttl;                /* seconds until a silent address is forgotten: 60, or INFINITY */
+    int max_bits;              /* bits to repair in a squitter: 0, 1 (the default) or 2 */
+    uint32_t min_sightings;    /* valid frames before an address is known: 1 to 2^30 */
+    bool strict;               /* also judge by fields, past and neighbours; off by default */
+    const uint32_t *addresses; /* always known; none may be 000000 or FFFFFF */
+    size_t address_count;
+    const uint8_t *registers;  /* to try as Data Parity on Comm-B replies */
+    size_t register_count;
+} modescrc_receiver_settings;
+
+modescrc_receiver_settings modescrc_receiver_defaults(void);
+
+/* Reserves 2 MB, 6 more if strict and 2 more with `addresses`. Most is never touched. */
+modescrc_result modescrc_receiver_new(const modescrc_receiver_settings *settings,
+                                      modescrc_receiver **made);
+void modescrc_receiver_free(modescrc_receiver *receiver);
+
+typedef struct {
+    uint8_t frame[14]; /* after repair */
+    uint8_t status;    /* a modescrc_status */
+    uint8_t df;        /* the format, 24 at most */
+    uint32_t address;  /* whose it claims to be; MODESCRC_INVALID if corrupt or unsupported */
+    int8_t code;       /* a DF11's interrogator code, or -1 */
+    int8_t corrected;  /* bits changed */
+    int16_t bds;       /* a candidate's register, or -1 */
+} modescrc_reception;
+
+/* The same as arrays, none of them NULL. `frames` may be the input itself. */
+typedef struct {
+    uint8_t *frames, *status, *df;
+    uint32_t *address;
+    int8_t *code, *corrected;
+    int16_t *bds;
+} modescrc_receptions;
+
+/* Judges the next `count` rows of 14 bytes. `times` are seconds from any origin, with NaN for
+ * none. `uncertain` is as for modescrc_correct_marked(). Either may be NULL. */
+void modescrc_receiver_check(modescrc_receiver *receiver, const modescrc_kernel *kernel,
+                             const uint8_t *frames, size_t count, const double *times,
+                             const uint8_t *uncertain, modescrc_receptions out);
+
+/* Judges the next frame. It has `size` bytes, 7 or 14, as has `uncertain` unless NULL. */
+modescrc_result modescrc_receiver_check_one(modescrc_receiver *receiver, const uint8_t *frame,
+                                            size_t size, double time, const uint8_t *uncertain,
+                                            modescrc_reception *out);
+
+/* Whether the address is known, as of the last frame. */
+bool modescrc_receiver_knows(const modescrc_receiver *receiver, uint32_t address);
 
 /* End of the receiver */
 

@@ -1,6 +1,6 @@
 """What both backends' receivers take and give."""
 
-from enum import IntEnum
+from enum import IntEnum, StrEnum
 from typing import NamedTuple, Protocol, TypeAlias
 
 from . import Array
@@ -23,6 +23,17 @@ class Status(IntEnum):
     IMPLAUSIBLE = 8
 
 
+class Reason(StrEnum):
+    """Why a frame is IMPLAUSIBLE, in the order of core/receiver/status.h."""
+
+    IMPOSSIBLE_FIELDS = "impossible fields"
+    UNUSUAL_FIELDS = "unusual fields"
+    ALTITUDE_JUMP = "altitude jump"
+    CHANGED_IDENTITY = "changed identity"
+    NEIGHBOURS_REPLY = "neighbour's reply"
+    UNSUPPORTED_REPAIR = "unsupported repair"
+
+
 class Settings(NamedTuple):
     ttl: float  # infinite: nothing expires
     max_bits: int
@@ -36,12 +47,28 @@ Outputs: TypeAlias = "tuple[Array, ...]"
 
 
 class Memory(NamedTuple):
-    """All that a receiver has learnt. core/clock.h explains the timelines."""
+    """All that a receiver has learnt. core/receiver/clock.h explains the timelines."""
 
     frames_seen: int
     gap_frame: int
     timelines: list[tuple[float, float, float]]  # latest time, origin, offset
     heard: list[tuple[int, int, int, float]]  # address, sightings, last frame, last clock
+
+
+# The value believed and its moment; then the support for a doubted value, that value, its moment
+# and its frame's last three bytes. twin/history.py explains the values.
+StoredBelief: TypeAlias = tuple[int | None, float, int, int, float, bytes]
+# An address, with its beliefs on the altitude of replies, the identity, and that of squitters.
+StoredBeliefs: TypeAlias = tuple[int, StoredBelief, StoredBelief, StoredBelief]
+
+
+class Past(NamedTuple):
+    """What a strict receiver has learnt besides. core/receiver/history.h explains the moments."""
+
+    silences: int
+    untimed: float
+    reasons: list[int]  # a count for each Reason
+    aircraft: list[StoredBeliefs]
 
 
 class Listener(Protocol):

@@ -43,6 +43,12 @@ def _marked_errors(target: int, marks: int) -> list[int]:
     ]
 
 
+def marked_error(target: int, marks: int, max_marks: int) -> int | None:
+    """The one error within the marks whose syndrome is `target`."""
+    errors = _marked_errors(target, marks) if marks.bit_count() <= max_marks else []
+    return errors[0] if len(errors) == 1 else None
+
+
 def apply(row: bytes, error: int, size: int) -> bytes:
     return (int.from_bytes(row[:size]) ^ error).to_bytes(size) + row[size:]
 

@@ -3,25 +3,82 @@
 #define MODESCRC_REPAIR_H
 
 #include "codec.h"
+#include "row_list.h"
 
-enum { NO_REPAIR = -1, MOST_UNCERTAIN = 24, ERROR_SLOT_BITS = 14 };
+enum {
+    NO_REPAIR = -1,
+    MOST_UNCERTAIN = 24,
+    USUAL_UNCERTAIN = 12, /* a wrong repair then has a chance of 2^-12 */
+    ERROR_SLOT_BITS = 14,
+    ONE_BIT_SIEVE_BITS = 14,
+    TWO_BIT_SIEVE_BITS = 16
+};
+
+/* A bit is named by its power of x: its distance from the frame's end. */
+typedef struct {
+    uint32_t syndrome;
+    uint8_t high, low; /* equal for an error of one bit */
+    uint8_t count;     /* 0 in an empty slot */
+} small_error;
 
 /* The code's distance is 6, so all 6,328 errors of one or two bits have syndromes of
- * their own. A bit is named by its power of x: its distance from the frame's end. */
-typedef struct {
+ * their own. Most syndromes are none of them, and a sieve says so in one look-up: it
+ * holds 1 at the hash of zero, and of each error of up to that many bits. */
+typedef struct modescrc_corrector {
     uint32_t bit_syndromes[LONG_BITS];
-    struct small_error {
-        uint32_t syndrome;
-        uint8_t high, low; /* equal for an error of one bit */
-    } slots[1 << ERROR_SLOT_BITS];
+    uint8_t one_bit_sieve[1 << ONE_BIT_SIEVE_BITS], two_bit_sieve[1 << TWO_BIT_SIEVE_BITS];
+    small_error slots[1 << ERROR_SLOT_BITS];
 } error_table;
 
 void modescrc_fill_error_table(error_table *table);
+
+INLINE uint32_t syndrome_hash(uint32_t syndrome, int bits)
+{
+    return (uint32_t)(syndrome * 0x9E3779B1u) >> (32 - bits);
+}
+
+INLINE size_t error_slot(const error_table *table, uint32_t syndrome)
+{
+    size_t slot = syndrome_hash(syndrome, ERROR_SLOT_BITS);
+    while (table->slots[slot].syndrome != syndrome && table->slots[slot].count)
+        slot = (slot + 1) % (1 << ERROR_SLOT_BITS);
+    return slot;
+}
+
+/* The error of 1 to `max_bits` bits, in a frame of `bits`, that has this syndrome; or NULL. */
+INLINE const small_error *find_error(const error_table *table, uint32_t syndrome, int bits,
+                                     int max_bits)
+{
+    const small_error *error = table->slots + error_slot(table, syndrome);
+    bool fits = (error->count != 0) & (error->count <= max_bits) & (error->high < bits);
+    return fits ? error : NULL;
+}
+
+INLINE void flip_error(uint8_t *frame, int bits, const small_error *error)
+{
+    uint8_t *last = frame + (unsigned)bits / 8 - 1;
+    *(last - error->high / 8) ^= (uint8_t)(1 << error->high % 8);
+    *(last - error->low / 8) ^= (uint8_t)((error->count - 1) << error->low % 8);
+}
 
 /* Flips the at most `max_bits` bits of a frame of `bits` that explain a syndrome other
  * than zero. Gives their number, or NO_REPAIR. */
 int modescrc_undo_error(const error_table *table, uint8_t *frame, int bits, uint32_t syndrome,
                         int max_bits);
+
+/* The same for the one error among the marked bits. Negative if there is none, if there
+ * are several, or if more than `max_uncertain` (MOST_UNCERTAIN at most) are marked. */
+int modescrc_undo_marked(const error_table *table, uint8_t *frame, int bits, uint32_t syndrome,
+                         const uint8_t *marks, int max_uncertain);
+
+/* These two keep the listed rows that a repair of 1 or 2 `max_bits` may explain, and
+ * a few more. The first goes by the syndromes. The second takes the first bit to be wrong,
+ * and so divides each frame at its other length; its `overlays` may be NULL. */
+void modescrc_sieve_rows(const error_table *table, row_list *list, const uint32_t *syndromes,
+                         int max_bits);
+void modescrc_sieve_other_length(const error_table *table, const modescrc_kernel *kernel,
+                                 row_list *list, const uint8_t *frames, const uint32_t *overlays,
+                                 int max_bits);
 
 typedef struct {
     const error_table *table;
@@ -34,5 +91,8 @@ typedef struct {
 /* Repairs rows of 14 bytes in place. */
 void modescrc_correct_rows(const modescrc_kernel *kernel, repair_job job, uint8_t *frames,
                            size_t count, int8_t *corrected);
+
+/* memcpy for rows of 14 bytes, as fast at any alignment. */
+void modescrc_copy_frames(uint8_t *out, const uint8_t *frames, size_t count);
 
 #endif

@@ -1,30 +1,20 @@
 #include "address_table.h"
 
-enum { SLOTS = 1 << ADDRESS_SLOT_BITS };
+#include <math.h>
 
 void modescrc_start_addresses(address_table *table)
 {
     table->end = FIRST_ENTRY;
-    table->ready[0] = table->ready[DETOUR] = table->address[DETOUR] = NOT_READY;
-    table->slots[DETOUR_SLOT] = DETOUR;
+    /* An empty slot matches no address, and never looks expired. */
+    table->ready[0] = NOT_READY;
+    table->heard_frame[0] = UINT64_MAX;
+    table->heard_clock[0] = INFINITY;
 }
 
-void modescrc_add_detour(address_table *table, uint32_t key)
+static void index_entry(address_table *table, size_t entry)
 {
-    table->slots[home_slot(key)] = DETOUR;
-}
-
-static size_t slot_of(const address_table *table, uint32_t address)
-{
-    size_t slot = home_slot(address);
-    while (table->slots[slot] && table->address[table->slots[slot]] != address)
-        slot = (slot + 1) % SLOTS;
-    return slot;
-}
-
-size_t modescrc_find_address(const address_table *table, uint32_t address)
-{
-    return table->slots[slot_of(table, address)];
+    size_t slot = address_slot(table->slots, table->address, table->address[entry]);
+    table->slots[slot] = (uint16_t)entry;
 }
 
 /* No two entries were heard in the same frame, so bisection finds an exact median. */
@@ -49,8 +39,7 @@ static uint64_t median_frame(const address_table *table)
 static void forget_older_half(address_table *table)
 {
     uint64_t median = median_frame(table);
-    for (size_t slot = 0; slot < SLOTS; slot++)
-        table->slots[slot] = table->slots[slot] == DETOUR ? DETOUR : 0;
+    memset(table->slots, 0, sizeof table->slots);
     size_t kept = FIRST_ENTRY;
     for (size_t i = FIRST_ENTRY; i < table->end; i++) {
         if (table->heard_frame[i] <= median)
@@ -60,8 +49,7 @@ static void forget_older_half(address_table *table)
         table->sightings[kept] = table->sightings[i];
         table->heard_frame[kept] = table->heard_frame[i];
         table->heard_clock[kept] = table->heard_clock[i];
-        table->slots[slot_of(table, table->address[kept])] = (uint16_t)kept;
-        kept++;
+        index_entry(table, kept++);
     }
     table->end = kept;
 }
@@ -71,8 +59,8 @@ size_t modescrc_add_address(address_table *table, uint32_t address)
     if (table->end == ENTRIES)
         forget_older_half(table);
     size_t entry = table->end++;
-    table->slots[slot_of(table, address)] = (uint16_t)entry;
     table->address[entry] = address;
+    index_entry(table, entry);
     table->ready[entry] = NOT_READY;
     table->sightings[entry] = 0;
     return entry;

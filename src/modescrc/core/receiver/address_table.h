@@ -1,7 +1,7 @@
 /* The addresses that a receiver has heard, in fixed memory.
  *
  * Open addressing, never more than a quarter full, so the first probe nearly always
- * settles a look-up. Entry 0 stands for an empty slot and absorbs idle writes. */
+ * decides a look-up. Entry 0 stands for an empty slot. */
 #ifndef MODESCRC_ADDRESS_TABLE_H
 #define MODESCRC_ADDRESS_TABLE_H
 
@@ -9,16 +9,16 @@
 
 enum {
     ADDRESS_SLOT_BITS = 18,
-    DETOUR_SLOT = 1 << ADDRESS_SLOT_BITS, /* no key's home; it always holds DETOUR */
-    ENTRIES = 1 << 16,
-    DETOUR = 1, /* an entry that matches no key: see modescrc_add_detour() */
-    FIRST_ENTRY = 2,
-    MOST_ADDRESSES = ENTRIES - FIRST_ENTRY,
+    ADDRESS_SLOTS = 1 << ADDRESS_SLOT_BITS,
+    EMPTY_SLOT = ADDRESS_SLOTS, /* no address's home, for the frames that claim none */
+    FIRST_ENTRY = 1,
+    MOST_ADDRESSES = 65534,
+    ENTRIES = FIRST_ENTRY + MOST_ADDRESSES,
     NOT_READY = 1 << 24
 };
 
 typedef struct {
-    uint16_t slots[DETOUR_SLOT + 1];
+    uint16_t slots[ADDRESS_SLOTS + 1];
     size_t end; /* past the last entry in use */
     uint32_t ready[ENTRIES]; /* the address once it has enough sightings, else NOT_READY */
     uint32_t address[ENTRIES], sightings[ENTRIES];
@@ -26,19 +26,29 @@ typedef struct {
     double heard_clock[ENTRIES];
 } address_table;
 
-INLINE uint32_t home_slot(uint32_t key)
+INLINE uint32_t home_slot(uint32_t address)
 {
-    return (uint32_t)(key * 0x9E3779B1u) >> (32 - ADDRESS_SLOT_BITS);
+    return (uint32_t)(address * 0x9E3779B1u) >> (32 - ADDRESS_SLOT_BITS);
+}
+
+/* The slot that holds the address's entry, or the empty one where that would go. */
+INLINE size_t address_slot(const uint16_t *slots, const uint32_t *addresses, uint32_t address)
+{
+    size_t slot = home_slot(address);
+    /* One branch serves for both: the product is zero at a match, and at an empty slot. */
+    while (UNLIKELY((uint64_t)(addresses[slots[slot]] ^ address) * slots[slot] != 0))
+        slot = (slot + 1) % ADDRESS_SLOTS;
+    return slot;
+}
+
+/* The address's entry, or 0. */
+INLINE size_t find_address(const address_table *table, uint32_t address)
+{
+    return table->slots[address_slot(table->slots, table->address, address)];
 }
 
 /* For a table in zeroed memory. */
 void modescrc_start_addresses(address_table *table);
-
-/* Makes the first probe for `key` inconclusive for good. Call before adding addresses. */
-void modescrc_add_detour(address_table *table, uint32_t key);
-
-/* The address's entry, or 0. */
-size_t modescrc_find_address(const address_table *table, uint32_t address);
 
 /* A new entry with no sightings. A full table first forgets the half heard longest ago. */
 size_t modescrc_add_address(address_table *table, uint32_t address);

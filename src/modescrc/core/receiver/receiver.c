@@ -1,51 +1,23 @@
-/* A block takes three passes. The kernel divides, and screens each frame by its format.
- * One probe of the address table then settles nearly every frame without a branch. The
- * few that change who is known, or may need repair, are handled with care, in order. */
+/* Frames go through in blocks, a pass at a time, so that mixed traffic costs no branches.
+ *
+ * The kernel divides a block, and screen.h sorts its frames by format. The clock cuts it into
+ * stretches that span little time, most often one. In a stretch, the addresses are looked up
+ * until a frame changes who is known, which is rare. The run of frames before that one are
+ * independent of each other, and are finished together. */
 #include "receiver.h"
 
-#include <math.h>
-#include <stdlib.h>
-
-#include "screen.h"
-
-enum { WORTH_CARE_IF_UNKNOWN = 4 }; /* a plan bit, beside those of screen.h */
-
-receiver *modescrc_new_receiver(receiver_settings settings)
-{
-    receiver *rx = calloc(1, sizeof *rx);
-    if (!rx)
-        return NULL;
-    rx->settings = settings;
-    modescrc_start_addresses(&rx->heard);
-    /* A failed frame's key is its syndrome, so the same probe finds the 1-bit errors. */
-    for (int power = 0; settings.max_bits && power < LONG_BITS; power++)
-        modescrc_add_detour(&rx->heard, settings.errors->bit_syndromes[power]);
-    return rx;
-}
-
-static bool is_seed(const receiver *rx, uint32_t address)
-{
-    return rx->settings.seeds && rx->settings.seeds[address >> 3] >> (address & 7) & 1;
-}
-
-static bool is_fresh(const receiver *rx, size_t entry)
-{
-    return rx->heard.heard_frame[entry] >= rx->clock.gap_frame &&
-           clock_reading(&rx->clock) - rx->heard.heard_clock[entry] <= rx->settings.ttl;
-}
+#include "recovery.h"
 
 bool modescrc_is_known(const receiver *rx, uint32_t address)
 {
-    size_t entry = modescrc_find_address(&rx->heard, address);
-    return (entry && rx->heard.ready[entry] == address && is_fresh(rx, entry)) ||
-           is_seed(rx, address);
+    return is_known_at(rx, address, clock_reading(&rx->clock));
 }
 
 void modescrc_restore_address(receiver *rx, uint32_t address, uint32_t sightings,
                               uint64_t heard_frame, double heard_clock)
 {
     address_table *heard = &rx->heard;
-    size_t entry = modescrc_find_address(heard, address);
+    size_t entry = find_address(heard, address);
     if (!entry)
         entry = modescrc_add_address(heard, address);
     bool enough = sightings >= rx->settings.min_sightings;
@@ -55,230 +27,244 @@ void modescrc_restore_address(receiver *rx, uint32_t address, uint32_t sightings
     heard->heard_clock[entry] = heard_clock;
 }
 
-static void learn(receiver *rx, uint32_t address, uint64_t frame)
+/* Counts a sighting. True if the address was heard before, and had expired. */
+static bool learn_address(receiver *rx, uint32_t address, uint64_t frame, double now)
 {
-    size_t entry = modescrc_find_address(&rx->heard, address);
-    uint32_t before = entry && is_fresh(rx, entry) ? rx->heard.sightings[entry] : 0;
-    modescrc_restore_address(rx, address, before + 1, frame, clock_reading(&rx->clock));
-}
-
-static uint32_t announced_address(const uint8_t *frame)
-{
-    return load_be32(frame) & MASK24;
-}
-
-/* Tries the row as a squitter (112 bits) or an all-call reply (56), whatever its
- * format field says: that field may hold the error. */
-static bool repair_as(const receiver *rx, int bits, uint32_t syndrome, receptions out, size_t i)
-{
-    uint8_t *row = out.frames + i * LONG_BYTES, fixed[LONG_BYTES];
-    bool squitter = bits == LONG_BITS;
-    if (is_long_frame(row, BY_FIRST_BIT) != squitter) {
-        /* Not worth a second division if more of the format is wrong than can be repaired. */
-        if (!may_have_wrong_length(row[0]) && (!squitter || rx->settings.max_bits < 2))
-            return false;
-        syndrome = modescrc_checksum(row, bits);
-    }
-    memcpy(fixed, row, LONG_BYTES);
-    int count = modescrc_undo_error(rx->settings.errors, fixed, bits, syndrome,
-                                    squitter ? rx->settings.max_bits : 1);
-    if (count == NO_REPAIR || !(squitter ? is_squitter(fixed[0]) : is_all_call(fixed[0])))
+    if (!is_aircraft_address(address))
         return false;
-    uint32_t address = announced_address(fixed);
-    bool believable = squitter && count == 1 && address == announced_address(row);
-    if (!believable && !modescrc_is_known(rx, address))
-        return false;
-    memcpy(row, fixed, LONG_BYTES);
-    out.status[i] = STATUS_CORRECTED;
-    out.df[i] = format_of(fixed[0]);
-    out.address[i] = address;
-    out.code[i] = squitter ? -1 : 0;
-    out.corrected[i] = (int8_t)count;
-    return true;
+    size_t entry = find_address(&rx->heard, address);
+    bool expired = entry && has_expired(rx, entry, now);
+    uint32_t before = entry && !expired ? rx->heard.sightings[entry] : 0;
+    modescrc_restore_address(rx, address, before + 1, frame, now);
+    return expired;
 }
 
-static void look_for_data_parity(const receiver *rx, uint32_t syndrome, receptions out, size_t i)
+/* For a row that one probe did not decide. False if it may change who is known. */
+NOINLINE static bool look_up_fully(const receiver *rx, heard_block *block, size_t i, double last)
 {
-    uint8_t first_of_mb = out.frames[i * LONG_BYTES + 4], found = 0;
-    size_t explanations = 0;
-    for (size_t k = 0; k < rx->settings.register_count; k++) {
-        uint8_t bds = rx->settings.registers[k];
-        bool names_itself = bds == 0x10 || bds == 0x20 || bds == 0x30;
-        if ((!names_itself || first_of_mb == bds) &&
-            modescrc_is_known(rx, modescrc_dp_overlay(syndrome, bds))) {
-            found = bds;
-            explanations++;
-        }
-    }
-    if (explanations == 1) {
-        out.status[i] = STATUS_DP_CANDIDATE;
-        out.address[i] = modescrc_dp_overlay(syndrome, found);
-        out.bds[i] = found;
-    }
+    const uint32_t address = block->out.address[i];
+    const size_t entry = find_address(&rx->heard, address);
+    const bool teaches = block->teaches[i];
+    const bool known = rx->heard.ready[entry] == address &&
+                       !has_expired(rx, entry, teaches ? last : block->now[i]);
+    block->entries[i] = (uint16_t)(known ? entry : 0);
+    return known || !teaches;
 }
 
-NOINLINE static void handle_with_care(receiver *rx, const screen_block *block,
-                                      const receptions *out, size_t i)
+/* Fills in the entries from row `i`, and gives the first row that may change who is known.
+ * No reading in the stretch is later than `last`. */
+INLINE size_t look_up(const receiver *rx, heard_block *block, size_t i, size_t end, double last,
+                      bool ageing, bool after_gap)
 {
-    uint32_t key = block->keys[i], syndrome = block->syndromes[i];
-    uint8_t status = out->status[i], first = (uint8_t)(block->heads[i] >> 24);
-    if (block->plans[i] & TEACHES && is_aircraft_address(key))
-        learn(rx, key, rx->frames_seen + i);
-    if (status == STATUS_VALID || status == STATUS_KNOWN)
-        return;
-    if (status == STATUS_UNVERIFIED && modescrc_is_known(rx, key)) {
-        out->status[i] = STATUS_KNOWN;
-        return;
-    }
-    if (rx->settings.max_bits && out->code[i] < 0 &&
-        (repair_as(rx, LONG_BITS, syndrome, *out, i) ||
-         repair_as(rx, SHORT_BITS, syndrome, *out, i)))
-        return;
-    if (is_comm_b(first))
-        look_for_data_parity(rx, syndrome, *out, i);
-}
-
-/* The screen plans for the default settings. */
-static void adjust_plans(const receiver *rx, screen_block *block, size_t count)
-{
-    const receiver_settings *settings = &rx->settings;
-    uint8_t *status = block->status;
-    for (size_t i = 0; settings->seeds && i < count; i++)
-        status[i] -= (status[i] == STATUS_UNVERIFIED) & is_seed(rx, block->keys[i]);
-    for (size_t i = 0; settings->max_bits == 0 && i < count; i++)
-        block->plans[i] &= (uint8_t)~NEEDS_CARE;
-    for (size_t i = 0; settings->max_bits == 2 && i < count; i++)
-        block->plans[i] |= choose(status[i] >= STATUS_CORRUPT, NEEDS_CARE, 0) |
-                           choose(status[i] == STATUS_UNVERIFIED, WORTH_CARE_IF_UNKNOWN, 0);
-    for (size_t i = 0; settings->register_count && i < count; i++)
-        block->plans[i] |= choose(is_comm_b(block->heads[i] >> 24), WORTH_CARE_IF_UNKNOWN, 0);
-}
-
-/* Sends the frames that need care whatever their key to the slot where no probe settles. */
-static void plan_detours(const receiver *rx, screen_block *block, const uint8_t *rows, size_t count)
-{
-    uint8_t any = 0, chosen[BLOCK_ROWS];
-    size_t found = 0;
-    for (size_t i = 0; i < count; i++)
-        any |= block->plans[i];
-    for (size_t i = 0; any & NEEDS_CARE && i < count; i++) {
-        chosen[found] = (uint8_t)i;
-        found += (block->plans[i] & NEEDS_CARE) != 0;
-    }
-    for (size_t k = 0; k < found; k++) {
-        const uint8_t *row = rows + chosen[k] * LONG_BYTES;
-        int other = is_long_frame(row, BY_FIRST_BIT) ? SHORT_BITS : LONG_BITS;
-        /* If only one bit may be repaired and the length is wrong, it is the first. */
-        if (rx->settings.max_bits > 1 ||
-            modescrc_checksum(row, other) == rx->settings.errors->bit_syndromes[other - 1])
-            block->slots[chosen[k]] = DETOUR_SLOT;
-        else
-            block->plans[chosen[k]] &= (uint8_t)~NEEDS_CARE;
-    }
-}
-
-/* Settles frames from `i` on, and gives the index of the first that needs care. */
-INLINE size_t settle(receiver *rx, const screen_block *block, size_t i, size_t count, bool ageing,
-                     const double *times, uint16_t *restrict entries)
-{
-    address_table *heard = &rx->heard;
-    const uint64_t first_frame = rx->frames_seen, gap_frame = rx->clock.gap_frame;
-    const double ttl = rx->settings.ttl, longest_step = rx->clock.line_count ? ttl : -1;
-    timeline line = rx->clock.lines[0];
-    double now = clock_reading(&rx->clock);
+    const address_table *heard = &rx->heard;
+    const uint32_t *addresses = block->out.address;
+    const uint64_t gap_frame = rx->clock.gap_frame;
+    /* A little late, so that rounding never hides an expiry. */
+    const double oldest = last - rx->settings.ttl + (fabs(last) + rx->settings.ttl) / 0x1p50;
     UNROLL_BY_4
-    for (; i < count; i++) {
-        uint64_t entry = heard->slots[block->slots[i]], plan = block->plans[i];
-        /* Zero if the key is known, or if its slot is empty and the frame has no plan. */
-        if (UNLIKELY((heard->ready[entry] ^ block->keys[i]) * (entry | plan) != 0))
+    for (; i < end; i++) {
+        const uint64_t entry = heard->slots[block->slots[i]];
+        block->entries[i] = (uint16_t)entry;
+        /* Zero if the address is known, or if its slot is empty and the frame teaches nothing. */
+        const uint64_t undecided = (heard->ready[entry] ^ addresses[i]) * (entry | block->teaches[i]);
+        if (UNLIKELY(undecided || (ageing && !(heard->heard_clock[entry] >= oldest)) ||
+                     (after_gap && heard->heard_frame[entry] < gap_frame)) &&
+            !look_up_fully(rx, block, i, last))
             break;
-        entries[i] = (uint16_t)entry;
-        size_t taught = entry * (plan & TEACHES);
-        if (ageing) {
-            if (times && times[i] == times[i]) {
-                if (UNLIKELY(!(fabs(times[i] - line.latest) <= longest_step)))
-                    break;
-                line.latest = times[i];
-                now = line.offset + (line.latest - line.origin);
-            }
-            /* Idle writes keep entry 0 fresh, near enough: care is never wrong, only slow. */
-            if (UNLIKELY(now - heard->heard_clock[entry] > ttl ||
-                         heard->heard_frame[entry] < gap_frame))
-                break;
-            heard->heard_clock[taught] = now;
-        }
-        heard->heard_frame[taught] = first_frame + i;
     }
-    rx->clock.lines[0].latest = line.latest;
     return i;
 }
 
-/* Each has the registers to itself. */
-NOINLINE static size_t settle_timeless(receiver *rx, const screen_block *block, size_t i,
-                                       size_t count, uint16_t *entries)
+/* A loop for each case, with the registers to itself. */
+NOINLINE static size_t look_up_run(const receiver *rx, heard_block *block, size_t i, size_t end,
+                                   double last)
 {
-    return settle(rx, block, i, count, false, NULL, entries);
+    if (!rx->clock.line_count || rx->settings.ttl == INFINITY)
+        return look_up(rx, block, i, end, last, false, false);
+    if (!rx->clock.gap_frame)
+        return look_up(rx, block, i, end, last, true, false);
+    return look_up(rx, block, i, end, last, true, true);
 }
 
-NOINLINE static size_t settle_ageing(receiver *rx, const screen_block *block, size_t i,
-                                     size_t count, const double *times, uint16_t *entries)
+NOINLINE static void refresh_addresses(receiver *rx, const heard_block *block, size_t from,
+                                       size_t to)
 {
-    return settle(rx, block, i, count, true, times, entries);
-}
-
-static void mark_known(uint8_t *restrict status, const uint16_t *restrict entries, size_t count)
-{
-    for (size_t i = 0; i < count; i++)
-        status[i] -= (entries[i] != 0) & (status[i] == STATUS_UNVERIFIED);
-}
-
-static void receive_block(receiver *rx, screen_block *block, size_t count, const double *times,
-                          receptions out)
-{
-    uint16_t entries[BLOCK_ROWS];
-    bool ageing = rx->clock.line_count;
-    for (size_t i = 0; times && !ageing && i < count; i++)
-        ageing = times[i] == times[i];
-    for (size_t i = 0; i < count; i++) {
-        i = ageing ? settle_ageing(rx, block, i, count, times, entries)
-                   : settle_timeless(rx, block, i, count, entries);
-        if (i == count)
-            break;
-        if (times)
-            modescrc_set_clock(&rx->clock, times[i], rx->settings.ttl, rx->frames_seen + i);
-        handle_with_care(rx, block, &out, i);
-        rx->heard.heard_frame[0] = rx->frames_seen + i;
-        rx->heard.heard_clock[0] = clock_reading(&rx->clock);
-        entries[i] = 0;
+    row_list sightings;
+    modescrc_list_rows(&sightings, block->teaches, from, to);
+    const uint64_t first_frame = rx->frames_seen;
+    UNROLL_BY_4
+    for (size_t k = 0; k < sightings.count; k++) {
+        const size_t i = sightings.rows[k], entry = block->entries[i];
+        rx->heard.heard_frame[entry] = first_frame + i;
+        rx->heard.heard_clock[entry] = block->now[i];
     }
-    mark_known(out.status, entries, count);
+}
+
+/* Gives known addresses their status, and says whether any row has failed. */
+INLINE bool mark_known(uint8_t *restrict status, uint8_t *restrict failed,
+                       const uint16_t *restrict entries, const int8_t *restrict code, size_t count)
+{
+    uint8_t any = 0;
+    for (size_t i = 0; i < count; i++) {
+        status[i] -= (entries[i] != 0) & (status[i] == STATUS_UNVERIFIED);
+        failed[i] = (status[i] >= STATUS_UNVERIFIED) & (code[i] < 0);
+        any |= failed[i];
+    }
+    return any;
+}
+
+INLINE void finish_run(receiver *rx, const modescrc_kernel *kernel, heard_block *block, size_t from,
+                       size_t to)
+{
+    const receptions out = block->out;
+    uint8_t flags[BLOCK_ROWS];
+    row_list failed, some;
+    refresh_addresses(rx, block, from, to);
+    if (!mark_known(out.status + from, flags + from, block->entries + from, out.code + from,
+                    to - from))
+        return;
+    if (rx->settings.max_bits) {
+        modescrc_list_rows(&failed, flags, from, to);
+        /* With a second bit to spare, almost any short format may be a squitter's. */
+        const uint8_t any_short = rx->settings.max_bits == 2;
+        for (size_t i = from; i < to; i++) {
+            uint8_t first = (uint8_t)(block->heads[i] >> 24);
+            flags[i] &= may_have_wrong_length(first) | (any_short & (first < 0x80));
+        }
+        modescrc_list_rows(&some, flags, from, to);
+        modescrc_repair_rows(rx, kernel, block, &failed, &some);
+    }
+    if (rx->settings.register_count) {
+        for (size_t i = from; i < to; i++)
+            flags[i] = (out.status[i] == STATUS_UNVERIFIED) & is_comm_b((uint8_t)(out.df[i] << 3));
+        modescrc_list_rows(&some, flags, from, to);
+        modescrc_find_data_parity(rx, block, &some);
+    }
+}
+
+/* Reads the clock for the next stretch, and gives its end. `last` gets a bound on its readings. */
+INLINE size_t next_stretch(receiver *rx, heard_block *block, size_t from, size_t count, double *last)
+{
+    steady_clock *clock = &rx->clock;
+    const double *restrict times = block->times, reach = stretch_reach(clock);
+    double *restrict now = block->now;
+    const timeline line = clock->lines[0];
+    *last = clock_reading(clock);
+    if (!times) {
+        for (size_t i = 0; i < count; i++)
+            now[i] = reading_at(&line, line.latest);
+        return count;
+    }
+    if (from == 0 && clock->line_count && is_within(times[count - 1], line.latest, reach)) {
+        uint64_t near = 0;
+        for (size_t i = 0; i < count; i++) {
+            near += is_within(times[i], line.latest, reach);
+            now[i] = reading_at(&line, times[i]);
+        }
+        if (near == count) {
+            clock->lines[0].latest = times[count - 1];
+            *last += 1.5 * reach; /* with room for rounding */
+            return count;
+        }
+    }
+    size_t taken = modescrc_read_stretch(clock, times + from, count - from, rx->frames_seen + from,
+                                         now + from);
+    *last = now[from] + (taken > 1 ? 1.5 * reach : 0);
+    return from + taken;
+}
+
+/* Sources with no clock give NaN for every time. */
+INLINE bool are_all_missing(const double *times, size_t count)
+{
+    uint64_t missing = 0;
+    if (times[0] == times[0])
+        return false;
+    for (size_t i = 0; i < count; i++)
+        missing += times[i] != times[i];
+    return missing == count;
+}
+
+INLINE void receive_block(receiver *rx, const modescrc_kernel *kernel, heard_block *block,
+                          size_t count)
+{
+    const receptions out = block->out;
+    screen_frames(block, count, out.status, out.df, out.code, out.address);
+    for (size_t i = 0; rx->settings.seeds && i < count; i++)
+        out.status[i] -= (out.status[i] == STATUS_UNVERIFIED) & is_seed(rx, out.address[i] & MASK24);
+    if (block->times && are_all_missing(block->times, count))
+        block->times = NULL;
+
+    for (size_t i = 0; i < count;) {
+        double last;
+        size_t end = next_stretch(rx, block, i, count, &last), judged = i;
+        while (i < end) {
+            size_t stop = look_up_run(rx, block, i, end, last);
+            if (stop > i)
+                finish_run(rx, kernel, block, i, stop);
+            i = stop + (stop < end);
+            if (stop < end &&
+                learn_address(rx, out.address[stop], rx->frames_seen + stop, block->now[stop]) &&
+                rx->history) {
+                modescrc_judge_replies(rx->history, kernel, block, judged, stop, &rx->clock);
+                modescrc_forget_history(rx->history, out.address[stop]);
+                judged = stop;
+            }
+        }
+        if (rx->history)
+            modescrc_judge_replies(rx->history, kernel, block, judged, end, &rx->clock);
+    }
     rx->frames_seen += count;
+}
+
+typedef void receive_fn(receiver *rx, const modescrc_kernel *kernel, heard_block *block,
+                        size_t count);
+
+static void receive_portably(receiver *rx, const modescrc_kernel *kernel, heard_block *block,
+                             size_t count)
+{
+    receive_block(rx, kernel, block, count);
+}
+
+#ifdef HAVE_X86_KERNELS
+TARGET("avx2") static void receive_on_avx2(receiver *rx, const modescrc_kernel *kernel,
+                                           heard_block *block, size_t count)
+{
+    receive_block(rx, kernel, block, count);
+}
+#endif
+
+void modescrc_receive_marked(receiver *rx, const modescrc_kernel *kernel, frame_rows rows,
+                             const double *times, const uint8_t *marks, ptrdiff_t mark_stride,
+                             receptions out)
+{
+    receive_fn *receive = receive_portably;
+#ifdef HAVE_X86_KERNELS
+    if (kernel->instructions >= WITH_AVX2)
+        receive = receive_on_avx2;
+#endif
+    if (rx->settings.ttl == INFINITY && !rx->history)
+        times = NULL;
+    uint8_t buffer[BLOCK_ROWS * LONG_BYTES];
+    heard_block block;
+    block.mark_stride = mark_stride;
+    for (size_t start = 0; start < rows.count; start += BLOCK_ROWS) {
+        packed_rows frames = modescrc_block_of(rows, start, buffer);
+        block.out = (receptions){out.frames + start * LONG_BYTES, out.status + start,
+                                 out.df + start, out.address + start, out.code + start,
+                                 out.corrected + start, out.bds + start};
+        block.times = times ? times + start : NULL;
+        block.marks = marks ? marks + (ptrdiff_t)start * mark_stride : NULL;
+        kernel->divide(frames, false, block.syndromes, block.heads);
+        if (block.out.frames != frames.data)
+            modescrc_copy_frames(block.out.frames, frames.data, frames.count);
+        memset(block.out.corrected, 0, frames.count);
+        memset(block.out.bds, 0xFF, frames.count * sizeof *out.bds);
+        receive(rx, kernel, &block, frames.count);
+    }
 }
 
 void modescrc_receive(receiver *rx, const modescrc_kernel *kernel, frame_rows rows,
                       const double *times, receptions out)
 {
-    uint8_t buffer[BLOCK_ROWS * LONG_BYTES];
-    screen_block block;
-    if (isinf(rx->settings.ttl))
-        times = NULL;
-    memset(out.corrected, 0, rows.count);
-    memset(out.bds, 0xFF, rows.count * sizeof *out.bds);
-    for (size_t start = 0; start < rows.count; start += BLOCK_ROWS) {
-        packed_rows frames = modescrc_block_of(rows, start, buffer);
-        receptions part = {out.frames + start * LONG_BYTES, out.status + start, out.df + start,
-                           out.address + start, out.code + start, out.corrected + start,
-                           out.bds + start};
-        kernel->divide(frames, false, block.syndromes, block.heads);
-        if (part.frames != frames.data)
-            memcpy(part.frames, frames.data, frames.count * LONG_BYTES);
-        block.status = part.status;
-        block.df = part.df;
-        block.code = part.code;
-        block.address = part.address;
-        modescrc_screen(kernel, &block, frames.count);
-        adjust_plans(rx, &block, frames.count);
-        plan_detours(rx, &block, frames.data, frames.count);
-        receive_block(rx, &block, frames.count, times ? times + start : NULL, part);
-    }
+    modescrc_receive_marked(rx, kernel, rows, times, NULL, 0, out);
 }

@@ -2,13 +2,12 @@
 #ifndef MODESCRC_RECEIVER_H
 #define MODESCRC_RECEIVER_H
 
-#include "address_table.h"
-#include "clock.h"
 #include "../parity/repair.h"
+#include "clock.h"
+#include "history.h"
 
 enum { ADDRESS_BITMAP_BYTES = 1 << 21 };
 
-/* What the pointers refer to must outlive the receiver. */
 typedef struct {
     double ttl; /* infinite: nothing expires */
     int max_bits;
@@ -17,30 +16,50 @@ typedef struct {
     const uint8_t *registers;
     size_t register_count;
     const error_table *errors;
+    bool strict;
 } receiver_settings;
 
-typedef struct {
+typedef struct modescrc_receiver {
     receiver_settings settings;
     uint64_t frames_seen;
     steady_clock clock;
+    history_table *history; /* NULL unless strict */
     address_table heard;
 } receiver;
 
-/* A value for each row; `frames` has rows of 14 bytes and may be the input itself. */
-typedef struct {
-    uint8_t *frames, *status, *df;
-    uint32_t *address;
-    int8_t *code, *corrected;
-    int16_t *bds;
-} receptions;
-
-/* NULL when out of memory. Release it with free(). One thread may use it at a time. */
+/* Release it with free(). What the pointers refer to must outlive it. Never strict. */
 receiver *modescrc_new_receiver(receiver_settings settings);
 
 /* The rows must be 14 bytes wide. `times` may be NULL. */
 void modescrc_receive(receiver *rx, const modescrc_kernel *kernel, frame_rows rows,
                       const double *times, receptions out);
 
+/* The same, with NULL or 14 bytes of marks for each row. */
+void modescrc_receive_marked(receiver *rx, const modescrc_kernel *kernel, frame_rows rows,
+                             const double *times, const uint8_t *marks, ptrdiff_t mark_stride,
+                             receptions out);
+
+INLINE bool is_seed(const receiver *rx, uint32_t address)
+{
+    return rx->settings.seeds && rx->settings.seeds[address >> 3] >> (address & 7) & 1;
+}
+
+/* A strict receiver keeps time even when nothing expires. */
+INLINE bool has_expired(const receiver *rx, size_t entry, double now)
+{
+    bool fresh = (rx->heard.heard_frame[entry] >= rx->clock.gap_frame) &
+                 (now - rx->heard.heard_clock[entry] <= rx->settings.ttl);
+    return (rx->settings.ttl < INFINITY) & !fresh;
+}
+
+INLINE bool is_known_at(const receiver *rx, uint32_t address, double now)
+{
+    size_t entry = find_address(&rx->heard, address);
+    bool heard = (rx->heard.ready[entry] == address) & !has_expired(rx, entry, now);
+    return heard | is_seed(rx, address);
+}
+
+/* As of the last frame. */
 bool modescrc_is_known(const receiver *rx, uint32_t address);
 
 void modescrc_restore_address(receiver *rx, uint32_t address, uint32_t sightings,

@@ -1,30 +1,31 @@
-/* All that can be said of a frame before asking who is known. */
+/* A block of frames, and all that can be said of them before asking who is known. */
 #ifndef MODESCRC_SCREEN_H
 #define MODESCRC_SCREEN_H
 
 #include "../parity/formats.h"
 #include "../parity/kernels/kernel.h"
+#include "address_table.h"
 #include "status.h"
 
-enum {
-    TEACHES = 1,    /* valid, and makes its address known */
-    NEEDS_CARE = 2, /* may have a repair that its syndrome does not point to */
-};
+typedef modescrc_receptions receptions;
 
-typedef struct screen_block {
+typedef struct {
     uint32_t syndromes[BLOCK_ROWS], heads[BLOCK_ROWS];
-    /* The address that the frame claims; for a frame that fails, its syndrome. */
-    uint32_t keys[BLOCK_ROWS], slots[BLOCK_ROWS];
-    uint8_t plans[BLOCK_ROWS];
-    uint8_t *status, *df;
-    int8_t *code;
-    uint32_t *address;
-} screen_block;
+    uint32_t slots[BLOCK_ROWS];   /* the home of the address that the frame claims */
+    uint16_t entries[BLOCK_ROWS]; /* that address's entry if it is known, else 0 */
+    uint8_t teaches[BLOCK_ROWS];  /* 1 if the frame is valid and makes its address known */
+    double now[BLOCK_ROWS];       /* the clock's reading */
+    receptions out;
+    const double *times;  /* may be NULL */
+    const uint8_t *marks; /* may be NULL */
+    ptrdiff_t mark_stride;
+} heard_block;
 
 /* A wrong first bit makes DF17-19 read as DF1-3, and DF11 as the start of DF24. */
 INLINE bool may_have_wrong_length(uint8_t first)
 {
-    return ((uint8_t)(first - (1 << 3)) <= 16) | is_all_call(first ^ 0x80);
+    bool squitter = is_squitter(first ^ 0x80), all_call = is_all_call(first ^ 0x80);
+    return squitter | all_call;
 }
 
 INLINE uint8_t choose(bool condition, uint8_t yes, uint8_t no)
@@ -32,6 +33,39 @@ INLINE uint8_t choose(bool condition, uint8_t yes, uint8_t no)
     return (uint8_t)(no ^ ((yes ^ no) & -(int)condition));
 }
 
-void modescrc_screen(const modescrc_kernel *kernel, screen_block *block, size_t count);
+/* Has no branch, so that the compiler vectorises it for each instruction set. */
+INLINE void screen_frames(heard_block *restrict block, size_t count, uint8_t *restrict status,
+                          uint8_t *restrict df, int8_t *restrict code, uint32_t *restrict address)
+{
+    /* The rules are worked on bytes, four times as many to a vector as words. */
+    uint8_t firsts[BLOCK_ROWS], codes[BLOCK_ROWS];
+    int8_t in_clear[BLOCK_ROWS], no_address[BLOCK_ROWS];
+    for (size_t i = 0; i < count; i++) {
+        uint32_t syndrome = block->syndromes[i];
+        firsts[i] = (uint8_t)(block->heads[i] >> 24);
+        codes[i] = (uint8_t)(syndrome < 0xFF ? syndrome : 0xFF);
+    }
+    for (size_t i = 0; i < count; i++) {
+        uint8_t first = firsts[i];
+        bool all_call = is_all_call(first), self_checking = all_call | is_squitter(first);
+        bool valid = self_checking & (codes[i] == 0);
+        bool coded = all_call & (codes[i] <= LAST_CODE);
+        bool claims = coded | has_address_parity(first);
+        uint8_t failure = choose(self_checking, STATUS_CORRUPT, STATUS_UNSUPPORTED);
+        status[i] = choose(valid, STATUS_VALID, choose(claims, STATUS_UNVERIFIED, failure));
+        df[i] = format_of(first);
+        code[i] = (int8_t)choose(coded, codes[i], 0xFF);
+        in_clear[i] = (int8_t)choose(valid | coded, 0xFF, 0);
+        no_address[i] = (int8_t)choose(valid | claims, 0, 0xFF);
+        block->teaches[i] = valid & vouches_for_address(first);
+    }
+    for (size_t i = 0; i < count; i++) {
+        uint32_t syndrome = block->syndromes[i], none = (uint32_t)no_address[i];
+        uint32_t claimed = syndrome ^ ((syndrome ^ block->heads[i]) & (uint32_t)in_clear[i]);
+        address[i] = (claimed & MASK24) | none;
+        uint32_t slot = home_slot(claimed & MASK24) | none;
+        block->slots[i] = slot < EMPTY_SLOT ? slot : EMPTY_SLOT;
+    }
+}
 
 #endif
