@@ -109,7 +109,7 @@ def test_every_form_of_line(kernel, line, time, signal, frame):
 
 def test_lines_that_hold_no_frame(kernel):
     lines = ["*0000;", "*7700;", "# note", "", "*8DA993F1588D03;", f"*{SQUITTER[:20]};", "2.8E+13"]
-    lines += ["20240426070001", "ME: 58C382D690C8AC", f"*{ALL_CALL};*{ALL_CALL};"]
+    lines += ["20240426070001", "ME: 58C382D690C8AC", f"{ALL_CALL};{ALL_CALL};"]
     frames, *_, notes = scan(Layout(Syntax.LINES), "\n".join(lines).encode())
     assert not len(frames)
     assert {kind: places for kind, (_, places) in notes.items()} == {

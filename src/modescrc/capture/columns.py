@@ -1,46 +1,66 @@
-"""Which column of a table, or key of a JSON line, holds the frames, and which the times."""
+"""Which column of a table, or key of a JSON line, holds the frames, and which the rest."""
 
-import math
 import re
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from .._backend import backend
 from .errors import CaptureError
+from .hints import Hints, Wanted
+from .time_columns import EPOCHS, Column, Times, find_times, label
 
-Choice: TypeAlias = str | int | None
+__all__ = ["Chosen", "Column", "Wanted", "choose"]
 
-FRAME = rb"(?:0x)?(?:[0-9a-f]{14}){1,2}"
+HEX = rb"(?:0x)?(?:[0-9a-f]{14}){1,2}"
 AVR = rb"(?:[*:]|[@%][0-9a-f]{12}|<[0-9a-f]{14})(?:(?:[0-9a-f]{14}){1,2};?|[0-9a-f]{4};)"
-FRAME_NAMES = ("rawmsg", "frame", "message", "msg", "data")
-_TIME_NAMES = ("time", "timestamp", "ts", "t", "datetime", "utc", "epoch", "mintime", "date")
-_FRAME_CELL = re.compile(rb"%s|%s" % (FRAME, AVR), re.I)
-_EPOCHS = 1e8, 5e9  # 1973 to 2128
+SPACED = rb"[0-9a-f]{2}(?: [0-9a-f]{2}){6}(?:(?: [0-9a-f]{2}){7})?"
+BITS_OR_BEAST = rb"(?:[01]{56}){1,2}|1a32(?:[0-9a-f]{2}){14,28}|1a33(?:[0-9a-f]{2}){21,42}"
+
+_NAMES = ("rawmsg", "rawmessage", "frame", "message", "msg", "data")
+_LESSER_NAMES = ("reply",)
+_PLAIN_CELL = re.compile(rb"%s|%s" % (HEX, AVR), re.I)
+_FRAME_CELL = re.compile(
+    rb"%s|%s(?:(?<=;)[^*@%%<]*)?|%s|%s" % (HEX, AVR, SPACED, BITS_OR_BEAST), re.I
+)
 
 
-class Column(NamedTuple):
-    name: str  # empty where there is no header
-    cells: list[bytes]  # a sample
+class Chosen(NamedTuple):
+    labels: list[str]  # of all columns: the name, or else the number
+    frames: int
+    times: Times
+    cells: list[int | None]  # for each Wanted
 
 
 def holds_frame(cell: bytes) -> bool:
     return bool(_FRAME_CELL.fullmatch(cell))
 
 
+def _letters(name: str) -> str:
+    return re.sub(r"[-_ ]", "", name.lower())
+
+
+def names_frames(name: str) -> bool:
+    return _letters(name) in _NAMES + _LESSER_NAMES
+
+
 def is_date(cell: bytes) -> bool:
     """Such as 20240426070001, which is also 14 hex digits."""
     return (
         bool(re.fullmatch(rb"(?:19|20)\d{12}", cell))
-        and backend().scanning.parse_time(cell) < _EPOCHS[1]
+        and backend().scanning.parse_time(cell) < EPOCHS[1]
     )
+
+
+def _are_decimal(frames: list[bytes]) -> bool:
+    return all(frame.replace(b" ", b"").isdigit() and len(frame) < 56 for frame in frames)
 
 
 def are_numbers(frames: list[bytes]) -> bool:
     """About one real frame in a hundred has no letter in it, so three running is no chance."""
-    return all(map(bytes.isdigit, frames)) and (len(frames) >= 3 or all(map(is_date, frames)))
+    return _are_decimal(frames) and (len(frames) >= 3 or all(map(is_date, frames)))
 
 
-def _label(columns: list[Column], index: int) -> str:
-    return ascii(columns[index].name) if columns[index].name else str(index)
+def _listed(columns: list[Column]) -> str:
+    return "the columns are " + ", ".join(label(columns, at) for at in range(len(columns)))
 
 
 def _chosen(columns: list[Column], choice: str | int) -> int:
@@ -51,55 +71,65 @@ def _chosen(columns: list[Column], choice: str | int) -> int:
                 return spellings.index(wanted)
     if str(choice).isdecimal() and int(choice) < len(columns):
         return int(choice)
-    labels = ", ".join(_label(columns, index) for index in range(len(columns)))
-    raise CaptureError(f"no single column is called {choice!a}; the columns are {labels}")
+    raise CaptureError(f"no single column is called {choice!a}; {_listed(columns)}")
 
 
-def frame_column(columns: list[Column], choice: Choice) -> int | None:
-    if choice is not None:
-        return _chosen(columns, choice)
-    frames = [[*filter(holds_frame, column.cells)] for column in columns]
-    found = [index for index, cells in enumerate(frames) if cells]
-    named = [index for index in found if columns[index].name.lower() in FRAME_NAMES]
-    lettered = [index for index in found if not all(map(bytes.isdigit, frames[index]))]
-    found = named or lettered or [index for index in found if not are_numbers(frames[index])]
-    most = max((len(frames[index]) for index in found), default=0)
-    found = [index for index in found if 4 * len(frames[index]) > most]  # not a few shifted rows
+def _wanted_column(columns: list[Column], wanted: Wanted, free: list[int]) -> int | None:
+    if wanted.choice is not None:
+        return _chosen(columns, wanted.choice)
+    found = (
+        at for name in wanted.names for at in free if _letters(columns[at].name) == _letters(name)
+    )
+    if (index := next(found, None)) is None and wanted.required:
+        raise CaptureError(f"no column holds the {wanted.what}; {_listed(columns)}")
+    return index
+
+
+def _are_payloads(cells: list[bytes], frames: list[bytes]) -> bool:
+    payloads = {frame[8:22].lower() for frame in frames if len(frame) == 28}
+    return 2 * sum(cell.lower() in payloads for cell in cells) > len(cells)
+
+
+def _frame_column(columns: list[Column], free: list[int]) -> int | None:
+    frames = {at: [*filter(holds_frame, columns[at].cells)] for at in free}
+    names = {at: _letters(columns[at].name) for at in free}
+    found = [at for at in free if frames[at]]
+    found = [at for at in found if not any(_are_payloads(frames[at], frames[i]) for i in found)]
+    if any(names[at].startswith("rawm") for at in found):  # OpenSky's "message" is the payload
+        found = [at for at in found if names[at] != "message"]
+    found = (
+        [at for at in found if names[at] in _NAMES]
+        or [at for at in found if names[at] in _LESSER_NAMES]
+        or [at for at in found if not _are_decimal(frames[at])]
+        or [at for at in found if not are_numbers(frames[at])]
+    )
+    most = max((len(frames[at]) for at in found), default=0)
+    found = [at for at in found if 4 * len(frames[at]) > most]  # not a few shifted rows
+    found = [at for at in found if any(map(_PLAIN_CELL.fullmatch, frames[at]))] or found
     if len(found) > 1:
         raise CaptureError(
-            f"columns {_label(columns, found[0])} and {_label(columns, found[1])} could both be "
+            f"columns {label(columns, found[0])} and {label(columns, found[1])} could both be "
             "the frames; choose one with --column (column= in Python), by name or counting from 0"
         )
     return found[0] if found else None
 
 
-def _mostly(flags: list[bool]) -> bool:
-    return 2 * sum(flags) > len(flags)
-
-
-def time_column(columns: list[Column], frames_at: int, choice: Choice) -> int | None:
-    if choice is not None:
-        return _chosen(columns, choice)
-    parse = backend().scanning.parse_time
-    others = [index for index in range(len(columns)) if index != frames_at]
-    cells = {index: [*filter(None, columns[index].cells)][:20] for index in others}
-    times = {index: [parse(cell) for cell in cells[index]] for index in others}
-    readable = [index for index in others if _mostly([not math.isnan(t) for t in times[index]])]
-
-    names = {index: columns[index].name.lower() for index in others}
-    named = [index for name in _TIME_NAMES for index in others if names[index] == name]
-    named += [index for index in others if re.search(r"(?<![a-z])time|time$", names[index])]
-    epochs = [i for i in readable if _mostly([_EPOCHS[0] < t < _EPOCHS[1] for t in times[i]])]
-    # Small whole numbers may be row numbers. Seconds with a fraction come first in a log,
-    # and last in the four columns of gr-air-modes.
-    seconds = [
-        index
-        for index in readable
-        if not names[index]
-        and (index == 0 or (frames_at, index, len(columns)) == (0, 3, 4))
-        and any(re.search(rb"[.,]", cell) for cell in cells[index])
-    ]
-    # A named column that cannot be read is still taken, so that its times are reported as bad.
-    return next(
-        iter([index for index in named if index in readable] + epochs + seconds + named), None
+def choose(columns: list[Column], hints: Hints, trust_names: bool = False) -> Chosen | None:
+    """None if no column holds frames. With `trust_names`, one that is named so will do."""
+    frames, times = (
+        None if choice is None else _chosen(columns, choice)
+        for choice in (hints.column, hints.time_column)
     )
+    given = [_chosen(columns, w.choice) for w in hints.wanted or () if w.choice is not None]
+    free = [at for at in range(len(columns)) if at not in (frames, times, *given)]
+    cells = [_wanted_column(columns, wanted, free) for wanted in hints.wanted or ()]
+    free = [at for at in free if at not in cells]
+    if frames is None:
+        frames = _frame_column(columns, free)
+    if frames is None and (trust_names or hints.wanted is not None):
+        frames = next((at for at in free if names_frames(columns[at].name)), None)
+    if frames is None:
+        return None
+    others = [at for at in free if at != frames]
+    labels = [column.name or str(at) for at, column in enumerate(columns)]
+    return Chosen(labels, frames, find_times(columns, frames, others, times, hints), cells)

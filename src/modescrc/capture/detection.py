@@ -1,45 +1,50 @@
 """Telling a capture's format from a sample of its content."""
 
+import math
 import re
-from collections.abc import Iterator
-from itertools import islice, takewhile, zip_longest
 from typing import NamedTuple
 
 from .._backend import backend
-from .._backend.interface.scanning import Layout, Note, Syntax
+from .._backend.interface.scanning import Layout, Note, Syntax, TimeFormat
 from .columns import (
     AVR,
-    FRAME,
-    FRAME_NAMES,
-    Choice,
+    HEX,
+    Chosen,
     Column,
     are_numbers,
-    frame_column,
+    choose,
     holds_frame,
     is_date,
-    time_column,
+    names_frames,
 )
+from .errors import CaptureError
+from .hints import FORMATS, Hints
+from .text_sample import (
+    FRAME_SOMEWHERE,
+    LINES_JUDGED,
+    SEPARATORS,
+    WRAPPING,
+    TextSample,
+    names_in,
+    split,
+)
+from .time_columns import Times, date_order, described, number_format
 
-FORMATS = ("beast", "avr", "log", "console", "csv", "tsv", "jsonl", "parquet")
+__all__ = ["FORMATS", "Detected", "detect_text", "is_beast", "layout_of"]
 
-_LINES_JUDGED = 100
-_WRAPPING = bytes([*range(0x21), *range(0x7F, 0x100)]) + b"\"'="
-_AVR = re.compile(AVR, re.I)
-_FRAME_SOMEWHERE = re.compile(rb"%s|(?<![0-9a-z])%s(?![0-9a-z])" % (AVR, FRAME), re.I)
-_PAYLOAD = re.compile(rb"\bM[BEDV] ?: *(?:0x)?[0-9A-Fa-f]{14}")  # in a decoder's prose
+_AVR = re.compile(rb"(?:#MDS)?" + AVR, re.I)
+_SEVERAL = re.compile(rb"%s(?<=;).*%s" % (AVR, AVR), re.I)
 _LABELLED = re.compile(rb"[A-Za-z][ -~]*: ")
-_DATA = re.compile(rb"^[*@%<:][0-9a-f]{2}|[0-9a-f]{10}|\de\+\d|[\0-\x08]", re.I)
-
-
-class Hints(NamedTuple):
-    format: str | None
-    column: Choice
-    time_column: Choice
+# The end of a record whose start is lost. Its digits could pass for a frame or a time.
+_CUT_START = re.compile(rb"[0-9a-f]+;(?:[0-9a-f]+;)*(?:\([-,0-9a-f]*\))?(?=[\r\n*@%<:#])", re.I)
 
 
 class Detected(NamedTuple):
     format: str
     layout: Layout
+    times: Times = Times()
+    columns: Chosen | None = None
+    cut_start: int = 0  # bytes to pass over
 
 
 def is_beast(sample: bytes) -> bool:
@@ -50,163 +55,170 @@ def is_beast(sample: bytes) -> bool:
     counts = [count for count, _ in scanner.notes()]
     records = frames + sum(counts[: Note.TEXT])
     faults = counts[Note.CUT_RECORD] + counts[Note.STRAY_BYTES]
-    # Random bytes hold a record every 8 KB, each with stray bytes after it.
-    return 46 * records >= len(sample) or records > 2 * faults + 2
+    # Random bytes hold a record every 6 KB, each with stray bytes after it.
+    is_dense = 46 * (records - counts[Note.COMMAND]) >= len(sample)
+    return is_dense or records > 2 * faults + 2 or (frames > 0 and not faults)
 
 
-def _split(line: bytes, delimiter: bytes) -> list[bytes]:
-    stop = rb"\s" if delimiter == b" " else re.escape(delimiter)
-    cells = re.findall(rb'(?:^|[%s]) *+((?:"[^"]*"?)*+[^%s]*)' % (stop, stop), line)
-    return [cell.strip(_WRAPPING) for cell in cells if cell or delimiter != b" "]
+def layout_of(start: Layout, chosen: Chosen) -> Layout:
+    time, part = (*chosen.times.columns, -1, -1)[:2]
+    cells = [-1 if at is None else at for at in chosen.cells]
+    start = start._replace(times=chosen.times.format)
+    if start.syntax != Syntax.JSON:
+        return start._replace(
+            frame_column=chosen.frames, time_column=time, part_column=part, cell_columns=(*cells,)
+        )
+    keys = [*(label.encode(errors="replace") for label in chosen.labels), b""]
+    return start._replace(
+        frame_key=keys[chosen.frames],
+        time_key=keys[time],
+        part_key=keys[part],
+        cell_keys=tuple(keys[at] for at in cells),
+    )
 
 
-def _name(cell: bytes) -> str:
-    try:
-        return cell.decode().lstrip("# ")
-    except UnicodeDecodeError:
-        return cell.decode("latin-1").lstrip("# ")
-
-
-class _Text:
-    """The whole lines of a sample."""
-
-    def __init__(self, sample: bytes, is_all: bool) -> None:
-        sample = sample.removeprefix(b"\xef\xbb\xbf")
-        self.newline = b"\r" if b"\n" not in sample and b"\r" in sample[:-1] else b"\n"
-        self.lines = sample.split(self.newline)
-        if not is_all and not re.fullmatch(AVR + b"(?<=;)", self.lines[-1], re.I):
-            self.lines.pop()
-        self.headings = list(takewhile(self._is_heading, self.lines))
-        self.body = self.lines[len(self.headings) :]
-        self.rows = list(islice(filter(self._has_frame, self.body), _LINES_JUDGED))
-
-    @staticmethod
-    def _has_frame(line: bytes) -> bool:
-        return bool(_FRAME_SOMEWHERE.search(_PAYLOAD.sub(b"", line)))
-
-    @staticmethod
-    def _is_heading(line: bytes) -> bool:
-        line = line.strip(_WRAPPING)
-        words = re.findall(rb"[0-9A-Fa-f]{10,}", line)
-        if words and all(word.isdigit() for word in words):  # a title may hold a date
-            return is_date(line) or bool(re.match(rb"#|[A-Za-z]{3,}[ :_]", line))
-        return not line.startswith(b"{") and not _DATA.search(line)
-
-    def layout(self, syntax: Syntax) -> Layout:
-        # Where no frame has come yet, nothing is known to be a heading.
-        return Layout(syntax, self.newline, len(self.headings) if self.body else 0)
-
-    def frames_as(self, syntax: Syntax) -> int:
-        scanner = backend().scanning.scanner(Layout(syntax))
-        found = len(scanner.scan(b"\n".join(self.rows), True)[1].frames)
-        return found + sum(count for count, _ in scanner.notes()[: Note.STATUS])
-
-
-def _json(text: _Text, hints: Hints) -> Detected | None:
+def _json(text: TextSample, hints: Hints) -> Detected | None:
     import json
 
     records = []
     for line in text.rows:
         try:
-            record = json.loads(line.strip(_WRAPPING + b",").decode(errors="replace"))
+            record = json.loads(line.strip(WRAPPING + b",").decode(errors="replace"))
         except (ValueError, RecursionError):
             continue
         records += [record] if isinstance(record, dict) else []
-    columns = [
-        Column(
-            key, [ascii(record[key]).strip("' ").encode() for record in records if key in record]
-        )
-        for key in dict.fromkeys(key for record in records for key in record)
-    ]
-    if not records or (frames := frame_column(columns, hints.column)) is None:
+
+    def cell(value: object) -> bytes:
+        return b"" if value is None else ascii(value).strip("' ").encode()
+
+    keys = dict.fromkeys(key for record in records for key in record)
+    columns = [Column(key, [cell(record.get(key)) for record in records]) for key in keys]
+    if not records or (chosen := choose(columns, hints)) is None:
         return None
-    times = time_column(columns, frames, hints.time_column)
-    keys = [
-        b"" if at is None else columns[at].name.encode(errors="replace") for at in (frames, times)
-    ]
-    return Detected("jsonl", text.layout(Syntax.JSON)._replace(frame_key=keys[0], time_key=keys[1]))
+    chosen = chosen._replace(labels=[*keys])
+    return Detected("jsonl", layout_of(text.layout(Syntax.JSON), chosen), chosen.times, chosen)
 
 
-def _is_worded(cells: list[str]) -> bool:
-    return not any(cell[:1].isdigit() for cell in cells)
-
-
-def _header(text: _Text, delimiter: bytes, width: int) -> tuple[list[str], int]:
-    """The columns' names, and the number of lines before the first row."""
-    lines = [[*map(_name, _split(line, delimiter))] for line in text.headings]
-    upwards = [at for at in reversed(range(len(lines))) if any(lines[at])]
-    named = [at for at in upwards if any(name.lower() in FRAME_NAMES for name in lines[at])]
-    fitting = [at for at in upwards if len(lines[at]) == width]
-    best_first = named + [at for at in fitting if _is_worded(lines[at])] + fitting
-    if not best_first:
-        return [], len(lines)
-    header = best_first[0]
-    # Units may follow the names. A line of numbers is a row that lacks its frame.
-    return lines[header], header + 1 + len([*takewhile(_is_worded, lines[header + 1 :])])
-
-
-def _delimiters(text: _Text, hints: Hints) -> Iterator[bytes]:
-    for delimiter in (b"\t",) if hints.format == "tsv" else (b"\t", b";", b",", b"|", b" "):
-        ends_avr = delimiter == b";" and any(_AVR.match(row.lstrip(_WRAPPING)) for row in text.rows)
-        if not ends_avr:
-            yield delimiter
-
-
-def _table(text: _Text, hints: Hints, to_beat: int) -> Detected | None:
-    """`to_beat` is the number of rows that can be read as free lines."""
+def _best_delimiter(text: TextSample, hints: Hints) -> tuple[bytes, int]:
+    """With the number of rows in which it sets a frame apart."""
 
     def rows_split_by(delimiter: bytes) -> int:
-        rows = (_split(row, delimiter) for row in text.rows if delimiter in row)
+        rows = (split(row, delimiter) for row in text.rows if delimiter in row)
         return sum(len(cells) > 1 and any(map(holds_frame, cells)) for cells in rows)
 
-    scores = {delimiter: rows_split_by(delimiter) for delimiter in _delimiters(text, hints)}
-    delimiter = max(scores, key=scores.__getitem__)
-    if to_beat >= 0 and scores[delimiter] < max(1, to_beat + (delimiter == b" ")):
-        return None
-    cells = list(zip_longest(*(_split(row, delimiter) for row in text.rows), fillvalue=b""))
-    names, heading_lines = _header(text, delimiter, len(cells))
-    columns = [Column(name or "", list(some or ())) for name, some in zip_longest(names, cells)]
-    if (frames := frame_column(columns, hints.column)) is None:
-        return None
-    times = time_column(columns, frames, hints.time_column)
-    layout = Layout(Syntax.TABLE, text.newline, heading_lines)._replace(
-        delimiter=delimiter, frame_column=frames, time_column=-1 if times is None else times
-    )
-    return Detected({b"\t": "tsv", b" ": "log"}.get(delimiter, "csv"), layout)
+    delimiters = [b"\t"] if hints.format == "tsv" else [b"\t", b";", b",", b"|", b" "]
+    # An AVR record ends in a semicolon, which is a delimiter only if a time follows it.
+    records = [row for row in text.rows if _AVR.match(row.lstrip(WRAPPING))]
+    if b";" in delimiters and not all(
+        re.search(rb";[ ;]*\d+[-.:/]\d|; *\d{10}", r) for r in records
+    ):
+        delimiters.remove(b";")
+    return max(((each, rows_split_by(each)) for each in delimiters), key=lambda pair: pair[1])
 
 
-def _free_lines(text: _Text) -> Detected | None:
-    cells = [row.strip(_WRAPPING + b",;|") for row in text.rows]
-    last_words = [re.split(rb"[\s,;|]", cell)[-1] for cell in cells]
+def _table(text: TextSample, hints: Hints, delimiter: bytes) -> Detected | None:
+    columns, headings = text.table(delimiter)
+    if (chosen := choose(columns, hints)) is None:
+        return None
+    layout = layout_of(Layout(Syntax.TABLE, text.newline, headings, delimiter), chosen)
+    format = {b"\t": "tsv", b" ": "log"}.get(delimiter, "csv")
+    return Detected(format, layout, chosen.times, chosen)
+
+
+def _with_times(text: TextSample, hints: Hints, format: str, layout: Layout) -> Detected:
+    """Works out how the times before the frames are written."""
+    frames = (match for match in map(FRAME_SOMEWHERE.search, text.rows) if match)
+    prefixes = [m.string[: m.start()].strip(SEPARATORS + b"@[]():") for m in frames]
+    prefixes = [prefix for prefix in prefixes if re.search(rb"\d", prefix)]
+    if not prefixes:
+        return Detected(format, layout)
+    layout = layout._replace(times=number_format(Column("", prefixes), hints))
+    seconds = sorted(time for time in text.read_as(layout)[1] if not math.isnan(time))
+    middle = seconds[len(seconds) // 2] if seconds else math.nan
+    clock, words = described(layout.times, prefixes[len(prefixes) // 2], middle)
+    doubt = date_order(prefixes)[1]
+    guess = f"{doubt}, so the times are not read" if doubt else ""
+    return Detected(format, layout, Times((), layout.times, clock, words, guess))
+
+
+def _free_lines(text: TextSample, hints: Hints) -> Detected | None:
+    cells = [row.strip(SEPARATORS) for row in text.rows]
+    frames = [FRAME_SOMEWHERE.findall(cell)[-1:] or [cell] for cell in cells]
     is_avr = 2 * sum(bool(_AVR.search(row)) for row in text.rows) > len(text.rows)
-    if not is_avr and are_numbers(last_words) and not _header(text, b",", 0)[0]:
+    is_named = any(names_frames(name) for line in text.headings for name in names_in(line, b","))
+    if not is_avr and not is_named and are_numbers([last for (last,) in frames]):
         return None
-    if all(re.fullmatch(FRAME, cell, re.I) and not is_date(cell) for cell in cells):
+    if all(re.fullmatch(HEX, cell, re.I) and not is_date(cell) for cell in cells):
         return Detected("log", text.layout(Syntax.BARE))
-    return Detected("avr" if is_avr else "log", text.layout(Syntax.LINES))
+    return _with_times(text, hints, "avr" if is_avr else "log", text.layout(Syntax.LINES))
 
 
-def _is_console(text: _Text) -> bool:
-    lines = [line.strip(_WRAPPING) for line in text.body[: 10 * _LINES_JUDGED]]
+def _is_console(text: TextSample) -> bool:
+    lines = [line.strip(WRAPPING) for line in text.body[: 10 * LINES_JUDGED]]
     frames = sum(bool(_AVR.match(line)) for line in lines)
     return 0 < frames <= sum(bool(_LABELLED.match(line)) and b"*" not in line for line in lines)
 
 
-def detect_text(sample: bytes, is_all: bool, hints: Hints) -> Detected | None:
-    """None if the sample shows no frames. `is_all` says that its last line is whole."""
-    text = _Text(sample, is_all)
-    if not text.rows:
-        return None
+def _console(text: TextSample, hints: Hints) -> Detected:
+    layout = Layout(Syntax.CONSOLE, text.newline)
+    if not any(re.search(rb"\bepoch: *\d", line) for line in text.body[: 10 * LINES_JUDGED]):
+        return _with_times(text, hints, "console", layout)
+    times = Times(clock="epoch", words="seconds since 1970")
+    return Detected("console", layout._replace(late_times=True), times)
+
+
+def _lines_or_table(text: TextSample, hints: Hints) -> Detected | None:
+    """Whichever finds more frames; and where both find all, the one that finds their times."""
+    records, times, bad_times = text.read_as(text.layout(Syntax.LINES))
+    if records and any(_SEVERAL.search(row[:200]) for row in text.rows):
+        return _free_lines(text, hints)
+    delimiter, rows = _best_delimiter(text, hints)
+    lines = _free_lines(text, hints) if records else None
+    if rows < max(1, records):
+        return lines
+    if delimiter != b" " or rows > records:
+        return _table(text, hints, delimiter) or lines
+    lacks_times = bad_times or all(map(math.isnan, times))
+    table = _table(text, hints, delimiter) if lacks_times or text.headings else None
+    if table and table.columns and table.times.clock:
+        is_named = not table.columns.labels[0].isdigit()
+        if lacks_times or (is_named and table.times.format != TimeFormat()):
+            return table
+    return lines
+
+
+def _detect(text: TextSample, hints: Hints) -> Detected | None:
     if hints.format in ("avr", "log"):
-        layout = (_free_lines(text) or Detected("log", text.layout(Syntax.BARE))).layout
-        return Detected(hints.format, layout)
-    objects = sum(row.lstrip(_WRAPPING + b",").startswith(b"{") for row in text.rows)
+        found = _free_lines(text, hints) or Detected("log", text.layout(Syntax.BARE))
+        if hints.format == "log" and not text.read_as(found.layout)[0]:
+            found = _table(text, hints, b" ") or found
+        return found._replace(format=hints.format)
+    objects = sum(row.lstrip(WRAPPING + b",").startswith(b"{") for row in text.rows)
     if hints.format == "jsonl" or (hints.format is None and 2 * objects > len(text.rows)):
         return _json(text, hints)
-    unguided = all(hint is None for hint in hints)
-    if hints.format == "console" or (unguided and _is_console(text)):
-        return Detected("console", Layout(Syntax.CONSOLE, text.newline))
-    if not unguided:
-        return _table(text, hints, -1)
-    as_lines = text.frames_as(Syntax.LINES)
-    return _table(text, hints, as_lines) or (_free_lines(text) if as_lines else None)
+    is_free = hints.format is None and not hints.needs_columns
+    if hints.format == "console" or (is_free and _is_console(text)):
+        return _console(text, hints)
+    if is_free:
+        return _lines_or_table(text, hints)
+    delimiter, rows = _best_delimiter(text, hints)
+    if hints.wanted is not None and not rows and all(map(_AVR.search, text.rows)):
+        raise CaptureError("it holds AVR lines, and not a table with columns")
+    return _table(text, hints, delimiter)
+
+
+def detect_text(sample: bytes, is_all: bool, hints: Hints) -> Detected | None:
+    """None if the sample shows no frames. `is_all` says that its last line is whole."""
+    text = TextSample(sample, is_all)
+    if not text.rows:
+        return None
+    if (cut := _CUT_START.match(sample)) and not hints.needs_columns:
+        rest = TextSample(sample[cut.end() :], is_all)
+        is_avr = rest.rows and all(_AVR.match(row.lstrip(WRAPPING)) for row in rest.rows[:3])
+        if (
+            is_avr
+            and not re.match(rb"\d+;\*\w+;?\s+\d", sample)
+            and (found := _detect(rest, hints))
+        ):
+            return found._replace(cut_start=cut.end())
+    return _detect(text, hints)

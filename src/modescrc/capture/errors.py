@@ -15,7 +15,6 @@ class CaptureWarning(UserWarning):
 
 _SIGNATURES = {
     rb"PK\x03\x04": "a zip archive or a spreadsheet; unpack it, or save it as CSV",
-    rb"\x28\xb5\x2f\xfd": "a zstd archive; pipe it through zstdcat",
     rb".{257}ustar": "a tar archive; unpack it",
     rb"\xd4\xc3\xb2\xa1|\xa1\xb2\xc3\xd4|\x0a\x0d\x0d\x0a": "a packet capture; extract the stream",
     rb"RIFF....WAVE": "I/Q samples in a WAV file; demodulate them first",
@@ -29,30 +28,36 @@ _TEXTS = {
 }
 
 
-def is_binary(sample: bytes) -> bool:
+def _is_binary(sample: bytes) -> bool:
     head = sample[:4096]
     return len(re.findall(rb"[^\t-\r -~]", head)) > 0.3 * len(head)
 
 
-def known_container(sample: bytes) -> str:
+def _known_container(sample: bytes) -> str:
     return next((name for magic, name in _SIGNATURES.items() if re.match(magic, sample, re.S)), "")
 
 
-def is_basestation(sample: bytes) -> bool:
-    return bool(re.search(_BASESTATION, sample[:4096]))
+def is_hopeless(sample: bytes) -> bool:
+    """Whether it is of a kind that holds no frames, however much more of it comes."""
+    return bool(_known_container(sample) or re.search(_BASESTATION, sample[:4096]))
 
 
 def long_line(number: int) -> CaptureError:
     return CaptureError(f"line {number} is over 1 MiB long")
 
 
-def no_frames(sample: bytes) -> CaptureError:
-    if container := known_container(sample):
-        kind = container
-    elif is_binary(sample):
-        kind = "I/Q samples or other binary data; samples must be demodulated first"
-    else:
-        found = (name for pattern, name in _TEXTS.items() if re.search(pattern, sample[:65536]))
-        first_line = re.split(rb"[\r\n]", sample.strip()[:40])[0].decode(errors="replace")
-        kind = next(found, f"text that starts {first_line!a}" if first_line else "blank lines")
-    return CaptureError(f"no frames found: it looks like {kind}")
+def looks_like(sample: bytes) -> str:
+    if container := _known_container(sample):
+        return container
+    if _is_binary(sample):
+        return "I/Q samples or other binary data; samples must be demodulated first"
+    found = (name for pattern, name in _TEXTS.items() if re.search(pattern, sample[:65536]))
+    first_line = re.split(rb"[\r\n]", sample.strip()[:40])[0].decode(errors="replace")
+    return next(found, f"text that starts {first_line!a}" if first_line else "blank lines")
+
+
+def unreadable(sample: bytes) -> CaptureError:
+    for number, line in enumerate([] if _is_binary(sample) else sample.splitlines(), 1):
+        if len(line) > LONGEST_LINE:
+            return long_line(number)
+    return CaptureError(f"no frames found: it looks like {looks_like(sample)}")

@@ -1,111 +1,222 @@
-"""Parquet, through pyarrow."""
+"""Parquet, through pyarrow. Its text goes to the same scanner as any other table's."""
 
+import binascii
 import shutil
 import tempfile
-from collections.abc import Iterator
-from contextlib import ExitStack
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, suppress
 from typing import Any
 
 import numpy as np
 
-from .._backend import backend
-from .._backend.interface import LONG_BYTES, Array
-from .._backend.interface.scanning import PLACES_KEPT, Note, Scanned
-from ..codec import copy_rows
-from ..frames import as_batch
+from .._backend.interface import Array
+from .._backend.interface.scanning import FrameScanner, Layout, Syntax, TextColumn, TimeFormat
 from ..results import require
-from .columns import FRAME_NAMES, Column, frame_column, time_column
-from .detection import Hints
+from .batches import CaptureBatch, batch_of
+from .columns import Chosen, Column, choose
+from .detection import Detected, layout_of
 from .errors import CaptureError
+from .hints import Hints
 from .streams import Stream
+from .text_sample import LINES_JUDGED, WRAPPING
 
-_BATCH_ROWS, _ROWS_JUDGED = 1 << 15, 100
+_BATCH_ROWS, _ROWS_SEARCHED = 1 << 15, 1 << 11
+_PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 
 
-def _as_text(value: object) -> bytes:
-    if isinstance(value, bytes):
-        return value if value.isalnum() else value.hex().encode()
-    return b"" if value is None else str(value).strip().encode(errors="replace")
+def is_data_set(paths: Iterable[str]) -> bool:
+    """Whether these are the parts of one table: Parquet files, and perhaps some empty ones."""
+    starts = set()
+    for path in paths:
+        with open(path, "rb") as file:
+            starts.add(file.read(4))
+    return starts - {b""} == {b"PAR1"}
+
+
+def _arrow() -> Any:
+    return require("pyarrow", "reading Parquet", "parquet")
+
+
+def _plain(values: Any) -> Any:
+    """Without a dictionary or an extension around them."""
+    if _arrow().types.is_dictionary(values.type):
+        return values.dictionary_decode()
+    return getattr(values, "storage", values)
+
+
+def _is_number(kind: Any) -> bool:
+    types = _arrow().types
+    return bool(types.is_integer(kind) or types.is_floating(kind) or types.is_decimal(kind))
+
+
+def _typed_unit(kind: Any) -> str:
+    types = _arrow().types
+    return "moment" if types.is_timestamp(kind) else "duration" if types.is_duration(kind) else ""
+
+
+def _typed_seconds(values: Any) -> Array:
+    """A timestamp is stored in UTC, so its zone, which this machine may not know, is not needed."""
+    counts = values.view(_arrow().int64())
+    if not counts.null_count:
+        return np.asarray(counts.to_numpy() / _PER_SECOND[values.type.unit])
+    seconds = counts.fill_null(0).to_numpy() / _PER_SECOND[values.type.unit]
+    return np.where(counts.is_null().to_numpy(zero_copy_only=False), np.nan, seconds)
+
+
+def _number_seconds(values: Any, format: TimeFormat) -> Array:
+    numbers = values.to_numpy(zero_copy_only=False).astype(np.float64)
+    if format.rate:
+        return np.asarray(format.origin + numbers / format.rate)
+    per_second = np.take([1, 1e3, 1e6, 1e9], np.searchsorted([1e11, 1e14, 1e17], numbers, "right"))
+    return np.asarray(numbers / per_second)
+
+
+def _as_text(values: Any, in_hex: bool = False) -> TextColumn:
+    """Nulls are empty."""
+    arrow = _arrow()
+    if _typed_unit(values.type):
+        values = arrow.array(_typed_seconds(values), from_pandas=True)
+    if values.type not in (arrow.string(), arrow.binary(), arrow.large_string()):
+        values = values.cast(arrow.large_binary() if _is_binary(values) else arrow.large_string())
+    if values.null_count:
+        values = values.fill_null(arrow.scalar(b"").cast(values.type))
+    _, offsets, data = values.buffers()
+    width = np.int32 if values.type in (arrow.string(), arrow.binary()) else np.int64
+    offsets = np.frombuffer(offsets, width, len(values) + 1, values.offset * width(0).itemsize)
+    data = binascii.hexlify(data or b"") if in_hex else data or b""
+    return np.frombuffer(data, np.uint8), offsets.astype(np.int64) << in_hex
+
+
+def _is_binary(values: Any) -> bool:
+    return "binary" in str(values.type)
+
+
+def _cells(values: Any, in_hex: bool) -> list[bytes]:
+    data, offsets = _as_text(values, in_hex)
+    cells = (bytes(data[offsets[at] : offsets[at + 1]]) for at in range(len(values)))
+    return [cell.strip(WRAPPING) for cell in cells]
+
+
+def _holds_raw_bytes(values: Any) -> bool:
+    if not _is_binary(values):
+        return False
+    cells = [cell.strip() for cell in values.to_pylist() if cell]
+    return 2 * sum(cell.isascii() and cell.decode().isprintable() for cell in cells) < len(cells)
 
 
 class ParquetReader:
-    """Counts what it skips as a scanner does, with rows for lines."""
-
     def __init__(self, hints: Hints) -> None:
-        self._arrow = require("pyarrow", "reading Parquet", "parquet")
-        self._hints = hints
-        self._counts = dict.fromkeys(Note, 0)
-        self._places: dict[Note, list[int]] = {kind: [] for kind in Note}
-        self.position = self.rows = 0
+        self._arrow, self._hints = _arrow(), hints
+        self._in_hex: dict[int, bool] = {}
+        self.share_read = 0.0
 
-    def notes(self) -> list[tuple[int, list[int]]]:
-        return [(self._counts[kind], self._places[kind]) for kind in Note]
-
-    def _note(self, kind: Note, flags: Array) -> None:
-        places = np.flatnonzero(flags) + self.position + 1
-        self._counts[kind] += len(places)
-        self._places[kind] = (self._places[kind] + places[:PLACES_KEPT].tolist())[:PLACES_KEPT]
-
-    def batches(self, stream: Stream, seekable: Any) -> Iterator[Scanned]:
+    def batches(
+        self, stream: Stream, seekable: Any, start: Callable[[Detected], FrameScanner]
+    ) -> Iterator[CaptureBatch]:
         with ExitStack() as cleanup:
             if seekable is None:  # Parquet is read from its end
                 seekable = cleanup.enter_context(tempfile.TemporaryFile())
                 shutil.copyfileobj(stream, seekable)
                 stream.raise_failure()
             try:
-                yield from self._read(seekable)
-            except (self._arrow.ArrowException, OSError) as error:
-                raise CaptureError(f"the Parquet file is damaged: {error}") from error
+                for batch in self._read(seekable, start):
+                    yield batch
+                    if stream.interrupted:
+                        return
+            except CaptureError:
+                raise
+            except (self._arrow.ArrowException, OSError, ValueError) as error:
+                cause = " ".join(str(error).split())
+                raise CaptureError(f"the Parquet file is damaged: {cause}") from error
 
-    def _read(self, source: Any) -> Iterator[Scanned]:
+    def _read(
+        self, source: Any, start: Callable[[Detected], FrameScanner]
+    ) -> Iterator[CaptureBatch]:
         parquet = require("pyarrow.parquet", "reading Parquet", "parquet")
         file = parquet.ParquetFile(source, buffer_size=1 << 20, pre_buffer=False)
-        self.rows = file.metadata.num_rows
-        if not self.rows:
+        if not file.metadata.num_rows:
             return
-        names = self._choose(next(file.iter_batches(_ROWS_JUDGED, use_threads=False)))
-        for table in file.iter_batches(_BATCH_ROWS, columns=names, use_threads=False):
-            yield self._convert(*(table[name] for name in names))
-            self.position += len(table)
+        chosen = self._choose(file)
+        layout = layout_of(Layout(Syntax.TABLE), chosen)
+        scanner = start(Detected("parquet", layout, chosen.times, chosen))
+        wanted = {chosen.frames, *chosen.times.columns, *chosen.cells} - {None}
+        for columns in self._columns(file, wanted, _BATCH_ROWS):
+            batch = self._convert(scanner, chosen, columns)
+            self.share_read = scanner.position / file.metadata.num_rows
+            yield batch
 
-    def _choose(self, head: Any) -> list[str]:
-        columns = []
-        for name, values in zip(head.schema.names, head.columns, strict=True):
-            if self._arrow.types.is_temporal(values.type):
-                values = values.cast(self._arrow.string())
-            columns.append(Column(name, [*map(_as_text, values.to_pylist())]))
-        frames = frame_column(columns, self._hints.column)
-        if frames is None:  # the first rows may all be null
-            named = (i for i, column in enumerate(columns) if column.name.lower() in FRAME_NAMES)
-            frames = next(named, None)
-        if frames is None:
+    @staticmethod
+    def _columns(file: Any, wanted: set[Any], rows: int) -> Iterator[dict[int, Any]]:
+        """By position, since asking for a name brings every column that has it."""
+        names = file.schema_arrow.names
+        for table in file.iter_batches(
+            rows, columns=[*{names[at] for at in wanted}], use_threads=False
+        ):
+            find = table.schema.get_all_field_indices
+            nth = {at: names[:at].count(names[at]) for at in wanted}
+            yield {at: _plain(table.column(sorted(find(names[at]))[nth[at]])) for at in wanted}
+
+    def _sample(self, file: Any, at: int) -> Column:
+        field = file.schema_arrow.field(at)
+        kind = getattr(field.type, "storage_type", field.type)
+        if not self._arrow.types.is_nested(kind):
+            # A column that cannot be read matters only if it is chosen by its name.
+            with suppress(self._arrow.ArrowException, OSError):
+                values = next(self._columns(file, {at}, _ROWS_SEARCHED))[at]
+                if values.slice(0, LINES_JUDGED).null_count == LINES_JUDGED:
+                    values = values.drop_null()
+                values = values.slice(0, LINES_JUDGED)
+                self._in_hex[at] = _holds_raw_bytes(values)
+                return Column(
+                    field.name, _cells(values, self._in_hex[at]), _typed_unit(values.type)
+                )
+        return Column(field.name, [])
+
+    def _choose(self, file: Any) -> Chosen:
+        schema = file.schema_arrow
+        columns = [self._sample(file, at) for at in range(len(schema))]
+        nested = {at for at, field in enumerate(schema) if self._arrow.types.is_nested(field.type)}
+        if (chosen := choose(columns, self._hints, trust_names=True)) is None:
             names = ", ".join(ascii(column.name) for column in columns)
             raise CaptureError(f"no frames found in the Parquet columns {names}")
-        times = time_column(columns, frames, self._hints.time_column)
-        return [columns[index].name for index in (frames, times) if index is not None]
-
-    def _seconds(self, values: Any) -> Array:
-        types = self._arrow.types
-        if types.is_timestamp(values.type):
-            times = values.to_numpy(zero_copy_only=False)
-            return np.asarray((times - np.datetime64(0, "s")) / np.timedelta64(1, "s"))
-        if types.is_integer(values.type) or types.is_floating(values.type):
-            numbers = values.to_numpy(zero_copy_only=False).astype(np.float64)
-            per_second = np.take(
-                [1, 1e3, 1e6, 1e9], np.searchsorted([1e11, 1e14, 1e17], numbers, "right")
+        if self._hints.time_column is None and nested & {*chosen.times.columns}:
+            chosen = chosen._replace(times=chosen.times._replace(columns=()))
+        for at in nested & {chosen.frames, *chosen.times.columns, *chosen.cells}:
+            raise CaptureError(
+                f"the Parquet column {columns[at].name!a} is nested, and cannot be read"
             )
-            return np.asarray(numbers / per_second)
-        texts = [*map(_as_text, values.to_pylist())]
-        seconds = np.array([*map(backend().scanning.parse_time, texts)])
-        self._note(Note.BAD_TIME, np.isnan(seconds) & np.array([*map(bool, texts)]))
-        return seconds
+        return chosen
 
-    def _convert(self, frames: Any, times: Any = None) -> Scanned:
-        count = len(frames)
-        rows, bad = np.empty((count, LONG_BYTES), np.uint8), np.zeros(count, np.bool_)
-        as_batch(frames).run(lambda where, some: copy_rows(some, rows[where]), bad.__setitem__)
-        seconds = np.full(count, np.nan) if times is None else self._seconds(times)
-        if bad.any():
-            self._note(Note.NO_FRAME, bad)
-            rows, seconds = rows[~bad], seconds[~bad]
-        return Scanned(rows, seconds, np.zeros(len(rows), np.uint8), np.zeros(len(rows), np.uint64))
+    def _quick_seconds(self, chosen: Chosen, columns: dict[int, Any]) -> "Array | None":
+        """Times that need not go through text."""
+        if len(chosen.times.columns) != 1:
+            return None
+        values, types = columns[chosen.times.columns[0]], self._arrow.types
+        if _typed_unit(values.type):
+            return _typed_seconds(values)
+        is_count = not chosen.times.format.gps and chosen.times.words != "dates and times"
+        if is_count and (types.is_integer(values.type) or types.is_floating(values.type)):
+            return _number_seconds(values, chosen.times.format)
+        return None
+
+    def _convert(
+        self, scanner: FrameScanner, chosen: Chosen, columns: dict[int, Any]
+    ) -> CaptureBatch:
+        seconds, first = self._quick_seconds(chosen, columns), scanner.position + 1
+        times = chosen.times.columns if seconds is None else ()
+        roles = chosen.frames, *(*times, None, None)[:2], *chosen.cells
+        scanned = scanner.scan_columns(
+            [
+                at if at is None else _as_text(columns[at], self._in_hex.get(at, False))
+                for at in roles
+            ]
+        )
+        rows = scanner.rows
+        assert rows is not None
+        if seconds is not None:
+            seconds = seconds if len(seconds) == len(rows.place) else seconds[rows.place - first]
+            np.copyto(scanned.time, seconds, where=np.isfinite(seconds))
+        for at, is_number in zip(chosen.cells, rows.is_number, strict=True):
+            if at is not None and is_number is not None:
+                is_number[:] = _is_number(columns[at].type)
+        return batch_of(scanned, None if self._hints.wanted is None else rows)

@@ -1,24 +1,27 @@
 """What both backends' capture scanners take and give."""
 
-from enum import IntEnum
-from typing import NamedTuple, Protocol
+from collections.abc import Sequence
+from enum import IntEnum, IntFlag
+from typing import NamedTuple, Protocol, TypeAlias
 
 from . import Array
 
 
 class Note(IntEnum):
-    """What a scanner met, other than a sound frame."""
+    """What a scanner met, other than a sound frame. Those after TEXT are faults."""
 
     MODE_AC = 0
     KEEP_ALIVE = 1
     STATUS = 2
-    TEXT = 3
-    CUT_RECORD = 4
-    STRAY_BYTES = 5
-    CUT_FRAME = 6
-    NO_FRAME = 7
-    SPREADSHEET_NUMBER = 8
-    BAD_TIME = 9
+    UAT = 3
+    COMMAND = 4
+    TEXT = 5
+    CUT_RECORD = 6
+    STRAY_BYTES = 7
+    CUT_FRAME = 8
+    NO_FRAME = 9
+    SPREADSHEET_NUMBER = 10
+    BAD_TIME = 11
 
 
 class Syntax(IntEnum):
@@ -30,20 +33,65 @@ class Syntax(IntEnum):
     JSON = 5
 
 
-PLACES_KEPT = 5
+class TimeOrigin(IntFlag):
+    COUNTER = 1
+    GPS = 2
+    WALL_CLOCK = 4
+    TEXT = 8
+    OWN_RATE = 16  # the counters of Airspy and ADSBee
+
+
+class DateOrder(IntEnum):
+    """In a date such as 01/02/2024. With EITHER, only one that leaves no doubt is read."""
+
+    EITHER = 0
+    DAY_FIRST = 1
+    MONTH_FIRST = 2
+
+
+PLACES_KEPT, MOST_CELLS, CELL_BYTES = 5, 4, 32
+BEAST_RATE, ADSBEE_RATE = 12e6, 48e6
+
+
+class TimeFormat(NamedTuple):
+    """A number is `origin + number / rate` seconds. With no rate, its size tells its unit."""
+
+    rate: float = 0
+    origin: float = 0
+    part_rate: float = 0  # of a second part; with none, the parts are a date and a time of day
+    order: DateOrder = DateOrder.EITHER
+    gps: bool = False  # a number is a GPS stamp
 
 
 class Layout(NamedTuple):
-    """Where a capture keeps its frames and times."""
+    """Where a capture keeps its frames and times. Column -1 and the empty key are none."""
 
     syntax: Syntax
     newline: bytes = b"\n"
-    heading_lines: int = 0
+    heading_lines: int = 0  # blank lines do not count
     delimiter: bytes = b","
     frame_column: int = 0
     time_column: int = -1
     frame_key: bytes = b""
     time_key: bytes = b""
+    part_column: int = -1  # the time's second part
+    part_key: bytes = b""
+    times: TimeFormat = TimeFormat()
+    late_times: bool = False  # a frame's time comes some lines below it, after "epoch:"
+    counter_rate: float = 0  # in place of each format's own
+    gps: bool = False  # stamps are GPS times, whatever status records say
+    every_row: bool = False  # give the rows with no frame too, and the cells below
+    cell_columns: tuple[int, ...] = ()
+    cell_keys: tuple[bytes, ...] = ()
+
+
+class Rows(NamedTuple):
+    """More about each row of a table. Only `place` is filled without `every_row`."""
+
+    place: Array  # from 1
+    fault: Array  # a Note, or 0 where the frame was read
+    cells: "list[Array | None]"  # text of CELL_BYTES at most
+    is_number: "list[Array | None]"
 
 
 class Scanned(NamedTuple):
@@ -53,8 +101,28 @@ class Scanned(NamedTuple):
     counter: Array
 
 
+TextColumn: TypeAlias = tuple[Array, Array]  # bytes, and int64 offsets into them, as in Arrow
+
+
 class Scanner(Protocol):
     def scan(self, data: "bytes | memoryview", last: bool) -> tuple[int, Scanned]: ...
     def notes(self) -> list[tuple[int, list[int]]]: ...
     @property
     def position(self) -> int: ...
+
+
+class FrameScanner(Scanner, Protocol):
+    position: int  # bytes of Beast, or lines of text, used so far
+    gps_times: bool
+    rows: Rows | None  # of the last scan, with `every_row` or from columns
+
+    @property
+    def origins(self) -> int:
+        """The TimeOrigin of every time so far."""
+
+    @property
+    def first_status(self) -> tuple[bool, int] | None:
+        """Whether it said GPS, and how many frames of its scan came before it."""
+
+    def scan_columns(self, columns: Sequence[TextColumn | None]) -> Scanned:
+        """The columns are the frames, the times, their second parts, and then the cells."""

@@ -3,7 +3,7 @@
 
 cimport cython
 cimport numpy as cnp
-from libc.stdint cimport uint8_t, uint64_t
+from libc.stdint cimport int64_t, uint8_t, uint64_t
 
 from modescrc cimport modescrc_kernel
 from modescrc._backend.native.arrays cimport data_of
@@ -11,7 +11,7 @@ from modescrc._backend.native.kernels cimport kernel_in_use
 
 import numpy as np
 
-from ..interface.scanning import Scanned
+from ..interface.scanning import Rows, Scanned, TimeFormat
 
 cnp.import_array()
 
@@ -21,32 +21,57 @@ cdef extern from "ingest/capture/scan.h" nogil:
         LONG_BYTES
         NOTE_KINDS
         PLACES_KEPT
-        SMALLEST_RECORD
+        MOST_CELLS
+        CELL_BYTES
+        ROLES
 
     enum syntax:
         SYNTAX_BEAST
+
+    enum date_order:
+        EITHER_FIRST
 
     ctypedef struct text:
         const uint8_t *start
         const uint8_t *end
 
+    ctypedef struct text_column:
+        const uint8_t *data
+        const int64_t *offsets
+
+    ctypedef struct time_format:
+        double rate, origin, part_rate
+        date_order order
+        bint gps
+
     ctypedef struct c_scanner "scanner":
         syntax syntax
         uint8_t newline, delimiter
-        int frame_column, time_column
-        text frame_key, time_key
+        int *columns
+        text *keys
+        time_format times
+        double counter_rate
+        bint every_row, late_times, gps_times, clock_is_given, has_status, first_status_is_gps
         uint64_t heading_lines, position
         uint64_t *notes
         uint64_t **places
-        size_t count
+        unsigned origins
+        size_t before_status, count
         uint8_t *frames
         uint8_t *signal
         double *time
         uint64_t *counter
+        uint64_t *place
+        uint8_t *fault
+        uint8_t **cells
+        uint8_t **is_number
 
-    size_t modescrc_scan_beast(c_scanner *, const uint8_t *, size_t, bint)
+    size_t modescrc_most_rows(const c_scanner *, const uint8_t *, size_t)
+    size_t modescrc_scan_beast(c_scanner *, const modescrc_kernel *, const uint8_t *, size_t, bint)
     size_t modescrc_scan_text(c_scanner *, const modescrc_kernel *, const uint8_t *, size_t, bint)
-    double modescrc_parse_time(text)
+    void modescrc_scan_columns(c_scanner *, const modescrc_kernel *, const text_column *, size_t)
+    double modescrc_parse_time(text, const time_format *)
+    double modescrc_parse_time_parts(text, text, const time_format *)
 
 
 cdef inline text text_of(bytes value):
@@ -54,11 +79,21 @@ cdef inline text text_of(bytes value):
     return text(start, start + len(value))
 
 
+cdef time_format format_of(times):
+    return time_format(times.rate, times.origin, times.part_rate, times.order, times.gps)
+
+
+cdef list first_of(size_t count, arrays):
+    return [None if array is None else array[:count] for array in arrays]
+
+
 @cython.final
 cdef class Scanner:
     cdef const modescrc_kernel *kernel
     cdef c_scanner state
     cdef object layout  # owns the keys
+    cdef list has_cell
+    cdef public object rows
 
     def __cinit__(self, layout):
         self.kernel = kernel_in_use()
@@ -67,18 +102,50 @@ cdef class Scanner:
         self.state.newline = ord(layout.newline)
         self.state.delimiter = ord(layout.delimiter)
         self.state.heading_lines = layout.heading_lines
-        self.state.frame_column = layout.frame_column
-        self.state.time_column = layout.time_column
-        self.state.frame_key = text_of(layout.frame_key)
-        if layout.time_key:
-            self.state.time_key = text_of(layout.time_key)
+        self.state.every_row = layout.every_row
+        self.state.times = format_of(layout.times)
+        self.state.late_times = layout.late_times
+        self.state.counter_rate = layout.counter_rate
+        self.state.gps_times = layout.gps
+        self.state.clock_is_given = bool(layout.gps or layout.counter_rate)
+        self.has_cell = [at >= 0 for at in layout.cell_columns] or [*map(bool, layout.cell_keys)]
+        if len(self.has_cell) > MOST_CELLS:
+            raise ValueError(f"at most {MOST_CELLS} cells of a row can be read")
+        columns = layout.frame_column, layout.time_column, layout.part_column, *layout.cell_columns
+        keys = layout.frame_key, layout.time_key, layout.part_key, *layout.cell_keys
+        cdef Py_ssize_t role
+        for role in range(ROLES):
+            self.state.columns[role] = columns[role] if role < len(columns) else -1
+            if role < len(keys) and (keys[role] or role == 0):
+                self.state.keys[role] = text_of(keys[role])
 
     @property
     def position(self):
         return self.state.position
 
-    def scan(self, const uint8_t[::1] data, bint last):
-        cdef size_t used = 0, size = data.shape[0], room = size // SMALLEST_RECORD + 1
+    @position.setter
+    def position(self, value):
+        self.state.position = value
+
+    @property
+    def gps_times(self):
+        return self.state.gps_times
+
+    @gps_times.setter
+    def gps_times(self, bint value):
+        self.state.gps_times = value
+
+    @property
+    def origins(self):
+        return self.state.origins
+
+    @property
+    def first_status(self):
+        if self.state.has_status:
+            return self.state.first_status_is_gps, self.state.before_status
+        return None
+
+    cdef make_room(self, size_t room, bint numbered):
         frames, time = np.empty((room, LONG_BYTES), np.uint8), np.empty(room)
         signal, counter = np.empty(room, np.uint8), np.empty(room, np.uint64)
         self.state.frames = <uint8_t *>data_of(frames)
@@ -86,13 +153,63 @@ cdef class Scanner:
         self.state.signal = <uint8_t *>data_of(signal)
         self.state.counter = <uint64_t *>data_of(counter)
         self.state.count = 0
-        with nogil:
-            if size and self.state.syntax == SYNTAX_BEAST:
-                used = modescrc_scan_beast(&self.state, &data[0], size, last)
-            elif size:
-                used = modescrc_scan_text(&self.state, self.kernel, &data[0], size, last)
+        self.state.place = NULL
+        self.rows = self.room_for_rows(room) if numbered else None
+        return frames, time, signal, counter
+
+    cdef room_for_rows(self, size_t room):
+        rows = Rows(np.empty(room, np.uint64), np.zeros(room, np.uint8), [], [])
+        self.state.place = <uint64_t *>data_of(rows.place)
+        self.state.fault = <uint8_t *>data_of(rows.fault)
+        for at, is_there in enumerate(self.has_cell):
+            rows.cells.append(np.empty(room, f"S{CELL_BYTES}") if is_there else None)
+            rows.is_number.append(np.empty(room, np.bool_) if is_there else None)
+            if is_there:
+                self.state.cells[at] = <uint8_t *>data_of(rows.cells[at])
+                self.state.is_number[at] = <uint8_t *>data_of(rows.is_number[at])
+        return rows
+
+    cdef filled(self, arrays):
         count = self.state.count
-        return used, Scanned(frames[:count], time[:count], signal[:count], counter[:count])
+        if self.rows is not None:
+            place, fault, cells, is_number = self.rows
+            cells, is_number = first_of(count, cells), first_of(count, is_number)
+            self.rows = Rows(place[:count], fault[:count], cells, is_number)
+        return Scanned(*first_of(count, arrays))
+
+    def scan(self, const uint8_t[::1] data, bint last):
+        cdef size_t used, size = data.shape[0]
+        cdef const uint8_t *start = &data[0] if size else <const uint8_t *>b""
+        arrays = self.make_room(modescrc_most_rows(&self.state, start, size), self.state.every_row)
+        with nogil:
+            if self.state.syntax == SYNTAX_BEAST:
+                used = modescrc_scan_beast(&self.state, self.kernel, start, size, last)
+            else:
+                used = modescrc_scan_text(&self.state, self.kernel, start, size, last)
+        return used, self.filled(arrays)
+
+    def scan_columns(self, columns):
+        cdef text_column texts[ROLES]
+        cdef const uint8_t[::1] data
+        cdef const int64_t[::1] offsets
+        cdef Py_ssize_t role, row, count = len(columns[0][1]) - 1
+        cdef bint is_sound = count >= 0
+        for role in range(ROLES):
+            texts[role] = text_column(NULL, NULL)
+            if role < len(columns) and columns[role] is not None:
+                data, offsets = columns[role]
+                is_sound = is_sound and offsets.shape[0] == count + 1
+                is_sound = is_sound and 0 <= offsets[0] and offsets[count] <= data.shape[0]
+                for row in range(count if is_sound else 0):
+                    is_sound &= offsets[row] <= offsets[row + 1]
+                if not is_sound:
+                    raise ValueError("a column's offsets do not fit its data")
+                texts[role].data = &data[0] if data.shape[0] else <const uint8_t *>b""
+                texts[role].offsets = &offsets[0]
+        arrays = self.make_room(count + 1, True)
+        with nogil:
+            modescrc_scan_columns(&self.state, self.kernel, texts, count)
+        return self.filled(arrays)
 
     def notes(self):
         cdef uint64_t *counts = self.state.notes
@@ -107,5 +224,8 @@ def scanner(layout):
     return Scanner(layout)
 
 
-def parse_time(bytes value):
-    return modescrc_parse_time(text_of(value))
+def parse_time(bytes value, times=TimeFormat(), bytes second_part=None):
+    cdef time_format format = format_of(times)
+    if second_part is None:
+        return modescrc_parse_time(text_of(value), &format)
+    return modescrc_parse_time_parts(text_of(value), text_of(second_part), &format)

@@ -1,19 +1,27 @@
 """Beast records, by regular expression."""
 
+import math
 import re
 
 from ...interface.scanning import Note, Scanned
-from .base import BaseScanner, counter_seconds, is_time
+from .base import BaseScanner
 
-_BODY_SIZES = {0x31: 9, 0x32: 14, 0x33: 21, 0x34: 21, 0x35: 21, 0xE3: 8}
+_BODY_SIZES = {b"1": 9, b"2": 14, b"3": 21, b"4": 21, b"5": 21, b"\xe3": 8, b"W": 1, b"P": 3}
+_BODY_SIZES |= {b"\xecs": 7 + 30, b"\xecl": 7 + 48, b"\xecu": 7 + 552}
 _BYTE = rb"(?:[^\x1a]|\x1a\x1a)"
+_UAT_TEXT = rb"\xeb[ -~\r]{0,4096}"
 _WHOLE = re.compile(
-    rb"\x1a(?:%s|\xe8.{8}|\xe4(?:[^\x1a]{36}|[^\x1a]{0,35}(?=\x1a)))"
-    % b"|".join(b"%c%s{%d}" % (kind, _BYTE, size) for kind, size in _BODY_SIZES.items()),
+    rb"\x1a(?:%s|\xe8.{8}|\xe4(?:[^\x1a]{36}|[^\x1a]{0,35}(?=\x1a))|%s\n)"
+    % (b"|".join(b"%s%s{%d}" % (k, _BYTE, size) for k, size in _BODY_SIZES.items()), _UAT_TEXT),
     re.S,
 )
 # Where no whole record matches, this is as much of one as there is.
-_PART = re.compile(rb"\x1a(?:\xe8.*|\xe4.*|[1-5\xe3]%s*+(?:\x1a\Z)?|\Z)" % _BYTE, re.S)
+_PART = re.compile(
+    rb"\x1a(?:\xe8.*|\xe4.*|%s|(?:%s)%s*+(?:\x1a\Z)?|\xec?\Z)"
+    % (_UAT_TEXT, b"|".join(_BODY_SIZES), _BYTE),
+    re.S,
+)
+_NO_FAULTS = {0xEB: Note.UAT, 0xEC: Note.UAT, ord("W"): Note.COMMAND, ord("P"): Note.COMMAND}
 
 
 def _record_at(data: bytes, start: int, last: bool) -> tuple[str, int]:
@@ -27,7 +35,7 @@ def _record_at(data: bytes, start: int, last: bool) -> tuple[str, int]:
 
 
 class BeastScanner(BaseScanner):
-    _gps_times = _adrift = False
+    _adrift = False
 
     def scan(self, data: bytes | memoryview, last: bool) -> tuple[int, Scanned]:
         data, start = bytes(data), 0
@@ -49,9 +57,7 @@ class BeastScanner(BaseScanner):
                 break
             place = self.position + start
             if kind == "whole":
-                self._take(
-                    data[start + 1], data[start + 2 : end].replace(b"\x1a\x1a", b"\x1a"), place
-                )
+                self._take(data[start + 1], data[start + 2 : end], place)
             elif kind == "cut":
                 self._note(Note.CUT_RECORD, place)
             elif not self._adrift:
@@ -60,19 +66,23 @@ class BeastScanner(BaseScanner):
         self.position += start
         return start, self._hand_over()
 
-    def _take(self, kind: int, body: bytes, place: int) -> None:
-        if kind == 0x32 and body[7] & 0x80:
-            self._note(Note.CUT_FRAME, place)
-        elif kind in (0x32, 0x33):
-            counter = int.from_bytes(body[:6])
-            time = counter_seconds(counter)
-            if self._gps_times and is_time(counter):
-                seconds, nanoseconds = divmod(counter, 1 << 30)
-                time, counter = seconds + nanoseconds / 1e9, 0
-            self._found.append((body[7:], time, body[6], counter))
+    def _take(self, kind: int, escaped: bytes, place: int) -> None:
+        body = escaped.replace(b"\x1a\x1a", b"\x1a")
+        if kind in (0x32, 0x33):
+            outcome = self._stamped(body[7:], int.from_bytes(body[:6]), body[6], place)
+            if isinstance(outcome, Note):
+                self._note(outcome, place)
+            else:
+                self._found.append(outcome)
         elif kind == 0x31:
             self._note(Note.MODE_AC if any(body) else Note.KEEP_ALIVE, place)
         else:
-            if kind == 0x34:
-                self._gps_times = bool(body[7] & 0x10)
-            self._note(Note.STATUS, place)
+            self._note(_NO_FAULTS.get(kind, Note.STATUS), place)
+        if kind == 0x34:
+            is_gps = bool(body[7] & 0x10)
+            self.first_status = self.first_status or (is_gps, len(self._found))
+            if not (self._layout.gps or self._layout.counter_rate):
+                self.gps_times = is_gps
+        elif kind == 0xE8:
+            seconds = int.from_bytes(escaped, "little") / 1000
+            self._wall_clock = seconds if 1e8 < seconds < 5e9 else math.nan

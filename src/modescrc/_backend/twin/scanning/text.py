@@ -1,155 +1,101 @@
-"""Lines of text, by regular expression."""
+"""What lines and tables share: blanks and headings, and the spellings of a frame."""
 
 import math
 import re
-from typing import NamedTuple
 
-from ...interface.scanning import Layout, Note, Scanned, Syntax
-from .base import BaseScanner, counter_seconds
-from .times import parse_date, parse_time
+from ...interface.scanning import ADSBEE_RATE, Layout, Note, TimeOrigin
+from .base import BaseScanner, Frame, is_cut_off
 
-_BLANK = bytes([*range(0x21), *range(0x7F, 0x100)])
-_WRAPPING = _BLANK + b"\"'="
-_SEPARATORS = _WRAPPING + b",;|"
-_MARKER = re.compile(rb"[*@%<]")
-_AVR = re.compile(rb".([0-9a-f]*)[%s]*(;[^*@%%<]*)?" % re.escape(_WRAPPING), re.I | re.S)
-_AIRSPY = re.compile(rb";([0-9a-f]{8});([0-9a-f]{2});([0-9a-f]{2})[0-9a-f]{2}(?![0-9a-f])", re.I)
-_JSON_TOKEN = re.compile(rb'"((?:\\.|[^"])*+)"?|[][{}:]', re.S)
-_JSON_VALUE = re.compile(rb'(?:"(?:\\.|[^"])*+)?[^,}]*', re.S)
+BLANK = bytes([*range(0x21), *range(0x7F, 0x100)])
+WRAPPING = BLANK + b"\"'="
+SEPARATORS = WRAPPING + b",;|"
+AIRSPY = rb";([0-9a-f]{8});([0-9a-f]{2});([0-9a-f]{2})[0-9a-f]{2}(?![0-9a-f])"
 
-
-class _Frame(NamedTuple):
-    data: bytes
-    time: float = math.nan
-    signal: int = 0
-    counter: int = 0
+_ADSBEE = rb";\([^)]*,([0-9a-f]{16})\)"
+_AVR = re.compile(rb".([0-9a-f]*)[%s]*(;[^*@%%<]*)?" % re.escape(WRAPPING), re.I | re.S)
+_HEX = rb"(?:[0-9a-f]{14}){1,2}"
+_SPACED = rb"[0-9a-f]{2}(?: [0-9a-f]{2}){6}(?:(?: [0-9a-f]{2}){7})?"
+_BODY_SIZES = {b"\x1a1": 9, b"\x1a2": 14, b"\x1a3": 21, b"\x1a4": 21}
 
 
-def _frame(
-    digits: bytes, time: float = math.nan, signal: int = 0, counter: int = 0
-) -> _Frame | Note:
-    if not re.fullmatch(rb"(?:[0-9a-fA-F]{14}){1,2}", digits):
-        return Note.NO_FRAME
-    data = bytes.fromhex(digits.decode())
-    cut_off = len(data) == 7 and data[0] & 0x80
-    return Note.CUT_FRAME if cut_off else _Frame(data, time, signal, counter)
-
-
-def _avr(text: bytes, after_time: bool) -> _Frame | Note:
-    if not (match := _AVR.fullmatch(text)):
-        return Note.NO_FRAME
-    marker, (digits, rest) = text[:1], match.groups(b"")
-    time, signal, counter = math.nan, 0, 0
-    if marker in b"*:" or (marker == b"@" and after_time and len(digits) % 14 == 0):
-        if airspy := _AIRSPY.match(rest):
-            ticks, clock, signal = (int(field, 16) for field in airspy.groups())
-            time = ticks / (clock * 2e6) if clock else math.nan
-    else:
-        size = 14 if marker == b"<" else 12
-        counter, signal = int(b"0" + digits[:12], 16), int(b"0" + digits[12:size], 16)
-        time, digits = counter_seconds(counter), digits[size:]
-    if len(digits) == 4 and rest:
-        return Note.MODE_AC if int(digits, 16) or counter else Note.KEEP_ALIVE
-    return _frame(digits, time, signal, counter)
-
-
-def _cell(text: bytes) -> _Frame | Note:
-    if text.startswith((b"*", b":", b"@", b"%", b"<")):
-        return _avr(text, False)
-    if re.search(rb"\d[Ee]\+\d+\Z", text):
-        return Note.SPREADSHEET_NUMBER
-    return _frame(re.sub(rb"^0[xX]", b"", text))
-
-
-def _split(line: bytes, delimiter: bytes) -> list[bytes]:
-    """Quotes count only at the start of a field."""
-    stop = rb"\x00-\x20" if delimiter == b" " else re.escape(delimiter)
-    lead = stop if delimiter == b" " else re.escape(_BLANK.replace(delimiter, b""))
-    return re.findall(rb'[%s]*+((?:"[^"]*"?)*+[^%s]*)(?:[%s]|\Z)' % (lead, stop, stop), line)
-
-
-def _json_fields(line: bytes) -> dict[bytes, bytes]:
-    fields: dict[bytes, bytes] = {}
-    depth, name = 0, b""
-    for token in _JSON_TOKEN.finditer(line):
-        if token[1] is not None:
-            name = token[1]
-        elif token[0] != b":":
-            depth += 1 if token[0] in b"{[" else -1
-        elif depth == 1 and (value := _JSON_VALUE.match(line[token.end() :].lstrip(_BLANK))):
-            fields.setdefault(name, value[0].strip(_BLANK))
-    return fields
+def _unstamped(data: bytes) -> Frame | Note:
+    return Note.CUT_FRAME if is_cut_off(data) else Frame(data)
 
 
 class TextScanner(BaseScanner):
     def __init__(self, layout: Layout) -> None:
-        super().__init__()
-        self._layout = layout
+        super().__init__(layout)
+        self._headings_left = layout.heading_lines
 
-    def scan(self, data: bytes | memoryview, last: bool) -> tuple[int, Scanned]:
-        *lines, rest = bytes(data).split(self._layout.newline)
-        if last and rest:
-            lines, rest = [*lines, rest], b""
-        for line in lines:
-            self.position += 1
-            outcome = self._line(line)
-            if isinstance(outcome, Note):
-                self._note(outcome, self.position)
-            elif outcome:
-                self._found.append(outcome)
-        return len(data) - len(rest), self._hand_over()
+    def _passes_over(self, line: bytes) -> bool:
+        """Whether the line is blank or a heading. It is then counted."""
+        is_blank = not line.strip(SEPARATORS)
+        if not is_blank and not self._headings_left:
+            return False
+        self.position += 1
+        if not is_blank:
+            self._headings_left -= 1
+            self._note(Note.TEXT, self.position)
+        elif len(line) > 3 and len(re.findall(rb"[^\t-~]", line)) > 3:
+            self._note(Note.NO_FRAME, self.position)
+        return True
 
-    def _line(self, line: bytes) -> _Frame | Note | None:
-        layout, content = self._layout, line.strip(_SEPARATORS)
-        if not content:
-            return Note.NO_FRAME if len(re.findall(rb"[^\t-~]", line)) > 3 else None
-        if self.position <= layout.heading_lines:
-            return Note.TEXT
-        outcome: _Frame | Note = Note.NO_FRAME
-        if layout.syntax == Syntax.TABLE:
-            cells = dict(enumerate(_split(line, layout.delimiter)))
-            outcome = self._fields(cells.get(layout.frame_column), cells.get(layout.time_column))
-        elif layout.syntax == Syntax.JSON:
-            if content.startswith(b"{") and content.endswith(b"}"):
-                fields = _json_fields(content)
-                time = fields.get(layout.time_key) if layout.time_key else None
-                outcome = self._fields(
-                    fields.get(layout.frame_key), None if time == b"null" else time
-                )
-        elif not content.startswith(b"#"):
-            outcome = self._free_line(line.strip(_WRAPPING))
-        return Note.TEXT if outcome is Note.NO_FRAME and content.startswith(b"#") else outcome
-
-    def _timed(self, outcome: _Frame | Note, text: bytes) -> _Frame | Note:
-        if isinstance(outcome, Note) or not text:
-            return outcome
-        if math.isnan(time := parse_time(text)):
+    def _timed(self, frame: Frame, time: float) -> Frame:
+        if math.isnan(time):
             self._note(Note.BAD_TIME, self.position)
-            return outcome
-        return outcome._replace(time=time)
+            return frame
+        self.origins |= TimeOrigin.TEXT
+        return frame._replace(time=time)
 
-    def _fields(self, frame: bytes | None, time: bytes | None) -> _Frame | Note:
-        return self._timed(_cell((frame or b"").strip(_WRAPPING)), (time or b"").strip(_WRAPPING))
+    def _trailer(self, text: bytes) -> tuple[float, int]:
+        time, signal = math.nan, 0
+        if airspy := re.match(AIRSPY, text, re.I):
+            ticks, clock, signal = (int(field, 16) for field in airspy.groups())
+            time = ticks / (clock * 2e6) if clock else math.nan
+        elif (adsbee := re.match(_ADSBEE, text, re.I)) and int(adsbee[1], 16):
+            time = int(adsbee[1], 16) / (self._layout.counter_rate or ADSBEE_RATE)
+        self.origins |= 0 if math.isnan(time) else TimeOrigin.OWN_RATE
+        return time, signal
 
-    def _free_line(self, line: bytes) -> _Frame | Note:
-        syntax = self._layout.syntax
-        if marker := re.search(rb"\*", line) or re.match(rb":", line) or _MARKER.search(line):
-            before = line[: marker.start()].strip(_SEPARATORS + b"@")
-            has_time = bool(re.search(rb"\d", before))
-            if _MARKER.search(before):
-                return Note.NO_FRAME
-            outcome = self._timed(_avr(line[marker.start() :], has_time), before * has_time)
-            prose = syntax == Syntax.CONSOLE and marker.start() and outcome is Note.NO_FRAME
-            return Note.TEXT if prose else outcome
-        if syntax == Syntax.CONSOLE:
-            return Note.TEXT
-
-        line = line.strip(_SEPARATORS)
-        word = re.split(b"[%s]" % re.escape(_SEPARATORS), line)[-1]
-        before = line.removesuffix(word).strip(_SEPARATORS)
-        time = parse_time(before)
-        is_date = len(word) == 14 and not math.isnan(parse_date(word))
-        if math.isnan(time) if before else is_date and syntax != Syntax.BARE:
+    def _avr(self, text: bytes, after_time: bool) -> Frame | Note:
+        if not (match := _AVR.fullmatch(text)):
             return Note.NO_FRAME
-        outcome = _cell(word)
-        return outcome if isinstance(outcome, Note) else outcome._replace(time=time)
+        marker, (digits, rest) = text[:1], match.groups(b"")
+        is_plain = marker in b"*:" or (marker == b"@" and after_time and len(digits) % 14 == 0)
+        size = 0 if is_plain else 14 if marker == b"<" else 12
+        stamp, digits = digits[:size], digits[size:]
+        counter, signal = int(b"0" + stamp[:12], 16), int(b"0" + stamp[12:], 16)
+        if len(digits) == 4 and rest:
+            return Note.MODE_AC if int(digits, 16) or counter else Note.KEEP_ALIVE
+        if len(digits) not in (14, 28):
+            return Note.NO_FRAME
+        data = bytes.fromhex(digits.decode())
+        if not is_plain:
+            return self._stamped(data, counter, signal, self.position)
+        frame = Frame(data, *self._trailer(rest))
+        return Note.CUT_FRAME if is_cut_off(data) else frame
+
+    def _beast_in_hex(self, record: bytes) -> Frame | Note:
+        kind, body = record[:2], record[2:]
+        size = _BODY_SIZES.get(kind)
+        if len(body) != size and re.fullmatch(rb"(?:[^\x1a]|\x1a\x1a)*", body):
+            body = body.replace(b"\x1a\x1a", b"\x1a")
+        if len(body) != size:
+            return Note.NO_FRAME
+        if kind == b"\x1a1":
+            return Note.MODE_AC if any(body) else Note.KEEP_ALIVE
+        if kind == b"\x1a4":
+            return Note.STATUS
+        return self._stamped(body[7:], int.from_bytes(body[:6]), body[6], self.position)
+
+    def _cell(self, text: bytes) -> Frame | Note:
+        if text.startswith((b"*", b":", b"@", b"%", b"<")):
+            return self._avr(text, False)
+        text = re.sub(rb"^0[xX]", b"", text)
+        if re.fullmatch(_HEX, text, re.I) or re.fullmatch(_SPACED, text, re.I):
+            return _unstamped(bytes.fromhex(text.decode()))
+        if re.fullmatch(rb"(?:[01]{56}){1,2}", text):
+            return _unstamped(int(text, 2).to_bytes(len(text) // 8))
+        if re.fullmatch(rb"(?:[0-9a-f]{2})+", text, re.I):
+            return self._beast_in_hex(bytes.fromhex(text.decode()))
+        return Note.SPREADSHEET_NUMBER if re.search(rb"\d[Ee]\+\d+\Z", text) else Note.NO_FRAME

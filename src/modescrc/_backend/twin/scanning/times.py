@@ -1,36 +1,164 @@
-"""Epoch numbers and ISO 8601 times."""
+"""Times: numbers, ISO 8601, and dates as people write them."""
 
 import math
 import re
 from datetime import UTC, datetime
 
-_ZONE = rb" ?(?:UTC[Zz]?|[Zz]|(?:UTC)?([+-])([01]\d|2[0-3])(?::?([0-5]\d))?)?"
-_SECONDS = rb"([0-5]\d|60)([.,]\d+)?"
+from ...interface.scanning import DateOrder, TimeFormat
+
+_OFFSET = rb"[+-](?:[01]\d|2[0-3])(?::?[0-5]\d)?"
+_ZONE = rb" ?(?:UTC)?(?:[Zz]|(?P<offset>%s))?" % _OFFSET
+_SECONDS = rb"(?P<second>[0-5]\d|60)(?P<fraction>[.,]\d+)?"
 _DATES = (
-    re.compile(rb"(\d{4})[-/](\d\d)[-/](\d\d)[Tt ](\d\d):(\d\d)(?::%s)?%s" % (_SECONDS, _ZONE)),
-    re.compile(rb"(\d{4})(\d\d)(\d\d)[Tt ]?(\d\d)(\d\d)%s%s" % (_SECONDS, _ZONE)),
+    re.compile(rb"(\d{4})[-/](\d\d)[-/](\d\d)[-Tt _](\d\d):(\d\d)(?::%s)?%s" % (_SECONDS, _ZONE)),
+    re.compile(rb"(\d{4})(\d\d)(\d\d)[-Tt _]?(\d\d)(\d\d)%s%s" % (_SECONDS, _ZONE)),
 )
 _NUMBER = re.compile(rb"\d{1,19}(?:[.,]\d+)?(?:[Ee][+-]?(?:0?\d|1[0-8]))?")
+_SPELLED = re.compile(
+    rb"(?>(?P<date>.*?)(?<!\d)(?P<hour>\d\d?):)(?P<minute>[0-5]\d)(?::%s)?"
+    rb"(?: ?(?P<half>[ap]m)(?![a-z]))?+(?: ?(?P<zone>[a-z]++))?"
+    rb"(?: ?(?P<offset>%s)(?: ?[a-z]++)?(?: \(.*\)\Z)?)?(?: (?P<year>\d{4}))?"
+    % (_SECONDS, _OFFSET),
+    re.S,
+)
+_MONTHS = b"january february march april may june july august september october november december"
+_WEEKDAYS = b"monday tuesday wednesday thursday friday saturday sunday"
+_ZONE_NAMES = {  # by hours east
+    0: b"z utc gmt wet",
+    1: b"west bst cet",
+    2: b"cest eet",
+    3: b"eest",
+    9: b"jst",
+    10: b"aest",
+    11: b"aedt",
+    12: b"nzst",
+    13: b"nzdt",
+    -4: b"edt",
+    -5: b"est cdt",
+    -6: b"mdt",
+    -7: b"mst pdt",
+    -8: b"pst",
+}
+_ZONES = {name: hours for hours, names in _ZONE_NAMES.items() for name in names.split()}
+
+
+def gps_seconds(stamp: int) -> float:
+    seconds, nanoseconds = divmod(stamp, 1 << 30)
+    return seconds + nanoseconds / 1e9 if seconds <= 86400 and nanoseconds < 1e9 else math.nan
+
+
+def _number(text: bytes | None) -> float:
+    return float((text or b"0").replace(b",", b"."))
+
+
+def _east(offset: bytes | None) -> int:
+    digits = (offset or b"+00").replace(b":", b"").ljust(5, b"0")
+    return (int(digits[1:3]) * 3600 + int(digits[3:]) * 60) * (-1 if digits[:1] == b"-" else 1)
+
+
+def _moment(year: int, month: int, day: int, hour: int = 0, minute: int = 0) -> float:
+    try:
+        moment = datetime(year, month, day, hour, minute, tzinfo=UTC).timestamp()
+    except ValueError:
+        return math.nan
+    return moment if 1900 <= year <= 2199 else math.nan
 
 
 def parse_date(text: bytes) -> float:
-    match = _DATES[0].fullmatch(text) or _DATES[1].fullmatch(text)
-    if not match or not 1900 <= int(match[1]) <= 2199:
+    text = re.sub(rb"\A(\d{8}[-Tt _]?\d{6})(\d{3})\Z", rb"\1.\2", text)  # milliseconds
+    if not (match := _DATES[0].fullmatch(text) or _DATES[1].fullmatch(text)):
         return math.nan
-    year, month, day, hour, minute = map(int, match.groups()[:5])
-    second, fraction, sign, zone_hours, zone_minutes = match.groups(b"0")[5:]
-    try:
-        start = datetime(year, month, day, hour, minute, tzinfo=UTC).timestamp()
-    except ValueError:
-        return math.nan
-    east = (int(zone_hours) * 3600 + int(zone_minutes) * 60) * (-1 if sign == b"-" else 1)
-    return start + int(second) - east + float(fraction.replace(b",", b"."))
+    start = _moment(*map(int, match.groups()[:5]))
+    return start + _number(match["second"]) - _east(match["offset"]) + _number(match["fraction"])
 
 
-def parse_time(text: bytes) -> float:
-    date = parse_date(text)
-    if not math.isnan(date) or not _NUMBER.fullmatch(text):
-        return date
-    value = float(text.replace(b",", b"."))
+def _position(word: bytes, names: bytes) -> int:
+    """Counting from 1; 0 if the word is no name, nor three letters or more of one."""
+    fits = [len(word) >= 3 and name.startswith(word) for name in names.split()]
+    return fits.index(True) + 1 if any(fits) else 0
+
+
+def _date_fields(text: bytes) -> tuple[str, list[int], bytes]:
+    """A letter for the kind of each field, their values, and the character after the first."""
+    shape, values, sign = "", [], b""
+    for token in re.finditer(rb"\d+|[a-z]+|[^-,./_: ]", text):
+        word = token[0]
+        if word in (b"t", b"at", b"st", b"nd", b"rd", b"th") or _position(word, _WEEKDAYS):
+            continue
+        sign = sign if shape else text[token.end() :][:1]
+        if word.isdigit():
+            shape += {1: "n", 2: "n", 4: "Y", 8: "C"}.get(len(word), "?")
+        else:
+            shape += "M" if _position(word, _MONTHS) else "D" if word in (b"day", b"days") else "?"
+        values.append(int(word[:9]) if word.isdigit() else _position(word, _MONTHS))
+    return shape, values, sign
+
+
+def _midnight(shape: str, values: list[int], sign: bytes, order: DateOrder) -> float:
+    first, second, third = [*values, 0, 0][:3]
+    year = third + (2000 if shape.endswith("n") else 0)
+    day_first, month_first = _moment(year, second, first), _moment(year, first, second)
+    if shape == "nnY" or (shape == "nnn" and sign != b"-"):
+        if sign == b"." or order == DateOrder.DAY_FIRST:
+            return day_first
+        if order == DateOrder.MONTH_FIRST or second > 12:
+            return month_first
+        return day_first if first > 12 or first == second else math.nan
+    readings = {
+        **dict.fromkeys(("Ynn", "YMn"), _moment(first, second, third)),
+        **dict.fromkeys(("nMY", "nMn"), day_first),
+        "MnY": month_first,
+        "C": _moment(first // 10000, first // 100 % 100, first % 100),
+        "nD": first * 86400,
+    }
+    return readings.get(shape, math.nan)
+
+
+def _spelled(text: bytes, order: DateOrder) -> float:
+    if not (match := _SPELLED.fullmatch(text.lower())):
+        return math.nan
+    hour, zone = int(match["hour"]), _ZONES.get(match["zone"] or b"utc", math.nan)
+    if hour > 23 or (match["half"] and not 1 <= hour <= 12) or (match["offset"] and zone != 0):
+        return math.nan
+    if match["half"]:
+        hour = hour % 12 + (12 if match["half"] == b"pm" else 0)
+    seconds = (hour - zone) * 3600 + int(match["minute"]) * 60 + _number(match["second"])
+    seconds, fraction = seconds - _east(match["offset"]), _number(match["fraction"])
+
+    shape, values, sign = _date_fields(match["date"])
+    if match["year"]:
+        shape = shape + "Y" if shape in ("Mn", "nM") else "?"
+        values.append(int(match["year"]))
+    if shape not in ("", "Mn", "nM"):
+        return _midnight(shape, values, sign, order) + seconds + fraction
+    if not (match["second"] or match["half"]):
+        return math.nan
+    return (seconds if seconds == 86400 else seconds % 86400) + fraction  # a leap second stays
+
+
+def _count(value: float, times: TimeFormat) -> float:
+    if times.gps:
+        return gps_seconds(int(value))
+    if times.rate:
+        return times.origin + value / times.rate
     units = ((1e11, 1), (1e14, 1e3), (1e17, 1e6), (math.inf, 1e9))
     return next(value / per_second for limit, per_second in units if value < limit)
+
+
+def parse_time(
+    text: bytes,
+    times: TimeFormat = TimeFormat(),  # noqa: B008 - it is a tuple
+    second_part: bytes | None = None,
+) -> float:
+    if second_part is not None and times.part_rate:
+        part = _number(second_part) if _NUMBER.fullmatch(second_part) else math.nan
+        return parse_time(text, times) + part / times.part_rate
+    if second_part is not None:
+        fits = text and second_part and len(text + second_part) < 96
+        return parse_time(text + b" " + second_part, times) if fits else math.nan
+    if len(text) >= 2 and text[:1] + text[-1:] in (b"[]", b"()"):
+        text = text[1:-1].strip(bytes([*range(0x21), *range(0x7F, 0x100)]))
+    date = parse_date(text)
+    if _NUMBER.fullmatch(text) and (math.isnan(date) or times.rate or times.gps):
+        return _count(_number(text), times)
+    return _spelled(text, times.order) if math.isnan(date) else date

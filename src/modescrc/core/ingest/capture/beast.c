@@ -11,8 +11,14 @@ enum {
     RECEIVER_ID = 0xE3,
     UUID = 0xE4,
     WALL_CLOCK = 0xE8,
+    UAT_TEXT = 0xEB,
+    UAT = 0xEC,
+    COMMAND = 'W',
+    PING = 'P',
     STAMP_BYTES = 7, /* the time and the signal */
-    LONGEST_BODY = 36,
+    LONGEST_UUID = 36,
+    LONGEST_BODY = STAMP_BYTES + 552,
+    LONGEST_TEXT = 4096,
     GPS_FLAG = 0x10
 };
 
@@ -25,12 +31,29 @@ static size_t body_size(uint8_t type)
     case RADARCAPE_STATUS:
     case RADARCAPE_POSITION: return STAMP_BYTES + LONG_BYTES;
     case RECEIVER_ID: case WALL_CLOCK: return 8;
-    case UUID: return LONGEST_BODY;
+    case UUID: return LONGEST_UUID;
+    case COMMAND: return 1;
+    case PING: return 3;
     default: return 0;
     }
 }
 
+static size_t uat_body_size(uint8_t kind)
+{
+    return kind == 's' ? STAMP_BYTES + 30 : kind == 'l' ? STAMP_BYTES + 48 : kind == 'u' ? LONGEST_BODY : 0;
+}
+
 enum outcome { WHOLE, CUT, NOT_A_RECORD, NEEDS_MORE };
+
+static enum outcome read_text(const uint8_t *p, const uint8_t *end, bool last, const uint8_t **next)
+{
+    const uint8_t *limit = p + smaller((size_t)(end - p), LONGEST_TEXT);
+    while (p < limit && ((*p >= ' ' && *p < 0x7F) || *p == '\r'))
+        p++;
+    bool is_whole = p < end && *p == '\n';
+    *next = p + is_whole;
+    return is_whole ? WHOLE : p < end || last ? CUT : NEEDS_MORE;
+}
 
 /* Reads the record whose 1A is at `p`, and leaves in `next` where to carry on. */
 static enum outcome read_record(const uint8_t *p, const uint8_t *end, bool last, uint8_t *body,
@@ -41,10 +64,14 @@ static enum outcome read_record(const uint8_t *p, const uint8_t *end, bool last,
     if (end - p < 2)
         return ran_out;
     uint8_t type = p[1];
-    size_t size = body_size(type);
+    p += 2;
+    if (type == UAT_TEXT)
+        return read_text(p, end, last, next);
+    if (type == UAT && p == end)
+        return ran_out;
+    size_t size = type == UAT ? uat_body_size(*p++) : body_size(type);
     if (!size)
         return NOT_A_RECORD;
-    p += 2;
     for (size_t i = 0; i < size; i++) {
         if (type == UUID && (p == end ? last : *p == ESCAPE))
             break;
@@ -65,10 +92,22 @@ static enum outcome read_record(const uint8_t *p, const uint8_t *end, bool last,
     return WHOLE;
 }
 
-/* 18 bits of seconds since midnight, then 30 of nanoseconds. */
-INLINE double gps_seconds(uint64_t stamp)
+static void take_status(scanner *s, bool is_gps)
 {
-    return (double)(int32_t)(stamp >> 30) + (double)(int32_t)(stamp & 0x3FFFFFFF) / 1e9;
+    if (!s->has_status) {
+        s->has_status = true;
+        s->first_status_is_gps = is_gps;
+        s->before_status = s->count;
+    }
+    if (!s->clock_is_given)
+        s->gps_times = is_gps;
+}
+
+/* Milliseconds since 1970. Any that are not from 1973 to 2128 are damage. */
+static void take_wall_clock(scanner *s, uint64_t milliseconds)
+{
+    bool is_sound = milliseconds > 100000000000u && milliseconds < 5000000000000u;
+    s->wall_clock = is_sound ? (double)(int64_t)milliseconds / 1e3 : 0;
 }
 
 static void take_record(scanner *s, uint8_t type, const uint8_t *body, uint64_t place)
@@ -77,16 +116,21 @@ static void take_record(scanner *s, uint8_t type, const uint8_t *body, uint64_t 
     if (type == SHORT_FRAME && data[0] >> 7) {
         note(s, NOTE_CUT_FRAME, place);
     } else if (type == SHORT_FRAME || type == LONG_FRAME) {
-        uint64_t stamp = load_be64(body) >> 16;
-        bool gps = s->gps_times && is_time(stamp);
-        emit(s, data, body_size(type) - STAMP_BYTES,
-             gps ? gps_seconds(stamp) : counter_seconds(stamp),
-             gps ? 0 : stamp, data[-1]);
+        uint64_t counter = load_be64(body) >> 16;
+        if (is_bad_stamp(s, counter))
+            note(s, NOTE_BAD_TIME, place);
+        emit(s, data, body_size(type) - STAMP_BYTES, stamp_of(s, counter, data[-1]));
     } else if (type == MODE_AC) {
         note(s, load_be64(body) || body[8] ? NOTE_MODE_AC : NOTE_KEEP_ALIVE, place);
+    } else if (type == UAT || type == UAT_TEXT) {
+        note(s, NOTE_UAT, place);
+    } else if (type == COMMAND || type == PING) {
+        note(s, NOTE_COMMAND, place);
     } else {
         if (type == RADARCAPE_STATUS)
-            s->gps_times = data[0] & GPS_FLAG;
+            take_status(s, data[0] & GPS_FLAG);
+        if (type == WALL_CLOCK)
+            take_wall_clock(s, load_le64(body));
         note(s, NOTE_STATUS, place);
     }
 }
@@ -104,7 +148,6 @@ static const uint8_t *take_plain_records(scanner *s, const uint8_t *p, const uin
 {
     enum { SHORT_RECORD = 2 + STAMP_BYTES + SHORT_BYTES, LONG_RECORD = SHORT_RECORD + SHORT_BYTES };
     uint8_t *row = s->frames + s->count * LONG_BYTES, *signal = s->signal;
-    double *time = s->time;
     uint64_t *counter = s->counter;
     size_t count = s->count;
     for (; end - p >= LONG_RECORD; count++, row += LONG_BYTES) {
@@ -112,19 +155,19 @@ static const uint8_t *take_plain_records(scanner *s, const uint8_t *p, const uin
         if (UNLIKELY(p[0] != ESCAPE || is_long > 1))
             break;
         const uint8_t *next = p + SHORT_RECORD + is_long * SHORT_BYTES;
-        uint64_t stamp = load_be64(p + 2), middle, tail;
+        uint64_t ticks = load_be64(p + 2), middle, tail;
         memcpy(&middle, p + SHORT_RECORD - 8, 8);
         memcpy(&tail, next - 8, 8);
-        uint64_t marks = escape_marks(stamp) | escape_marks(middle) | escape_marks(tail);
-        if (UNLIKELY((marks & 0x8080808080808080u) || (size_t)(p[9] >> 7) > is_long))
+        uint64_t marks = escape_marks(ticks) | escape_marks(middle) | escape_marks(tail);
+        if (UNLIKELY((marks & 0x8080808080808080u) || (size_t)(p[9] >> 7) > is_long ||
+                     is_bad_stamp(s, ticks >> 16)))
             break;
         tail &= 0 - (uint64_t)is_long;
         memcpy(row + LONG_BYTES - 8, &tail, 8);
         memcpy(row, p + 9, 4);
         memcpy(row + 3, p + 12, 4);
-        signal[count] = (uint8_t)(stamp >> 8);
-        counter[count] = stamp >> 16;
-        time[count] = counter_seconds(stamp >> 16);
+        signal[count] = (uint8_t)(ticks >> 8);
+        counter[count] = ticks >> 16;
         p = next;
     }
     s->adrift &= count == s->count;
@@ -140,11 +183,17 @@ static void go_adrift(scanner *s, uint64_t place)
     s->adrift = true;
 }
 
-size_t modescrc_scan_beast(scanner *s, const uint8_t *data, size_t size, bool last)
+size_t modescrc_scan_beast(scanner *s, const modescrc_kernel *kernel, const uint8_t *data,
+                           size_t size, bool last)
 {
     const uint8_t *p = data, *end = data + size, *next;
     uint8_t body[LONGEST_BODY];
-    while ((p = s->gps_times ? p : take_plain_records(s, p, end)) < end) {
+    for (;;) {
+        size_t first = s->count;
+        p = take_plain_records(s, p, end);
+        modescrc_time_counters(s, kernel, first);
+        if (p == end)
+            break;
         uint64_t place = s->position + (uint64_t)(p - data);
         enum outcome outcome = *p == ESCAPE ? read_record(p, end, last, body, &next) : NOT_A_RECORD;
         if (outcome == NEEDS_MORE)

@@ -6,22 +6,24 @@
 #ifndef MODESCRC_SCAN_H
 #define MODESCRC_SCAN_H
 
-#include <math.h>
-
 #include "../../parity/kernels/kernel.h"
+#include "times.h"
 
 enum note {
     NOTE_MODE_AC,
     NOTE_KEEP_ALIVE,
     NOTE_STATUS,
+    NOTE_UAT,
+    NOTE_COMMAND,
     NOTE_TEXT,
-    NOTE_CUT_RECORD, /* from here on they are faults, and their places are kept */
+    NOTE_CUT_RECORD, /* from here on they are faults */
     NOTE_STRAY_BYTES,
     NOTE_CUT_FRAME,
     NOTE_NO_FRAME,
     NOTE_SPREADSHEET_NUMBER,
     NOTE_BAD_TIME,
-    NOTE_KINDS
+    NOTE_KINDS,
+    TAKEN = NOTE_KINDS /* the outcome of a record that gave a frame */
 };
 
 enum syntax {
@@ -33,46 +35,93 @@ enum syntax {
     SYNTAX_JSON
 };
 
-enum { PLACES_KEPT = 5, SMALLEST_RECORD = 14 };
+enum { PLACES_KEPT = 5, SMALLEST_RECORD = 14, MOST_CELLS = 4, CELL_BYTES = 32 };
+
+/* What is taken from a row. A time may have a second part, and cells are copied as text. */
+enum role { ROLE_FRAME, ROLE_TIME, ROLE_TIME_PART, ROLE_CELL, ROLES = ROLE_CELL + MOST_CELLS };
+
+/* Where times came from, as bits. */
+enum origin { FROM_COUNTER = 1, FROM_GPS = 2, FROM_WALL_CLOCK = 4, FROM_TEXT = 8, FROM_OWN_RATE = 16 };
 
 typedef struct {
-    const uint8_t *start, *end;
-} text;
+    double time;
+    uint64_t counter;
+    uint8_t signal;
+} stamp;
 
 typedef struct {
     enum syntax syntax;
     uint8_t newline, delimiter;
-    int frame_column, time_column; /* -1: no times */
-    text frame_key, time_key;
-    uint64_t heading_lines;
+    uint64_t heading_lines; /* still to come; blank lines do not count */
+    bool every_row;         /* rows of a table that have no frame are kept too */
+    int columns[ROLES]; /* -1: none */
+    text keys[ROLES];   /* NULL: none */
+    time_format times;
+    bool late_times;     /* a frame's time comes some lines below it, after "epoch:" */
+    double counter_rate; /* 0: each format's own */
+    bool gps_times, clock_is_given;
 
     uint64_t position; /* bytes of Beast, or lines of text, used so far */
-    bool gps_times, adrift;
     uint64_t notes[NOTE_KINDS], places[NOTE_KINDS][PLACES_KEPT];
+    unsigned origins;
 
-    /* Output. The caller makes room for size / SMALLEST_RECORD + 1 frames. */
+    /* Beast. The first status record, and how many frames of that scan came before it. */
+    bool adrift, has_status, first_status_is_gps;
+    size_t before_status;
+    double wall_clock; /* 0: none */
+
+    /* Text. A line of several frames may be used bit by bit; its time holds for them all. */
+    bool inside_line;
+    double line_time;
+    /* The last frame may still get a late time, and is held back between scans. */
+    bool awaits_time;
+    uint8_t held_frame[LONG_BYTES];
+    stamp held_stamp;
+
+    /* Output. The caller makes room for modescrc_most_rows() rows. */
     size_t count;
     uint8_t *frames, *signal;
     double *time;
     uint64_t *counter;
+    uint64_t *place; /* of each row of a table, unless NULL */
+    /* With `every_row`: its note or 0, and those of its cells that are not NULL. */
+    uint8_t *fault, *cells[MOST_CELLS], *is_number[MOST_CELLS];
 } scanner;
 
-size_t modescrc_scan_beast(scanner *s, const uint8_t *data, size_t size, bool last);
+size_t modescrc_most_rows(const scanner *s, const uint8_t *data, size_t size);
+size_t modescrc_scan_beast(scanner *s, const modescrc_kernel *kernel, const uint8_t *data,
+                           size_t size, bool last);
 size_t modescrc_scan_text(scanner *s, const modescrc_kernel *kernel, const uint8_t *data,
                           size_t size, bool last);
 
-/* One line, without its newline, as the scanner's syntax has it. */
-void modescrc_scan_line(scanner *s, text line);
-
-/* For tables and JSON: the two values, without their quotes. Either may be empty. */
+/* A table that is already in columns, as Arrow holds strings. `offsets` is NULL for a role
+ * that has none. The caller makes room for count + 1 rows. */
 typedef struct {
-    text frame, time;
-} fields;
-fields modescrc_find_fields(const scanner *s, text line);
+    const uint8_t *data;
+    const int64_t *offsets;
+} text_column;
+void modescrc_scan_columns(scanner *s, const modescrc_kernel *kernel,
+                           const text_column columns[ROLES], size_t count);
 
-/* Seconds from an epoch number or an ISO 8601 time; NaN for anything else. */
-double modescrc_parse_time(text value);
-bool modescrc_is_compact_date(text value);
+/* The scanners' parts. */
+
+/* A line without its newline, or the start of one. Gives the place up to which it was used. */
+const uint8_t *modescrc_scan_line(scanner *s, text line, bool is_whole);
+
+/* A frame in any of its spellings. Both give TAKEN, or the note that is due. */
+enum note modescrc_take_cell(scanner *s, text cell);
+enum note modescrc_take_avr(scanner *s, text record, bool after_time);
+/* The end of what Airspy or ADSBee write after a record's semicolon, which is at `t.start`. */
+const uint8_t *modescrc_trailer_end(text t);
+
+/* A row of a table or a JSON object, whatever it holds. */
+void modescrc_take_row(scanner *s, text line, bool is_comment);
+/* Up to `limit` rows whose frames are bare hex. Gives the place after them. */
+const uint8_t *modescrc_take_rows(scanner *s, const modescrc_kernel *kernel, const uint8_t *p,
+                                  const uint8_t *end, size_t limit);
+
+/* Gives the rows from `first` on, which have their counters, their times. */
+void modescrc_time_counters(scanner *s, const modescrc_kernel *kernel, size_t first);
 
 INLINE void note(scanner *s, enum note kind, uint64_t place)
 {
@@ -81,31 +130,47 @@ INLINE void note(scanner *s, enum note kind, uint64_t place)
     s->notes[kind]++;
 }
 
-INLINE size_t size_of(text t)
+INLINE bool is_bad_stamp(const scanner *s, uint64_t counter)
 {
-    return (size_t)(t.end - t.start);
+    return s->gps_times && is_time(counter) && !is_gps_stamp(counter);
 }
 
-/* Zero is no time; FF004D4C41xx marks multilaterated frames, and all ones a made-up one. */
-INLINE bool is_time(uint64_t counter)
+/* Only a 12 MHz counter, or a marker, is handed on as it came. */
+INLINE stamp stamp_of(scanner *s, uint64_t counter, uint8_t signal)
 {
-    return counter - 1 < 0xFFFFFFFFFFFEu && counter >> 8 != 0xFF004D4C41u;
+    if (!is_time(counter)) {
+        s->origins |= s->wall_clock ? FROM_WALL_CLOCK : 0;
+        return (stamp){s->wall_clock ? s->wall_clock : NAN, counter, signal};
+    }
+    s->origins |= s->gps_times ? FROM_GPS : FROM_COUNTER;
+    if (s->gps_times)
+        return (stamp){gps_seconds(counter), 0, signal};
+    double rate = s->counter_rate ? s->counter_rate : BEAST_RATE;
+    return (stamp){(double)(int64_t)counter / rate, rate == BEAST_RATE ? counter : 0, signal};
 }
 
-INLINE double counter_seconds(uint64_t counter)
-{
-    return is_time(counter) ? (double)(int64_t)counter / 12e6 : NAN;
-}
-
-INLINE void emit(scanner *s, const uint8_t *frame, size_t size, double time, uint64_t counter,
-                 uint8_t signal)
+INLINE void emit(scanner *s, const uint8_t *frame, size_t size, stamp at)
 {
     uint8_t *row = s->frames + s->count * LONG_BYTES;
-    memset(row, 0, LONG_BYTES);
-    memcpy(row, frame, size);
-    s->time[s->count] = time;
-    s->counter[s->count] = counter;
-    s->signal[s->count++] = signal;
+    memcpy(row, frame, SHORT_BYTES);
+    if (size == LONG_BYTES)
+        memcpy(row + SHORT_BYTES, frame + SHORT_BYTES, SHORT_BYTES);
+    else
+        memset(row + SHORT_BYTES, 0, SHORT_BYTES);
+    s->time[s->count] = at.time;
+    s->counter[s->count] = at.counter;
+    s->signal[s->count++] = at.signal;
+}
+
+/* A time written beside the frame just taken outranks a counter. */
+INLINE void set_time(scanner *s, double time)
+{
+    if (isnan(time)) {
+        note(s, NOTE_BAD_TIME, s->position);
+    } else {
+        s->time[s->count - 1] = time;
+        s->origins |= FROM_TEXT;
+    }
 }
 
 #endif

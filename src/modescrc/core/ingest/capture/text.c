@@ -30,53 +30,27 @@ INLINE const uint8_t *take_run(scanner *s, const modescrc_kernel *kernel, const 
     /* A counter's 12 digits and the two after them parse as a short frame would. */
     size_t good = has_stamp ? kernel->parse_hex(stamps, all_short, count, stamp_rows) : count;
     good = kernel->parse_hex(frames, is_long, good, s->frames + s->count * LONG_BYTES);
-    double *time = s->time + s->count;
-    uint64_t *counter = s->counter + s->count;
-    uint8_t *signal = s->signal + s->count;
+    const size_t first = s->count;
+    uint64_t *counter = s->counter + first;
+    uint8_t *signal = s->signal + first;
     for (size_t i = 0; i < good; i++) {
-        uint64_t stamp = has_stamp ? load_be64(stamp_rows + i * LONG_BYTES) : 0;
-        counter[i] = stamp >> 16;
-        time[i] = counter_seconds(stamp >> 16);
-        signal[i] = marker == '<' ? (uint8_t)(stamp >> 8) : 0;
+        uint64_t ticks = has_stamp ? load_be64(stamp_rows + i * LONG_BYTES) : 0;
+        counter[i] = ticks >> 16;
+        signal[i] = marker == '<' ? (uint8_t)(ticks >> 8) : 0;
     }
+    for (size_t i = 0; has_stamp && s->gps_times && i < good; i++)
+        good = is_bad_stamp(s, counter[i]) ? i : good;
     s->count += good;
     s->position += good;
+    modescrc_time_counters(s, kernel, first);
     return good < count ? frames[good] - prefix : p;
-}
-
-/* The same for rows whose frame is bare hex, and whose time is sound or missing. */
-static const uint8_t *take_rows(scanner *s, const modescrc_kernel *kernel, const uint8_t *p,
-                                const uint8_t *end, size_t limit)
-{
-    const uint8_t *frames[BLOCK_ROWS], *lines[BLOCK_ROWS + 1], *stop;
-    uint8_t is_long[BLOCK_ROWS];
-    size_t count = 0;
-    for (; count < limit && (stop = memchr(p, '\n', (size_t)(end - p))) != NULL; count++) {
-        fields found = modescrc_find_fields(s, (text){p, stop});
-        size_t digits = size_of(found.frame), longer = digits == 2 * LONG_BYTES;
-        double time = size_of(found.time) ? modescrc_parse_time(found.time) : NAN;
-        if (digits != (longer + 1) * 2 * SHORT_BYTES || (isnan(time) && size_of(found.time)))
-            break;
-        s->time[s->count + count] = time;
-        frames[count] = found.frame.start;
-        is_long[count] = (uint8_t)longer;
-        lines[count] = p;
-        p = stop + 1;
-    }
-    lines[count] = p;
-    size_t good = kernel->parse_hex(frames, is_long, count, s->frames + s->count * LONG_BYTES);
-    memset(s->counter + s->count, 0, good * sizeof *s->counter);
-    memset(s->signal + s->count, 0, good);
-    s->count += good;
-    s->position += good;
-    return lines[good];
 }
 
 static const uint8_t *take_regular_lines(scanner *s, const modescrc_kernel *kernel,
                                          const uint8_t *p, const uint8_t *end, size_t limit)
 {
     if (s->syntax >= SYNTAX_TABLE)
-        return take_rows(s, kernel, p, end, limit);
+        return modescrc_take_rows(s, kernel, p, end, limit);
     switch (*p) {
     case '*': return take_run(s, kernel, p, end, limit, '*', 1);
     case '@': return take_run(s, kernel, p, end, limit, '@', 13);
@@ -85,26 +59,59 @@ static const uint8_t *take_regular_lines(scanner *s, const modescrc_kernel *kern
     }
 }
 
+static void hold_last_frame(scanner *s)
+{
+    size_t row = --s->count;
+    memcpy(s->held_frame, s->frames + row * LONG_BYTES, LONG_BYTES);
+    s->held_stamp = (stamp){s->time[row], s->counter[row], s->signal[row]};
+}
+
 size_t modescrc_scan_text(scanner *s, const modescrc_kernel *kernel, const uint8_t *data,
                           size_t size, bool last)
 {
     const uint8_t *p = data, *end = data + size;
     size_t limit = BLOCK_ROWS;
+    if (s->awaits_time)
+        emit(s, s->held_frame, LONG_BYTES, s->held_stamp);
     while (p < end) {
-        if (s->newline == '\n' && p - data >= HEX_LEAD && s->position >= s->heading_lines) {
+        if (*p == s->newline) {
+            s->position++;
+            p++;
+            continue;
+        }
+        if (s->newline == '\n' && p - data >= HEX_LEAD && !s->heading_lines && !s->inside_line) {
             size_t before = s->count;
             p = take_regular_lines(s, kernel, p, end, limit);
             /* Short runs, when long ones keep failing, bound the work that is thrown away. */
             limit = smaller(BLOCK_ROWS, 2 * (s->count - before) + 2);
-            if (s->count > before)
+            if (s->count > before) {
+                s->awaits_time = s->late_times;
                 continue;
+            }
         }
-        const uint8_t *stop = memchr(p, s->newline, (size_t)(end - p));
-        if (!stop && !last)
+        const uint8_t *stop = find_byte((text){p, end}, s->newline);
+        p = modescrc_scan_line(s, (text){p, stop}, stop < end || last);
+        if (stop == end)
             break;
-        s->position++;
-        modescrc_scan_line(s, (text){p, stop ? stop : end});
-        p = stop ? stop + 1 : end;
+        p++;
     }
+    s->awaits_time &= !last;
+    if (s->awaits_time)
+        hold_last_frame(s);
     return (size_t)(p - data);
+}
+
+size_t modescrc_most_rows(const scanner *s, const uint8_t *data, size_t size)
+{
+    /* Beyond the whole records: one held back, one with no end, and one to write past. */
+    size_t rows = 3;
+    if (!s->every_row)
+        return rows + size / SMALLEST_RECORD;
+    for (size_t start = 0; start < size; start += 240) { /* a count in a byte vectorises well */
+        uint8_t lines = 0;
+        for (size_t i = start; i < smaller(size, start + 240); i++)
+            lines = (uint8_t)(lines + (data[i] == s->newline));
+        rows += lines;
+    }
+    return rows;
 }

@@ -1,32 +1,5 @@
-/* Times as logs write them: epoch numbers and ISO 8601. */
-#include "scan.h"
-
-INLINE bool at_digit(const text *t)
-{
-    return t->start < t->end && *t->start >= '0' && *t->start <= '9';
-}
-
-INLINE bool skip(text *t, const char *choices)
-{
-    for (; t->start < t->end && *choices; choices++)
-        if (*t->start == (uint8_t)*choices) {
-            t->start++;
-            return true;
-        }
-    return false;
-}
-
-/* Exactly `digits` digits, from `low` to `high`; else -1. */
-INLINE int take_number(text *t, int digits, int low, int high)
-{
-    int value = 0;
-    while (digits--) {
-        if (!at_digit(t))
-            return -1;
-        value = value * 10 + (*t->start++ - '0');
-    }
-    return value >= low && value <= high ? value : -1;
-}
+/* The times that most logs write, read quickly: numbers and ISO 8601. */
+#include "times.h"
 
 /* Takes up to `most` digits, and gives how many. */
 INLINE int take_digits(text *t, int most, uint64_t *value)
@@ -53,7 +26,6 @@ static const double powers_of_ten[MOST_DECIMALS + 1] = {
     1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9,
     1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18};
 
-/* NaN if there is a point with no digit after it. */
 INLINE double take_fraction(text *t)
 {
     uint64_t value;
@@ -65,11 +37,15 @@ INLINE double take_fraction(text *t)
     return count ? (double)(int64_t)value / powers_of_ten[count] : NAN;
 }
 
-/* Days since 1970-01-01, or NaN. */
-static double days_to(int year, int month, int day)
+double modescrc_take_fraction(text *t)
+{
+    return take_fraction(t);
+}
+
+double modescrc_days_since_1970(int year, int month, int day)
 {
     static const int before_month[] = {0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, 365};
-    if (year < 0 || month < 0 || day < 0)
+    if (year < 1900 || year > 2199 || month < 1 || month > 12 || day < 1)
         return NAN;
     int leap = year % 4 == 0 && (year % 100 != 0 || year % 400 == 0), past = year - 1;
     if (day > before_month[month] - before_month[month - 1] + (month == 2 && leap))
@@ -78,21 +54,24 @@ static double days_to(int year, int month, int day)
     return from_year_1 - 719162 + before_month[month - 1] + (month > 2 && leap) + day - 1;
 }
 
-/* Seconds east of UTC, or NaN. No zone means UTC. */
-static double take_zone(text *t)
+double modescrc_take_offset(text *t)
 {
-    skip(t, " ");
-    if (size_of(*t) == 3 && !memcmp(t->start, "UTC", 3))
-        t->start += 3;
-    if (!size_of(*t) || skip(t, "Zz"))
-        return 0;
     int sign = skip(t, "+") ? 1 : skip(t, "-") ? -1 : 0;
     int hours = take_number(t, 2, 0, 23);
-    int minutes = skip(t, ":") || size_of(*t) ? take_number(t, 2, 0, 59) : 0;
+    int minutes = skip(t, ":") || at_digit(t) ? take_number(t, 2, 0, 59) : 0;
     return sign && hours >= 0 && minutes >= 0 ? sign * (hours * 3600.0 + minutes * 60) : NAN;
 }
 
-/* 2024-04-26T07:00:01.5+02:00 and its kin, or 20240426070001. */
+/* No zone means UTC. */
+static double take_zone(text *t)
+{
+    skip(t, " ");
+    if (starts_with(*t, "UTC"))
+        t->start += 3;
+    return !size_of(*t) || skip(t, "Zz") ? 0 : modescrc_take_offset(t);
+}
+
+/* 2024-04-26T07:00:01.5+02:00 and its kin, or 20240426070001, perhaps with milliseconds. */
 NOINLINE static double parse_date(text t)
 {
     int year = take_number(&t, 4, 1900, 2199);
@@ -100,20 +79,25 @@ NOINLINE static double parse_date(text t)
     int month = take_number(&t, 2, 1, 12);
     bool ok = !spaced || skip(&t, "-/");
     int day = take_number(&t, 2, 1, 31);
-    ok &= skip(&t, "Tt ") || !spaced;
+    ok &= skip(&t, "Tt _-") || !spaced;
     int hour = take_number(&t, 2, 0, 23);
     ok &= !spaced || skip(&t, ":");
     int minute = take_number(&t, 2, 0, 59);
     bool has_seconds = !spaced || skip(&t, ":");
     int second = has_seconds ? take_number(&t, 2, 0, 60) : 0;
-    double fraction = has_seconds ? take_fraction(&t) : 0, zone = take_zone(&t);
+    double fraction = has_seconds ? take_fraction(&t) : 0;
+    if (!spaced && size_of(t) == 3 && at_digit(&t)) {
+        int milliseconds = take_number(&t, 3, 0, 999);
+        fraction = milliseconds < 0 ? NAN : milliseconds / 1e3;
+    }
+    double zone = take_zone(&t);
     if (!ok || hour < 0 || minute < 0 || second < 0 || size_of(t))
         return NAN;
-    return days_to(year, month, day) * 86400 + hour * 3600 + minute * 60 + second - zone + fraction;
+    double midnight = modescrc_days_since_1970(year, month, day) * 86400;
+    return midnight + hour * 3600 + minute * 60 + second - zone + fraction;
 }
 
-/* Seconds, or the milli-, micro- or nanoseconds that its size implies. */
-static double parse_epoch(text t)
+INLINE double parse_number(text t)
 {
     uint64_t whole;
     int digits = take_digits(&t, 19, &whole);
@@ -126,19 +110,54 @@ static double parse_epoch(text t)
         double scale = exponent < 0 ? NAN : powers_of_ten[exponent];
         value = negative ? value / scale : value * scale;
     }
-    if (!digits || size_of(t))
-        return NAN;
+    return digits && !size_of(t) ? value : NAN;
+}
+
+INLINE double number_seconds(double value, const time_format *format)
+{
+    if (format->gps)
+        return value < 0x1p48 ? gps_seconds((uint64_t)value) : NAN;
+    if (format->rate)
+        return format->origin + value / format->rate;
     return value < 1e11 ? value : value / (value < 1e14 ? 1e3 : value < 1e17 ? 1e6 : 1e9);
 }
 
-double modescrc_parse_time(text value)
+INLINE double parse_bare_time(text value, const time_format *format)
 {
-    if (size_of(value) >= 14 && (value.start[0] == '2' || value.start[1] == '9')) {
-        double date = parse_date(value);
-        if (!isnan(date))
-            return date;
-    }
-    return parse_epoch(value);
+    /* Digits that make a date are one, unless they are known to be a count. */
+    bool is_count = format->rate || format->gps;
+    bool may_be_date = size_of(value) >= 14 && (value.start[0] == '2' || value.start[1] == '9');
+    double time = may_be_date && !is_count ? parse_date(value) : NAN;
+    if (!isnan(time))
+        return time;
+    if (!isnan(time = parse_number(value)))
+        return number_seconds(time, format);
+    if (may_be_date && is_count && !isnan(time = parse_date(value)))
+        return time;
+    return modescrc_parse_spelled_time(value, format->order);
+}
+
+double modescrc_parse_time(text value, const time_format *format)
+{
+    if (size_of(value) >= 2 && UNLIKELY(!is_digit(*value.start)) &&
+        ((*value.start == '[' && value.end[-1] == ']') ||
+         (*value.start == '(' && value.end[-1] == ')')))
+        value = trim((text){value.start + 1, value.end - 1}, is_blank);
+    return parse_bare_time(value, format);
+}
+
+double modescrc_parse_time_parts(text first, text second, const time_format *format)
+{
+    uint8_t joined[96];
+    size_t front = size_of(first), back = size_of(second);
+    if (format->part_rate)
+        return modescrc_parse_time(first, format) + parse_number(second) / format->part_rate;
+    if (!front || !back || front + back >= sizeof joined)
+        return NAN;
+    memcpy(joined, first.start, front);
+    joined[front] = ' ';
+    memcpy(joined + front + 1, second.start, back);
+    return modescrc_parse_time((text){joined, joined + front + 1 + back}, format);
 }
 
 bool modescrc_is_compact_date(text value)

@@ -1,0 +1,108 @@
+/* Finds the wanted values in a table's row or a JSON object. Part of rows.c. */
+#ifndef MODESCRC_FIELDS_H
+#define MODESCRC_FIELDS_H
+
+#include "scan.h"
+
+static const text no_text = {NULL, NULL};
+
+/* Takes the next field off `rest`. A delimiter of ' ' stands for any run of blanks. */
+INLINE text next_field(text *rest, uint8_t delimiter)
+{
+    const uint8_t *p = rest->start, *end = rest->end;
+    while (p < end && (delimiter == ' ' ? *p <= ' ' : is_blank(*p) && *p != delimiter))
+        p++;
+    text field = {p, p};
+    while (p < end && *p == '"') { /* a doubled quote simply opens the next stretch */
+        const uint8_t *close = memchr(p + 1, '"', (size_t)(end - p - 1));
+        p = close ? close + 1 : end;
+    }
+    if (delimiter == ' ') {
+        while (p < end && *p > ' ')
+            p++;
+    } else {
+        const uint8_t *stop = memchr(p, delimiter, (size_t)(end - p));
+        p = stop ? stop : end;
+    }
+    field.end = p;
+    rest->start = p + (p < end);
+    return field;
+}
+
+INLINE void find_in_table(const scanner *s, text line, int roles, text *found)
+{
+    int last = -1;
+    for (int role = 0; role < roles; role++)
+        last = s->columns[role] > last ? s->columns[role] : last;
+    for (int i = 0; i <= last && size_of(line); i++) {
+        text field = next_field(&line, s->delimiter);
+        for (int role = 0; role < roles; role++)
+            if (i == s->columns[role])
+                found[role] = field;
+    }
+}
+
+/* `p` is at an opening quote; gives the closing one, or `end`. */
+INLINE const uint8_t *string_end(const uint8_t *p, const uint8_t *end)
+{
+    for (p++; p < end && *p != '"'; p++)
+        p += *p == '\\' && p + 1 < end;
+    return p;
+}
+
+INLINE bool is_key(text name, text key)
+{
+    return key.start && name.start && size_of(name) == size_of(key) &&
+           !memcmp(name.start, key.start, size_of(key));
+}
+
+/* `t` starts after the colon. A string keeps its quotes. */
+INLINE text json_value(text t)
+{
+    t = trim_start(t, is_blank);
+    const uint8_t *stop = size_of(t) && *t.start == '"' ? string_end(t.start, t.end) : t.start;
+    while (stop < t.end && *stop != ',' && *stop != '}')
+        stop++;
+    t = trim((text){t.start, stop}, is_blank);
+    return size_of(t) == 4 && starts_with(t, "null") ? (text){t.start, t.start} : t;
+}
+
+/* Follows strings and nesting, so that only the outer object's own keys count. */
+INLINE void find_in_json(const scanner *s, text line, int roles, text *found)
+{
+    text name = no_text;
+    line = trim(line, is_separator);
+    if (!size_of(line) || *line.start != '{' || line.end[-1] != '}')
+        return;
+    long depth = 0, missing = 0;
+    for (int role = 0; role < roles; role++)
+        missing += s->keys[role].start != NULL;
+    for (const uint8_t *p = line.start; p < line.end && missing; p++) {
+        if (*p == '"') {
+            name = (text){p + 1, string_end(p, line.end)};
+            if ((p = name.end) == line.end)
+                break;
+        } else if (*p == ':' && depth == 1) {
+            for (int role = 0; role < roles; role++)
+                if (is_key(name, s->keys[role]) && !found[role].start) {
+                    found[role] = json_value((text){p + 1, line.end});
+                    missing--;
+                }
+        } else {
+            depth += (*p == '{' || *p == '[') - (*p == '}' || *p == ']');
+        }
+    }
+}
+
+/* The values of the first `roles` roles, as they are written. Any may be empty. */
+INLINE void find_fields(const scanner *s, text line, int roles, text *found)
+{
+    for (int role = 0; role < roles; role++)
+        found[role] = no_text;
+    if (s->syntax == SYNTAX_JSON)
+        find_in_json(s, line, roles, found);
+    else
+        find_in_table(s, line, roles, found);
+}
+
+#endif

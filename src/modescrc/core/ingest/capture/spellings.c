@@ -1,0 +1,179 @@
+/* One frame, in each of the ways that text spells it. docs/captures.md gives the forms. */
+#include "../../parity/hex_digits.h"
+#include "scan.h"
+
+static const stamp no_stamp = {NAN, 0, 0};
+
+static uint64_t hex_number(const uint8_t *digits, size_t count)
+{
+    uint64_t value = 0;
+    while (count--)
+        value = value << 4 | (modescrc_hex_digits[*digits++] & 0xF);
+    return value;
+}
+
+INLINE enum note take_frame(scanner *s, const uint8_t *frame, size_t size, stamp at)
+{
+    if (size == SHORT_BYTES && frame[0] >> 7)
+        return NOTE_CUT_FRAME;
+    emit(s, frame, size, at);
+    return TAKEN;
+}
+
+static enum note take_stamped(scanner *s, const uint8_t *frame, size_t size, uint64_t counter,
+                              uint8_t signal)
+{
+    if (size == SHORT_BYTES && frame[0] >> 7)
+        return NOTE_CUT_FRAME;
+    if (is_bad_stamp(s, counter))
+        note(s, NOTE_BAD_TIME, s->position);
+    return take_frame(s, frame, size, stamp_of(s, counter, signal));
+}
+
+INLINE bool decode_frame(const uint8_t *digits, size_t count, uint8_t *frame)
+{
+    return count == 2 * LONG_BYTES ? decode_hex(digits, LONG_BYTES, frame)
+                                   : count == 2 * SHORT_BYTES && decode_hex(digits, SHORT_BYTES, frame);
+}
+
+/* ";COUNTER;CLOCK;SIGNAL" in 8, 2 and 4 digits, with the clock in units of 2 MHz. */
+enum { AIRSPY_TRAILER = 17 };
+static bool is_airspy_trailer(text t)
+{
+    const uint8_t *p = t.start;
+    return size_of(t) >= AIRSPY_TRAILER && count_hex_digits(p + 1, t.end) == 8 && p[9] == ';' &&
+           count_hex_digits(p + 10, t.end) == 2 && p[12] == ';' &&
+           count_hex_digits(p + 13, t.end) == 4;
+}
+
+const uint8_t *modescrc_trailer_end(text t)
+{
+    if (is_airspy_trailer(t))
+        return t.start + AIRSPY_TRAILER;
+    if (starts_with(t, ";("))
+        for (const uint8_t *p = t.start; p < t.end && !is_marker(*p); p++)
+            if (*p == ')')
+                return p + 1;
+    return t.start + 1;
+}
+
+/* ADSBee's trailer is ";(SOURCE,DBM,QUALITY,COUNTER)", whose counter has 16 digits. */
+static stamp read_trailer(scanner *s, text t)
+{
+    const uint8_t *p = t.start, *end = size_of(t) > 1 ? modescrc_trailer_end(t) : p;
+    stamp at = no_stamp;
+    if (end - p >= 20 && p[1] == '(' && end[-18] == ',' && count_hex_digits(end - 17, end) == 16) {
+        uint64_t ticks = hex_number(end - 17, 16);
+        if (ticks)
+            at.time = (double)ticks / (s->counter_rate ? s->counter_rate : ADSBEE_RATE);
+    } else if (end - p == AIRSPY_TRAILER && p[1] != '(') {
+        if (hex_number(p + 10, 2))
+            at.time = (double)hex_number(p + 1, 8) / ((double)hex_number(p + 10, 2) * 2e6);
+        at.signal = (uint8_t)hex_number(p + 13, 2);
+    }
+    s->origins |= isnan(at.time) ? 0 : FROM_OWN_RATE;
+    return at;
+}
+
+/* `t` starts at the marker. After a time, `@` may only be what parts it from the frame. */
+enum note modescrc_take_avr(scanner *s, text t, bool after_time)
+{
+    uint8_t marker = *t.start++, frame[LONG_BYTES];
+    size_t count = count_hex_digits(t.start, t.end);
+    /* A spreadsheet takes the semicolon for a delimiter, and may quote what is before it. */
+    text rest = trim((text){t.start + count, t.end}, is_wrapping);
+    if (size_of(rest) && (*rest.start != ';' || find(rest, is_marker) < rest.end))
+        return NOTE_NO_FRAME;
+
+    bool plain = marker == '*' || marker == ':' || (marker == '@' && after_time && count % 14 == 0);
+    size_t stamp_digits = plain ? 0 : marker == '<' ? 14 : 12;
+    if (count < stamp_digits)
+        return NOTE_NO_FRAME;
+    const uint8_t *digits = t.start + stamp_digits;
+    uint64_t counter = plain ? 0 : hex_number(t.start, 12);
+    count -= stamp_digits;
+    if (count == 4 && size_of(rest))
+        return hex_number(digits, 4) || counter ? NOTE_MODE_AC : NOTE_KEEP_ALIVE;
+    if (!decode_frame(digits, count, frame))
+        return NOTE_NO_FRAME;
+    if (plain)
+        return take_frame(s, frame, count / 2, read_trailer(s, rest));
+    return take_stamped(s, frame, count / 2, counter,
+                        (uint8_t)hex_number(t.start + 12, stamp_digits - 12));
+}
+
+/* "8D 48 40 ..." */
+static bool decode_spaced(text t, size_t bytes, uint8_t *frame)
+{
+    for (size_t i = 0; i < bytes; i++)
+        if (!decode_hex(t.start + 3 * i, 1, frame + i) || (i && t.start[3 * i - 1] != ' '))
+            return false;
+    return true;
+}
+
+static bool decode_bits(text t, uint8_t *frame)
+{
+    const uint64_t ones = 0x0101010101010101u;
+    for (; t.start < t.end; t.start += 8) {
+        uint64_t bits = load_le64(t.start) ^ '0' * ones;
+        if (bits & ~ones)
+            return false;
+        *frame++ = (uint8_t)(bits * 0x8040201008040201u >> 56); /* gathers them, first on top */
+    }
+    return true;
+}
+
+/* A whole Beast record in hex. Its length tells whether each 1A in it is still doubled. */
+static enum note take_beast_in_hex(scanner *s, text t)
+{
+    enum { STAMP = 7, LONGEST = 2 + 2 * (STAMP + LONG_BYTES) };
+    uint8_t record[LONGEST], body[STAMP + LONG_BYTES];
+    size_t size = size_of(t) / 2, at = 2;
+    if (size_of(t) % 2 || size < 2 || size > LONGEST || !decode_hex(t.start, size, record) ||
+        record[0] != 0x1A || record[1] < '1' || record[1] > '4')
+        return NOTE_NO_FRAME;
+    size_t data = record[1] == '1' ? 2 : record[1] == '2' ? SHORT_BYTES : LONG_BYTES;
+    bool doubled = size > 2 + STAMP + data;
+    for (size_t i = 0; i < STAMP + data; i++) {
+        if (at == size)
+            return NOTE_NO_FRAME;
+        body[i] = record[at++];
+        if (doubled && body[i] == 0x1A && (at == size || record[at++] != 0x1A))
+            return NOTE_NO_FRAME;
+    }
+    if (at < size)
+        return NOTE_NO_FRAME;
+    if (record[1] == '1')
+        return load_be64(body) || body[8] ? NOTE_MODE_AC : NOTE_KEEP_ALIVE;
+    if (record[1] == '4')
+        return NOTE_STATUS;
+    return take_stamped(s, body + STAMP, data, load_be64(body) >> 16, body[STAMP - 1]);
+}
+
+/* Such as 2.8E+13, at the end of the text. */
+static bool ends_in_exponent(text t)
+{
+    const uint8_t *p = t.end;
+    while (p > t.start && is_digit(p[-1]))
+        p--;
+    return p < t.end && p - t.start >= 3 && p[-1] == '+' && (p[-2] | 0x20) == 'e' &&
+           is_digit(p[-3]);
+}
+
+enum note modescrc_take_cell(scanner *s, text cell)
+{
+    if (size_of(cell) && (is_marker(*cell.start) || *cell.start == ':'))
+        return modescrc_take_avr(s, cell, false);
+    if (size_of(cell) > 2 && cell.start[0] == '0' && (cell.start[1] | 0x20) == 'x')
+        cell.start += 2;
+    uint8_t frame[LONG_BYTES];
+    size_t size = size_of(cell);
+    if (decode_frame(cell.start, size, frame))
+        return take_frame(s, frame, size / 2, no_stamp);
+    if ((size == SHORT_BITS || size == LONG_BITS) && decode_bits(cell, frame))
+        return take_frame(s, frame, size / 8, no_stamp);
+    if ((size == 3 * SHORT_BYTES - 1 || size == 3 * LONG_BYTES - 1) &&
+        decode_spaced(cell, (size + 1) / 3, frame))
+        return take_frame(s, frame, (size + 1) / 3, no_stamp);
+    return ends_in_exponent(cell) ? NOTE_SPREADSHEET_NUMBER : take_beast_in_hex(s, cell);
+}
