@@ -1,7 +1,7 @@
 """Instructions on aarch64, for every path that has NEON code, counted under qemu.
 
 Name files of neon/ to run only those: `neon_counts.py codec`. The counts do not depend on the
-machine or its load. They are not times: a Cortex-A72 starts at most two vector instructions a cycle.
+machine or its load. They are not times, which qemu cannot give.
 """
 
 import re

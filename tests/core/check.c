@@ -1,41 +1,71 @@
 #define _DEFAULT_SOURCE
 #include "check.h"
 
+#ifdef _WIN32
+#define WIN32_LEAN_AND_MEAN
+#include <windows.h>
+
+static size_t page_size(void) { return 4096; }
+
+static uint8_t *map_guarded(size_t room, size_t page)
+{
+    uint8_t *start = VirtualAlloc(NULL, room + 2 * page, MEM_RESERVE, PAGE_NOACCESS);
+    CHECK(start && (!room || VirtualAlloc(start + page, room, MEM_COMMIT, PAGE_READWRITE)));
+    return start + page;
+}
+#else
 #include <sys/mman.h>
 #include <unistd.h>
 
+static size_t page_size(void) { return (size_t)sysconf(_SC_PAGESIZE); }
+
+static uint8_t *map_guarded(size_t room, size_t page)
+{
+    uint8_t *start = mmap(NULL, room + 2 * page, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    CHECK(start != MAP_FAILED);
+    CHECK(!room || mprotect(start + page, room, PROT_READ | PROT_WRITE) == 0);
+    return start + page;
+}
+#endif
+
 enum guard guard;
 
-static struct { uint8_t *start; size_t size; } held[2048];
-static size_t held_count;
+/* Mapping pages takes longer than most checks, so each mapping is kept for the next buffer of its
+ * size. Those in use come first. */
+static struct holding { uint8_t *start; size_t room; } mapped[8192];
+static void *allocated[2048];
+static size_t mapped_count, used_count, allocated_count;
+
+static uint8_t *between_guards(size_t size)
+{
+    const size_t page = page_size(), room = (size + page - 1) / page * page;
+    size_t i = used_count;
+    while (i < mapped_count && mapped[i].room != room)
+        i++;
+    if (i == mapped_count) {
+        CHECK(mapped_count < sizeof mapped / sizeof *mapped);
+        mapped[mapped_count++] = (struct holding){map_guarded(room, page), room};
+    }
+    struct holding found = mapped[i];
+    mapped[i] = mapped[used_count];
+    mapped[used_count++] = found;
+    return found.start + (guard == GUARD_AFTER ? room - size : 0);
+}
 
 void *buffer(const void *content, size_t size)
 {
-    size_t page = (size_t)sysconf(_SC_PAGESIZE), room = (size + page - 1) / page * page;
-    uint8_t *start, *data;
-    if (guard == ON_THE_HEAP) {
-        start = data = malloc(size);
-    } else {
-        start = mmap(NULL, room + 2 * page, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-        CHECK(start != MAP_FAILED);
-        CHECK(!room || mprotect(start + page, room, PROT_READ | PROT_WRITE) == 0);
-        data = start + page + (guard == GUARD_AFTER ? room - size : 0);
-    }
-    CHECK(data && held_count < sizeof held / sizeof *held);
-    held[held_count].start = start;
-    held[held_count++].size = room + 2 * page;
+    CHECK(allocated_count < sizeof allocated / sizeof *allocated);
+    void *data = guard == ON_THE_HEAP ? allocated[allocated_count++] = malloc(size)
+                                      : between_guards(size);
+    CHECK(data);
     return content ? memcpy(data, content, size) : memset(data, 0xA5, size);
 }
 
 void release_buffers(void)
 {
-    while (held_count) {
-        held_count--;
-        if (guard == ON_THE_HEAP)
-            free(held[held_count].start);
-        else
-            munmap(held[held_count].start, held[held_count].size);
-    }
+    while (allocated_count)
+        free(allocated[--allocated_count]);
+    used_count = 0;
 }
 
 uint32_t long_division(const uint8_t *frame, size_t size)

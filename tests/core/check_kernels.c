@@ -12,14 +12,44 @@ static void check_verdicts(const modescrc_kernel *kernel, frame_rows rows,
         addresses[i] = syndromes[i] ^ differences[i % 4];
         asked[i] = 0x40;
     }
-    modescrc_verify_rows(kernel, rows, (column){(char *)addresses, 4, 4, false, 0},
-                         (column){(char *)asked, 2, 2, true, 0}, (column){.value = 1}, verdicts,
-                         sent);
+    CHECK(!modescrc_verify(kernel, rows.data, rows.count, rows.width, rows.bits, addresses, asked,
+                           verdicts, sent));
     for (size_t i = 0; i < rows.count; i++) {
         bool comm_b = rows.data[i * rows.width] >> 4 == 0xA;
         CHECK(verdicts[i] == (comm_b ? i % 4 : i % 4 == 1 ? 0 : 3));
         CHECK(sent[i] == (!comm_b || i % 2 ? -1 : i % 4 ? 0x50 : 0x40));
     }
+}
+
+/* The rows as hex, and then with one character replaced by a byte of the input. */
+static void check_parsers(const modescrc_kernel *kernel, const uint8_t *rows, size_t count)
+{
+    const size_t digits = 28 * count, bytes = count ? 14 * count - rows[1] % 14 : 0;
+    uint8_t *text = buffer(NULL, HEX_LEAD + digits), *is_long = buffer(NULL, count);
+    const uint8_t **texts = buffer(NULL, count * sizeof *texts);
+    text += HEX_LEAD;
+    for (size_t i = 0; i < digits; i++)
+        text[i] = (uint8_t) "0123456789ABCDEF0123456789abcdef"[(rows[i / 2] >> (~i & 1) * 4 & 15) +
+                                                               i % 3 / 2 * 16];
+    for (size_t i = 0; i < count; i++)
+        texts[i] = text + 28 * i, is_long[i] = rows[14 * i] >> 7;
+
+    uint8_t *out = buffer(NULL, 14 * count), *stream = buffer(NULL, bytes);
+    CHECK(kernel->parse_hex(texts, is_long, count, out) == count);
+    for (size_t i = 0; i < 14 * count; i++)
+        CHECK(out[i] == (i % 14 < 7 || is_long[i / 14] ? rows[i] : 0));
+    CHECK(kernel->parse_stream(buffer(text, 2 * bytes), bytes, stream));
+    CHECK(!memcmp(stream, rows, bytes));
+    if (!count)
+        return;
+
+    const size_t place = load_be32(rows + 2) % digits, row = place / 28;
+    text[place] = rows[6];
+    const bool is_digit = rows[6] && strchr("0123456789ABCDEFabcdef", rows[6]);
+    const bool refused = is_long[row] ? !is_digit
+                                      : (!is_digit && place % 28 < 14) || text[28 * row] > '7';
+    CHECK(kernel->parse_hex(texts, is_long, count, out) == (refused ? row : count));
+    CHECK(kernel->parse_stream(text, bytes, stream) == (is_digit || place >= 2 * bytes));
 }
 
 void check_kernels(const uint8_t *data, size_t size)
@@ -61,6 +91,8 @@ void check_kernels(const uint8_t *data, size_t size)
         for (size_t i = 0; i < count; i++)
             CHECK(modescrc_uplink_overlay(found[i]) == syndromes[i]);
         check_verdicts(kernel, all, syndromes);
+        if (width == 14)
+            check_parsers(kernel, rows, count);
     }
     release_buffers();
 }

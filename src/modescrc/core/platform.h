@@ -47,6 +47,17 @@
 #define TARGET(features)
 #endif
 
+/* On Windows, gcc aligns the stack to only 16 bytes, yet spills wider vectors with moves that
+ * demand 32 or 64 (gcc bug 54412). Only some distributions patch that, so here the assembler
+ * swaps each such move for its unaligned twin, which is as fast. */
+#if defined(HAVE_X86_KERNELS) && defined(__GNUC__) && !defined(__clang__) && \
+    (defined(_WIN64) || defined(__CYGWIN__))
+#define SWAP_MOVE(from, to) ".macro " #from " operands:vararg\n" #to " \\operands\n.endm\n"
+__asm__(".ifndef .Lmodescrc_moves_swapped\n.set .Lmodescrc_moves_swapped, 1\n"
+        SWAP_MOVE(vmovaps, vmovups) SWAP_MOVE(vmovapd, vmovupd) SWAP_MOVE(vmovdqa, vmovdqu)
+        SWAP_MOVE(vmovdqa32, vmovdqu32) SWAP_MOVE(vmovdqa64, vmovdqu64) ".endif");
+#endif
+
 /* Compilers turn each of these into one load, whatever the byte order. */
 INLINE uint32_t load_be32(const uint8_t *p)
 {

@@ -4,6 +4,7 @@
 #include <simde/x86/avx512.h>
 #include <simde/x86/gfni.h>
 
+typedef simde__mmask16 __mmask16;
 typedef simde__mmask64 __mmask64;
 
 #ifndef _mm512_shuffle_i64x2

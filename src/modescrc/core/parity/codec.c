@@ -4,7 +4,7 @@
 
 uint32_t modescrc_uplink_overlay(uint32_t address)
 {
-    return address > MASK24 ? MODESCRC_INVALID : times_generator(address, 1);
+    return address > MASK24 ? MODESCRC_INVALID : times_generator(address);
 }
 
 uint32_t modescrc_uplink_address(uint32_t overlay)

@@ -78,6 +78,7 @@ static bool cpu_has(enum instructions instructions) { return (void)instructions,
 static const modescrc_kernel *const registry[] = {
 #ifdef HAVE_X86_KERNELS
     &modescrc_avx512_kernel,
+    &modescrc_avx512bw_kernel,
     &modescrc_avx2_kernel,
 #endif
 #ifdef HAVE_NEON_KERNEL

@@ -4,24 +4,34 @@
 
 #include "polynomial.h"
 
-/* The uplink overlay is the top half of address x G. Counting bits from the top, that
- * is a product with g(z), the generator reversed, cut to 24 terms. This multiplies by
- * g(z^step), which is g(z)^step when `step` is a power of two. */
-INLINE uint32_t times_generator(uint32_t value, int step)
+/* The uplink overlay is the top half of address x G. Counting bits from the top, that is a
+ * product with g(z), the generator reversed, cut to 24 terms. G starts with thirteen ones, so
+ * h = (1 + z) g has few terms, and none from z to z^12. That makes h its own inverse. */
+enum { SPARSE_MULTIPLE = GENERATOR ^ GENERATOR << 1 };
+_Static_assert(SPARSE_MULTIPLE >> 14 == 1 << 11, "h squared must be 1 in its first 24 terms");
+
+INLINE uint32_t times_sparse_multiple(uint32_t value)
 {
     uint32_t product = 0;
     UNROLL
     for (int k = 0; k < 24; k++)
-        if (GENERATOR >> (24 - k) & 1 && k * step < 24)
-            product ^= value >> k * step;
+        if (SPARSE_MULTIPLE >> (25 - k) & 1)
+            product ^= value >> k;
     return product;
 }
 
-/* g^32 is 1 in its first 32 terms, so dividing by g is multiplying by g^31. */
+/* g = h / (1 + z), and that division is a running XOR. */
+INLINE uint32_t times_generator(uint32_t value)
+{
+    UNROLL
+    for (int doubling = 0; doubling < 5; doubling++)
+        value ^= value >> (1 << doubling);
+    return times_sparse_multiple(value);
+}
+
 INLINE uint32_t over_generator(uint32_t value)
 {
-    value = times_generator(times_generator(times_generator(value, 1), 2), 4);
-    return times_generator(times_generator(value, 8), 16);
+    return times_sparse_multiple(value ^ value >> 1);
 }
 
 INLINE uint32_t with_register(uint32_t address, uint32_t bds)

@@ -16,17 +16,17 @@ typedef struct parity_block {
 
 /* XORing a frame's syndrome into its last 24 bits leaves the bare parity there, so
  * encoding is one patch of syndrome XOR overlay. This turns the syndromes into those. */
-INLINE void overlay_frames(parity_block *restrict block, size_t count, int bits, bool uplink)
+INLINE void overlay_frames(uint32_t *restrict syndromes, const uint32_t *restrict heads,
+                           const uint32_t *restrict addresses, const int16_t *restrict registers,
+                           size_t count, int bits, bool uplink)
 {
     const uint32_t first_bit = (uint32_t)(bits == BY_FIRST_BIT) << 31;
     const uint32_t always_long = (uint32_t)(bits == LONG_BITS) << 31;
-    uint32_t overlays[BLOCK_ROWS]; /* a local, so that the compiler fears no aliasing */
-    for (size_t i = 0; uplink && i < count; i++)
-        overlays[i] = times_generator(block->addresses[i], 1);
-    for (size_t i = 0; !uplink && i < count; i++)
-        overlays[i] = with_register(block->addresses[i], (uint16_t)block->registers[i]);
-    for (size_t i = 0; i < count; i++)
-        block->syndromes[i] ^= overlays[i] | (block->heads[i] & first_bit) | always_long;
+    for (size_t i = 0; i < count; i++) {
+        uint32_t wanted = uplink ? times_generator(addresses[i])
+                                 : with_register(addresses[i], (uint16_t)registers[i]);
+        syndromes[i] ^= wanted | (heads[i] & first_bit) | always_long;
+    }
 }
 
 /* Reads syndromes as codes, as uplink addresses, or less their `registers` unless NULL. */

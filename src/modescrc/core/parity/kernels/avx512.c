@@ -1,17 +1,15 @@
-/* AVX-512 with VBMI and GFNI: long division of 64 frames at once.
+/* AVX-512 with VBMI and GFNI: 64 frames at once, by the method of block_loop.h.
  *
- * The method is that of avx2.c. Here vpermt2b does the first half of the transpose,
- * and a step of the division is three 8x8 bit matrices, which vgf2p8affineqb applies
- * to a whole column each. Patching and hex parsing use the AVX2 code.
- */
+ * vpermt2b does the first half of the transpose, and a step of the division is three 8x8 bit
+ * matrices, which vgf2p8affineqb applies to a whole column each. */
 #include "../rules.h"
+#include "avx2.h"
+#include "few_rows.h"
 
 #ifdef HAVE_X86_KERNELS
-#include <immintrin.h>
 
-#define AVX512 TARGET("avx2,avx512f,avx512bw,avx512vbmi,gfni")
-typedef __m512i vector;
-enum { LANES = 64, PREFETCH_BYTES = 2048 };
+#define KERNEL TARGET("avx2,avx512f,avx512bw,avx512vbmi,gfni")
+#include "avx512_shared.h"
 
 /* Byte 7 - i of a matrix selects the input bits whose XOR is output bit i. */
 #define MATRIX_ROW(bit)                                                              \
@@ -42,105 +40,45 @@ static const uint8_t narrow_quads[2][64] = {
     {QUAD(7, 0, 0), QUAD(7, 4, 0), QUAD(7, 8, 0), QUAD(7, 12, 0)},
     {QUAD(7, 0, 4), QUAD(7, 4, 4), QUAD(7, 8, 4), QUAD(7, 12, 4)}};
 
-AVX512 INLINE vector load(const void *p) { return _mm512_loadu_si512(p); }
+KERNEL INLINE vector load(const void *p) { return _mm512_loadu_si512(p); }
 
-AVX512 INLINE vector gather(const uint8_t *stretch, const uint8_t places[64])
+KERNEL INLINE vector gather(const uint8_t *stretch, const uint8_t places[64])
 {
     return _mm512_permutex2var_epi8(load(stretch), load(places), load(stretch + STRETCH - 64));
 }
 
-AVX512 INLINE void transpose(const uint8_t *block, size_t width, vector columns[16])
+KERNEL INLINE void load_quads(const uint8_t *sixteen, size_t width, bool at_end, vector quads[4][4],
+                              size_t quarter)
 {
-    vector quads[4][4];
+    (void)at_end; /* no load passes the last row */
     UNROLL
-    for (size_t group = 0; group < 4; group++) {
-        const uint8_t *rows = block + 16 * group * width;
-        UNROLL
-        for (size_t half = 0; half < 2; half++) {
-            if (width == SHORT_BYTES) {
-                quads[half][group] = gather(rows, narrow_quads[half]);
-                quads[2 + half][group] = _mm512_setzero_si512();
-            } else {
-                vector first = gather(rows, wide_quads[half]);
-                vector second = gather(rows + STRETCH, wide_quads[half]);
-                quads[2 * half][group] = _mm512_shuffle_i64x2(first, second, 0x44);
-                quads[2 * half + 1][group] = _mm512_shuffle_i64x2(first, second, 0xEE);
-            }
-        }
-    }
-    UNROLL
-    for (size_t i = 0; i < 4; i++) {
-        vector front01 = _mm512_unpacklo_epi32(quads[i][0], quads[i][1]);
-        vector front23 = _mm512_unpacklo_epi32(quads[i][2], quads[i][3]);
-        vector back01 = _mm512_unpackhi_epi32(quads[i][0], quads[i][1]);
-        vector back23 = _mm512_unpackhi_epi32(quads[i][2], quads[i][3]);
-        columns[4 * i] = _mm512_unpacklo_epi64(front01, front23);
-        columns[4 * i + 1] = _mm512_unpackhi_epi64(front01, front23);
-        columns[4 * i + 2] = _mm512_unpacklo_epi64(back01, back23);
-        columns[4 * i + 3] = _mm512_unpackhi_epi64(back01, back23);
-    }
-}
-
-/* Four columns, highest byte first, become 64 words. */
-AVX512 INLINE void store_words(uint32_t *out, vector top, const vector rest[3])
-{
-    vector low0 = _mm512_unpacklo_epi8(rest[2], rest[1]);
-    vector high0 = _mm512_unpacklo_epi8(rest[0], top);
-    vector low1 = _mm512_unpackhi_epi8(rest[2], rest[1]);
-    vector high1 = _mm512_unpackhi_epi8(rest[0], top);
-    _mm512_storeu_si512(out, _mm512_unpacklo_epi16(low0, high0));
-    _mm512_storeu_si512(out + 16, _mm512_unpackhi_epi16(low0, high0));
-    _mm512_storeu_si512(out + 32, _mm512_unpacklo_epi16(low1, high1));
-    _mm512_storeu_si512(out + 48, _mm512_unpackhi_epi16(low1, high1));
-}
-
-/* Divides columns `from` to `to` out, carrying what they leave in the next three. */
-AVX512 INLINE void divide_columns(const vector columns[16], int from, int to, vector carry[3])
-{
-    UNROLL
-    for (int i = from; i < to; i++) {
-        vector lead = _mm512_xor_si512(columns[i], carry[0]);
-        UNROLL
-        for (int k = 0; k < FIELD_BYTES; k++) {
-            vector step = _mm512_gf2p8affine_epi64_epi8(lead, load(step_matrices[k]), 0);
-            carry[k] = k < 2 ? _mm512_xor_si512(carry[k + 1], step) : step;
+    for (size_t half = 0; half < 2; half++) {
+        if (width == SHORT_BYTES) {
+            quads[half][quarter] = gather(sixteen, narrow_quads[half]);
+            quads[2 + half][quarter] = every_byte(0);
+        } else {
+            vector first = gather(sixteen, wide_quads[half]);
+            vector second = gather(sixteen + STRETCH, wide_quads[half]);
+            quads[2 * half][quarter] = _mm512_shuffle_i64x2(first, second, 0x44);
+            quads[2 * half + 1][quarter] = _mm512_shuffle_i64x2(first, second, 0xEE);
         }
     }
 }
 
-AVX512 INLINE void divide_block(const uint8_t *block, size_t width, int bits, bool parity,
-                                uint32_t *remainders, uint32_t *heads)
+KERNEL INLINE void divide_step(vector rest[3], vector next)
 {
-    const vector zero = _mm512_setzero_si512();
-    vector columns[16], carry[3] = {zero, zero, zero}, result[3];
-    transpose(block, width, columns);
-    if (heads)
-        store_words(heads, columns[0], columns + 1);
-
-    divide_columns(columns, 0, 4, carry);
+    const vector lead = rest[0];
     UNROLL
     for (int k = 0; k < FIELD_BYTES; k++)
-        result[k] = parity ? carry[k] : _mm512_xor_si512(carry[k], columns[4 + k]);
-    if (bits != SHORT_BITS) {
-        __mmask64 is_long = bits == LONG_BITS ? ~(__mmask64)0 : _mm512_movepi8_mask(columns[0]);
-        divide_columns(columns, 4, 11, carry);
-        UNROLL
-        for (int k = 0; k < FIELD_BYTES; k++) {
-            vector all = parity ? carry[k] : _mm512_xor_si512(carry[k], columns[11 + k]);
-            result[k] = _mm512_mask_blend_epi8(is_long, result[k], all);
-        }
-    }
-    store_words(remainders, zero, result);
+        rest[k] = exclusive_or(k < 2 ? rest[k + 1] : next,
+                               _mm512_gf2p8affine_epi64_epi8(lead, load(step_matrices[k]), 0));
 }
 
-#define KERNEL AVX512
-#define NARROWER modescrc_avx2_kernel
 #include "block_loop.h"
 
 const modescrc_kernel modescrc_avx512_kernel = {
     "avx512", WITH_AVX512_GFNI,
-    divide, modescrc_avx2_patch, modescrc_avx2_parse_hex,
-    modescrc_avx2_parse_stream, RULE_LOOPS,
+    divide, modescrc_avx2_patch, modescrc_avx2_parse_hex, modescrc_avx2_parse_stream, RULE_LOOPS,
 };
 
 #endif

@@ -6,15 +6,23 @@
 #include "../../modescrc.h"
 #include "../polynomial.h"
 
+/* The compiler may not regroup a vector's arithmetic across this. */
+#if defined(__GNUC__) && !defined(MODESCRC_EMULATE) && defined(HAVE_X86_KERNELS)
+#define KEEP_ORDER(value) __asm__("" : "+x"(value))
+#elif defined(__GNUC__) && !defined(MODESCRC_EMULATE) && defined(HAVE_NEON_KERNEL)
+#define KEEP_ORDER(value) __asm__ volatile("" : "+w"(value))
+#else
+#define KEEP_ORDER(value) ((void)0)
+#endif
+
 /* Work of several passes goes through blocks of this many rows, to stay in L1. */
 enum { BLOCK_ROWS = 256 };
 
-/* Rows of 14 bytes, or of 7 bytes with `bits` 56, one straight after another. */
+/* Rows of 14 bytes, or of 7 bytes with `bits` 56, one straight after another. It is
+ * kept to two registers: copying a larger one stalls for longer than a row takes. */
 typedef struct {
     const uint8_t *data;
-    size_t count;
-    size_t width;
-    int bits;
+    uint64_t count : 48, width : 8, bits : 8;
 } packed_rows;
 
 /* Gives each row's syndrome, or its parity. `heads`, unless NULL, gets each row's
@@ -56,13 +64,20 @@ struct modescrc_kernel {
     void (*verify)(struct parity_block *block, size_t count, uint8_t *verdicts, int16_t *bds);
 };
 
-/* Leftover rows go to a narrower kernel. */
-patch_fn modescrc_table_patch, modescrc_avx2_patch;
-parse_hex_fn modescrc_table_parse_hex, modescrc_avx2_parse_hex;
-parse_stream_fn modescrc_avx2_parse_stream;
+extern const modescrc_kernel modescrc_table_kernel;
 
-extern const modescrc_kernel modescrc_table_kernel, modescrc_avx2_kernel, modescrc_avx512_kernel,
-    modescrc_neon_kernel;
+#ifdef HAVE_X86_KERNELS
+extern const modescrc_kernel modescrc_avx2_kernel, modescrc_avx512bw_kernel, modescrc_avx512_kernel;
+patch_fn modescrc_avx2_patch;
+parse_hex_fn modescrc_avx2_parse_hex;
+parse_stream_fn modescrc_avx2_parse_stream;
+#endif
+
+#ifdef HAVE_NEON_KERNEL
+extern const modescrc_kernel modescrc_neon_kernel;
+parse_hex_fn modescrc_neon_parse_hex;
+parse_stream_fn modescrc_neon_parse_stream;
+#endif
 
 /* Runs every primitive on a few blocks, beside those of `table`. */
 bool modescrc_agrees_with_table(const modescrc_kernel *kernel);
@@ -72,6 +87,12 @@ INLINE packed_rows rows_after(packed_rows rows, size_t done)
     rows.data += done * rows.width;
     rows.count -= done;
     return rows;
+}
+
+/* The first row of a quarter of a block that has `count` rows in its `lanes`. */
+INLINE size_t quarter_start(size_t quarter, size_t lanes, size_t count)
+{
+    return smaller(quarter * lanes / 4, count - lanes / 4);
 }
 
 /* Byte shuffles that carry four changes to their places in four rows of 14 bytes,

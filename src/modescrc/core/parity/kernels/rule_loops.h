@@ -2,7 +2,11 @@
 
 KERNEL static void overlay(parity_block *block, size_t count, int bits, bool uplink)
 {
-    overlay_frames(block, count, bits, uplink);
+    if (uplink)
+        overlay_frames(block->syndromes, block->heads, block->addresses, NULL, count, bits, true);
+    else
+        overlay_frames(block->syndromes, block->heads, block->addresses, block->registers, count,
+                       bits, false);
 }
 
 KERNEL static void interpret(uint32_t *values, size_t count, enum reading_as as, const int16_t *bds)

@@ -4,7 +4,7 @@
 
 /* Two of the widest blocks and a tail; then a count for each of the routes that few rows take. */
 enum { TRIAL_ROWS = 139 };
-static const uint8_t trial_counts[] = {TRIAL_ROWS, 37, 19, 3};
+static const uint8_t trial_counts[] = {TRIAL_ROWS, 37, 27, 3};
 
 typedef struct {
     uint8_t rows[TRIAL_ROWS * LONG_BYTES], text[HEX_LEAD + 2 * TRIAL_ROWS * LONG_BYTES];
@@ -69,7 +69,10 @@ static uint64_t try_rows(const modescrc_kernel *kernel, const trial_input *in, p
     sum = digest(digest(sum, out, count), sent, 2 * count);
     kernel->overlay(&work, count, rows.bits, rows.bits == LONG_BITS);
     kernel->patch(rows, work.syndromes, out);
-    return digest(sum, out, count * rows.width);
+    for (size_t i = 0; i < count; i++)
+        work.heads[i] = (uint32_t)i; /* on both sides of the last interrogator code */
+    kernel->interpret(work.heads, count, AS_CODE, NULL);
+    return digest(digest(sum, work.heads, 4 * count), out, count * rows.width);
 }
 
 static uint64_t try_text(const modescrc_kernel *kernel, const trial_input *in, size_t count)

@@ -1,10 +1,11 @@
 /* The portable kernel: one table per byte position. */
 #include "../hex_digits.h"
 #include "../rules.h"
+#include "few_rows.h"
 
 INLINE uint32_t remainder_of(const uint8_t *frame, int bytes, bool parity)
 {
-    return parity ? parity_of(frame, bytes - FIELD_BYTES) : syndrome_of(frame, bytes);
+    return parity_of(frame, bytes - FIELD_BYTES) ^ (parity ? 0 : field_of(frame, bytes));
 }
 
 INLINE void divide_alike(packed_rows rows, int bytes, bool parity, uint32_t *remainders)
@@ -14,14 +15,19 @@ INLINE void divide_alike(packed_rows rows, int bytes, bool parity, uint32_t *rem
 }
 
 /* A short frame is a long one with seven leading zeros, so there is no branch on the length. */
+INLINE uint32_t remainder_of_either(const uint8_t *row, bool is_long, bool parity)
+{
+    size_t if_long = 0 - (size_t)is_long;
+    uint32_t front = syndrome_of_bytes(row, SHORT_BYTES, SHORT_BYTES - FIELD_BYTES);
+    return remainder_of(row + (SHORT_BYTES & if_long), SHORT_BYTES, parity) ^
+           (front & (uint32_t)if_long);
+}
+
 INLINE void divide_mixed(packed_rows rows, bool parity, uint32_t *remainders)
 {
     for (size_t i = 0; i < rows.count; i++) {
         const uint8_t *row = rows.data + i * LONG_BYTES;
-        size_t if_long = 0 - (size_t)(row[0] >> 7);
-        uint32_t front = syndrome_of_bytes(row, SHORT_BYTES, SHORT_BYTES - FIELD_BYTES);
-        remainders[i] = remainder_of(row + (SHORT_BYTES & if_long), SHORT_BYTES, parity) ^
-                        (front & (uint32_t)if_long);
+        remainders[i] = remainder_of_either(row, row[0] >> 7, parity);
     }
 }
 
@@ -48,7 +54,18 @@ INLINE void divide_rows(packed_rows rows, bool parity, uint32_t *remainders)
     }
 }
 
-static void divide(packed_rows rows, bool parity, uint32_t *remainders, uint32_t *heads)
+void modescrc_divide_few(packed_rows rows, bool parity, uint32_t *remainders, uint32_t *heads)
+{
+    for (size_t i = 0; i < rows.count; i++) {
+        const uint8_t *row = rows.data + i * rows.width;
+        remainders[i] = remainder_of_either(row, is_long_frame(row, rows.bits), parity);
+        if (heads)
+            heads[i] = load_be32(row);
+    }
+}
+
+NOINLINE static void divide_many(packed_rows rows, bool parity, uint32_t *remainders,
+                                 uint32_t *heads)
 {
     if (parity)
         divide_rows(rows, true, remainders);
@@ -58,23 +75,21 @@ static void divide(packed_rows rows, bool parity, uint32_t *remainders, uint32_t
         heads[i] = load_be32(rows.data + i * rows.width);
 }
 
-void modescrc_table_patch(packed_rows rows, const uint32_t *changes, uint8_t *out)
+static void divide(packed_rows rows, bool parity, uint32_t *remainders, uint32_t *heads)
 {
-    if (out != rows.data)
-        memcpy(out, rows.data, rows.count * rows.width);
-    for (size_t i = 0; i < rows.count; i++) {
-        uint32_t change = changes[i], word, flips;
-        size_t place = i * rows.width + SHORT_BYTES - 4 + (change >> 31) * SHORT_BYTES;
-        uint8_t bytes[4] = {0, (uint8_t)(change >> 16), (uint8_t)(change >> 8), (uint8_t)change};
-        memcpy(&flips, bytes, 4);
-        memcpy(&word, rows.data + place, 4);
-        word ^= flips;
-        memcpy(out + place, &word, 4);
-    }
+    (rows.count < FEW_ROWS ? modescrc_divide_few : divide_many)(rows, parity, remainders, heads);
 }
 
-size_t modescrc_table_parse_hex(const uint8_t *const *texts, const uint8_t *is_long, size_t count,
-                                uint8_t *rows)
+static void patch(packed_rows rows, const uint32_t *changes, uint8_t *out)
+{
+    if (rows.width == LONG_BYTES)
+        patch_singly(rows.data, LONG_BYTES, 0, rows.count, changes, out);
+    else
+        patch_singly(rows.data, SHORT_BYTES, 0, rows.count, changes, out);
+}
+
+static size_t parse_hex(const uint8_t *const *texts, const uint8_t *is_long, size_t count,
+                        uint8_t *rows)
 {
     for (size_t i = 0; i < count; i++, rows += LONG_BYTES) {
         memset(rows + SHORT_BYTES, 0, SHORT_BYTES);
@@ -98,6 +113,5 @@ static bool parse_stream(const uint8_t *text, size_t bytes, uint8_t *out)
 
 const modescrc_kernel modescrc_table_kernel = {
     "table", PORTABLE,
-    divide, modescrc_table_patch, modescrc_table_parse_hex, parse_stream,
-    RULE_LOOPS,
+    divide, patch, parse_hex, parse_stream, RULE_LOOPS,
 };

@@ -1,0 +1,91 @@
+/* NEON: hex in, 32 characters at once. */
+#include "kernel.h"
+
+#ifdef HAVE_NEON_KERNEL
+#include <arm_neon.h>
+
+/* The value of each character from '0' on. It is written by low nibble, for ld4 to deal out:
+ * from four separate loads, gcc would rebuild the group of registers before every look-up. */
+INLINE uint8x16x4_t digit_table(void)
+{
+#define DIGIT(n) n, 0xFF, 0xFF, 0xFF
+#define OR_LETTER(n) n, n + 9, 0xFF, n + 9
+#define NEITHER DIGIT(0xFF)
+    static const uint8_t values[64] = {
+        DIGIT(0),     OR_LETTER(1), OR_LETTER(2), OR_LETTER(3), OR_LETTER(4), OR_LETTER(5),
+        OR_LETTER(6), DIGIT(7),     DIGIT(8),     DIGIT(9),     NEITHER,      NEITHER,
+        NEITHER,      NEITHER,      NEITHER,      NEITHER};
+    return vld4q_u8(values);
+}
+
+/* Sixteen bytes from their digits. A byte of `seen` goes over 15 where either was no digit:
+ * tbx leaves an index that is past the table as it is. */
+INLINE uint8x16_t pair_digits(uint8x16x4_t table, uint8x16_t high, uint8x16_t low, uint8x16_t *seen)
+{
+    high = vsubq_u8(high, vdupq_n_u8('0'));
+    low = vsubq_u8(low, vdupq_n_u8('0'));
+    high = vqtbx4q_u8(high, table, high);
+    low = vqtbx4q_u8(low, table, low);
+    *seen = vorrq_u8(*seen, vorrq_u8(high, low));
+    return vsliq_n_u8(low, high, 4);
+}
+
+/* Each half of a vector takes the two lead bytes and 14 digits; a short text fills both alike.
+ * Stores the rows of `count` texts, and two bytes more. False if any text is bad. */
+INLINE bool parse_texts(uint8x16x4_t table, const uint8_t *const *texts, const uint8_t *is_long,
+                        size_t count, uint8_t *rows)
+{
+    /* By length: where the bytes are. A short frame's first is repeated last, to be tested. */
+    static const uint8_t places[2][16] = {
+        {1, 2, 3, 4, 5, 6, 7, 99, 99, 99, 99, 99, 99, 99, 99, 1},
+        {1, 2, 3, 4, 5, 6, 7, 9, 10, 11, 12, 13, 14, 15, 99, 99}};
+#define SEVEN(v) v, v, v, v, v, v, v
+    static const uint8_t not_digit[16] = {0, SEVEN(0xF0), 0, SEVEN(0xF0)};
+    static const uint8_t cut_off[16] = {[15] = 0x80};
+    uint8x16_t seen = vdupq_n_u8(0), stored = seen;
+    UNROLL_BY_4
+    for (size_t i = 0; i < count; i++) {
+        const uint8_t *text = texts[i] - HEX_LEAD;
+        uint8x16_t front = vld1q_u8(text), back = vld1q_u8(text + 14 * (size_t)is_long[i]);
+        uint8x16_t row = pair_digits(table, vuzp1q_u8(front, back), vuzp2q_u8(front, back), &seen);
+        row = vqtbl1q_u8(row, vld1q_u8(places[is_long[i]]));
+        stored = vorrq_u8(stored, row);
+        vst1q_u8(rows + i * LONG_BYTES, row);
+    }
+    return !vmaxvq_u8(
+        vorrq_u8(vandq_u8(seen, vld1q_u8(not_digit)), vandq_u8(stored, vld1q_u8(cut_off))));
+}
+
+size_t modescrc_neon_parse_hex(const uint8_t *const *texts, const uint8_t *is_long, size_t count,
+                               uint8_t *rows)
+{
+    const uint8x16x4_t table = digit_table();
+    size_t i = 0;
+    /* A store runs into the next row, so one must follow. */
+    while (i + 4 < count && parse_texts(table, texts + i, is_long + i, 4, rows + i * LONG_BYTES))
+        i += 4;
+    for (uint8_t row[16]; i < count && parse_texts(table, texts + i, is_long + i, 1, row); i++)
+        memcpy(rows + i * LONG_BYTES, row, LONG_BYTES);
+    return i;
+}
+
+INLINE void parse_sixteen(uint8x16x4_t table, const uint8_t *text, uint8_t *out, uint8x16_t *seen)
+{
+    uint8x16x2_t digits = vld2q_u8(text);
+    vst1q_u8(out, pair_digits(table, digits.val[0], digits.val[1], seen));
+}
+
+bool modescrc_neon_parse_stream(const uint8_t *text, size_t bytes, uint8_t *out)
+{
+    if (bytes < 16)
+        return modescrc_table_kernel.parse_stream(text, bytes, out);
+    const uint8x16x4_t table = digit_table();
+    uint8x16_t seen = vdupq_n_u8(0);
+    UNROLL_BY_4
+    for (size_t i = 0; i < bytes - 16; i += 16)
+        parse_sixteen(table, text + 2 * i, out + i, &seen);
+    parse_sixteen(table, text + 2 * (bytes - 16), out + bytes - 16, &seen); /* goes back to fit */
+    return vmaxvq_u8(seen) <= 15;
+}
+
+#endif
