@@ -13,12 +13,15 @@ NAMES = [path.stem.removeprefix("check_") for path in CHECKS if path.stem != "ch
 EACH_CHECK = "-DEACH_CHECK=" + " ".join(f"ONE({name})" for name in NAMES)
 STRICT = "-std=c11", "-Wall", "-Wextra", "-Wpedantic", "-Wshadow", "-Werror"
 SANITIZERS = "-fsanitize=address,undefined", "-fno-sanitize-recover=all", "-DMODESCRC_NO_UNROLL"
-EMULATION = "-DMODESCRC_EMULATE", f"-I{C_TESTS / 'emulation'}", "-Wno-psabi", "-DMODESCRC_NO_UNROLL"
+EMULATION = "-DMODESCRC_EMULATE", f"-I{C_TESTS / 'emulation'}", "-DMODESCRC_NO_UNROLL", "-w"
 
 
-def compiled(compiler, output, *arguments):
-    run(tool(compiler), f"-I{CORE}", *CORE_SOURCES, *arguments, "-o", output)
-    return output
+def objects_in(folder, compiler, *flags, sources=(*CORE_SOURCES, *CHECKS)):
+    """Compiles once, for every program that links the result. Gives each source's object."""
+    made = {source: folder / f"{source.parent.name}-{source.stem}.o" for source in sources}
+    for source, output in made.items():
+        run(tool(compiler), "-c", f"-I{CORE}", *flags, source, "-o", output)
+    return made
 
 
 def project_copy(folder):

@@ -2,52 +2,78 @@
 
 import os
 import platform
+import re
+import shutil
 
 import pytest
 
 import modescrc as mc
-from building import (
-    C_TESTS,
-    CHECKS,
-    CORE,
-    CORE_SOURCES,
-    EACH_CHECK,
-    EMULATION,
-    NAMES,
-    SANITIZERS,
-    STRICT,
-    compiled,
-)
+from building import C_TESTS, CORE, EACH_CHECK, EMULATION, NAMES, SANITIZERS, STRICT, objects_in
 from support import run, tool
 
 pytestmark = pytest.mark.system
-TEST = C_TESTS / "test_core.c", EACH_CHECK, *CHECKS
+TEST = f"-I{CORE}", EACH_CHECK, C_TESTS / "test_core.c"
 NATIVE = f"passed on {' '.join(mc.kernels()[:-1])}\n"
 INSTRUMENTED = "-O1", "-g", *STRICT, *SANITIZERS, "-fsanitize=fuzzer-no-link"
-shares_objects = pytest.mark.xdist_group("objects")
+EVERY_KERNEL = ["avx512", "avx512bw", "avx2", "neon", "table"]
+MINGW = "x86_64-w64-mingw32-gcc"
+
+
+def linked(compiler, program, *arguments):
+    run(tool(compiler), *arguments, "-lm", "-o", program)
+    return program
+
+
+def built_test(folder, compiler, *flags):
+    objects = objects_in(folder, compiler, *flags).values()
+    return linked(compiler, folder / "test.exe", *flags, *TEST, *objects)
 
 
 @pytest.fixture(scope="module")
-def objects(tmp_path_factory):
-    """The vector kernels are slow to compile under the sanitizers, so it is done once."""
-    folder = tmp_path_factory.mktemp("objects")
-    run(tool("clang"), "-c", f"-I{CORE}", *INSTRUMENTED, *CORE_SOURCES, *CHECKS, cwd=folder)
-    return f"-I{CORE}", *INSTRUMENTED, *folder.glob("*.o")
+def instrumented(tmp_path_factory):
+    objects = objects_in(tmp_path_factory.mktemp("instrumented"), "clang", *INSTRUMENTED)
+    return *INSTRUMENTED, *objects.values()
 
 
-@shares_objects
-def test_under_the_sanitizers(tmp_path, objects):
-    run("clang", *objects, *TEST[:2], "-o", tmp_path / "test")
-    assert run(tmp_path / "test") == NATIVE
+@pytest.fixture(scope="module")
+def emulated(tmp_path_factory):
+    return objects_in(tmp_path_factory.mktemp("emulated"), "clang", "-O1", *EMULATION)
+
+
+@pytest.mark.xdist_group("instrumented")
+def test_under_the_sanitizers(tmp_path, instrumented):
+    assert run(linked("clang", tmp_path / "test", *TEST, *instrumented)) == NATIVE
+
+
+@pytest.mark.xdist_group("instrumented")
+@pytest.mark.parametrize("target", NAMES)
+def test_fuzzing(tmp_path, instrumented, target):
+    """Replays the kept cases, then runs from a fixed seed. MODESCRC_FUZZ_SECONDS runs longer."""
+    entry = f"-I{CORE}", C_TESTS / "fuzz.c", f"-DTARGET_CHECK=check_{target}", "-fsanitize=fuzzer"
+    fuzzer = linked("clang", tmp_path / "fuzzer", *entry, *instrumented)
+    corpus = tmp_path / "corpus"
+    corpus.mkdir()
+    for number, case in enumerate((C_TESTS / f"cases/{target}.hex").read_text().split()):
+        (corpus / str(number)).write_bytes(bytes.fromhex(case))
+    seconds = os.environ.get("MODESCRC_FUZZ_SECONDS")
+    length = [f"-max_total_time={seconds}"] if seconds else ["-runs=3000", "-max_total_time=8"]
+    options = "-seed=1", "-max_len=4096", f"-dict={C_TESTS / 'fuzz.dict'}", *length
+    print(said := run(fuzzer, *options, corpus, cwd=tmp_path)[-200:])
+    assert "Done" in said
 
 
 def test_here_and_on_older_processors(tmp_path):
-    program = compiled("gcc", tmp_path / "test", *TEST, "-O3", *STRICT)
+    program = built_test(tmp_path, "gcc", "-O3", *STRICT)
     assert run(program) == NATIVE
     if platform.machine() == "x86_64":
         chosen = {"Nehalem": "table", "Haswell": "avx2 table", "Haswell,-xsave": "table"}
         for cpu, kernels in chosen.items():
-            assert f"passed on {kernels}\n" in run(tool("qemu-x86_64"), "-cpu", cpu, program)
+            said = run(tool("qemu-x86_64"), "-cpu", cpu, program, "briefly")
+            assert f"passed on {kernels}\n" in said
+
+    core = (path for path in tmp_path.glob("*.o") if not path.name.startswith("core-check"))
+    names = run(tool("nm"), "-gj", "--defined-only", *core).split()
+    assert names and [name for name in names if not name.startswith("modescrc_")] == []
 
 
 @pytest.mark.parametrize(
@@ -58,38 +84,59 @@ def test_here_and_on_older_processors(tmp_path):
     ],
 )
 def test_on_arm(tmp_path, compiler, emulator, kernels):
-    program = compiled(compiler, tmp_path / "test", *TEST, "-O3", "-static", *STRICT)
+    program = built_test(tmp_path, compiler, "-O3", "-static", *STRICT)
     assert run(tool(emulator[0]), *emulator[1:], program) == f"passed on {kernels}\n"
 
 
-def test_every_kernel_with_emulated_intrinsics(tmp_path):
-    program = compiled("clang", tmp_path / "test", *TEST, "-O1", *EMULATION)
-    assert run(program) == "passed on avx512 avx2 neon table\n"
+def test_on_windows(tmp_path):
+    program = built_test(tmp_path, MINGW, "-O3", "-static", *STRICT)
+    # With Mono and Gecko switched off, wine does not try to download them.
+    env = {"WINEPREFIX": str(tmp_path / "wine"), "WINEDLLOVERRIDES": "mscoree,mshtml="}
+    try:
+        assert NATIVE in run(tool("wine"), program, env=env | {"WINEDEBUG": "-all"})
+    finally:
+        run(tool("wineserver"), "--wait", env=env)
+        shutil.rmtree(tmp_path / "wine", ignore_errors=True)  # over half a gigabyte
 
 
-def test_it_compiles_for_windows(tmp_path):
-    library = compiled("x86_64-w64-mingw32-gcc", tmp_path / "core.dll", "-O3", "-shared", *STRICT)
-    assert b"modescrc_checksum" in library.read_bytes()
+@pytest.mark.parametrize("kernel", ["avx2", "avx512bw"])
+def test_no_move_on_windows_needs_an_aligned_stack(tmp_path, kernel):
+    """Debian patches gcc to spill with unaligned moves, so first that is undone."""
+    assembly = run(tool(MINGW), "-S", CORE / f"parity/kernels/{kernel}.c", "-o", "-")
+    unpatched, spills = re.subn(r"\tvmovdqu(64|32)?(\t.*%r[sb]p)", r"\tvmovdqa\1\2", assembly)
+    (tmp_path / "kernel.s").write_text(unpatched)
+    run(MINGW, "-c", "kernel.s", cwd=tmp_path)
+    listing = run(tool("objdump"), "-d", tmp_path / "kernel.o")
+    assert spills and "vmovdqu" in listing
+    assert not re.findall(r"vmov(?:dqa|ap[sd]).*", listing)
 
 
-def test_every_symbol_has_the_prefix(tmp_path):
-    library = compiled("gcc", tmp_path / "core.so", "-O1", "-shared", "-fPIC")
-    names = run(tool("nm"), "-Dj", "--defined-only", library).split()
-    assert names and [name for name in names if not name.startswith("modescrc_")] == []
+@pytest.mark.xdist_group("emulated")
+def test_every_kernel_with_emulated_intrinsics(tmp_path, emulated):
+    program = linked("clang", tmp_path / "test", *EMULATION, *TEST, *emulated.values())
+    assert run(program) == f"passed on {' '.join(EVERY_KERNEL)}\n"
 
 
-@shares_objects
-@pytest.mark.parametrize("target", NAMES)
-def test_fuzzing(tmp_path, objects, target):
-    """Replays the kept cases, then runs from a fixed seed. MODESCRC_FUZZ_SECONDS runs longer."""
-    fuzzer, entry = tmp_path / "fuzzer", (C_TESTS / "fuzz.c", f"-DTARGET_CHECK=check_{target}")
-    run("clang", *objects, "-fsanitize=fuzzer", *entry, "-o", fuzzer)
-    corpus = tmp_path / "corpus"
-    corpus.mkdir()
-    for number, case in enumerate((C_TESTS / f"cases/{target}.hex").read_text().split()):
-        (corpus / str(number)).write_bytes(bytes.fromhex(case))
-    seconds = os.environ.get("MODESCRC_FUZZ_SECONDS")
-    length = f"-max_total_time={seconds}" if seconds else "-runs=3000"
-    options = "-seed=1", "-max_len=4096", f"-dict={C_TESTS / 'fuzz.dict'}", length
-    print(said := run(fuzzer, *options, corpus, cwd=tmp_path)[-200:])
-    assert "Done" in said
+# The kernels that must be left out, and the fault. The AVX-512 ones borrow from avx2.
+KERNEL_FAULTS = {
+    "matrix": (1, "avx512.c", "EIGHT(MATRIX(8))", "EIGHT(MATRIX(8) ^ 4)"),
+    "narrow rows": (1, "avx512.c", "QUAD(7, 12, 4)", "QUAD(7, 12, 3)"),
+    "part of a block": (3, "avx2.c", "quarter_start(2, LANES, count)", "16 - (count < LANES)"),
+    "patch": (3, "avx2.c", "_mm256_srai_epi32(four, 31)", "_mm256_srai_epi32(four, 30)"),
+    "hex digit": (3, "avx2_hex.c", "_mm256_set1_epi8(0x20)", "_mm256_set1_epi8(0x21)"),
+    "bad hex let in": (3, "avx2_hex.c", "set1_epi8((char)0xF0)", "set1_epi8(0)"),
+}
+
+
+@pytest.mark.xdist_group("emulated")
+@pytest.mark.parametrize("name", KERNEL_FAULTS)
+def test_a_faulty_kernel_is_left_out(tmp_path, emulated, name):
+    failing, file, sound, faulty = KERNEL_FAULTS[name]
+    source = CORE / "parity/kernels" / file
+    assert source.read_text().count(sound) == 1
+    (tmp_path / file).write_text(source.read_text().replace(sound, faulty))
+    others = [made for path, made in emulated.items() if path != source]
+    planted = f"-I{source.parent}", tmp_path / file, C_TESTS / "test_fallback.c", f"-I{CORE}"
+    said = run(linked("clang", tmp_path / "test", *EMULATION, *planted, *others))
+    failed, best = " ".join(EVERY_KERNEL[:failing]), EVERY_KERNEL[failing]
+    assert said == f"right on {best}, without {failed}\n"

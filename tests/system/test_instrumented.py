@@ -29,7 +29,7 @@ def test_every_kernel_with_emulated_intrinsics(tmp_path, monkeypatch):
     project = project_copy(tmp_path / "project")
     build_in_place(project, "-O1", *EMULATION)
     said = run(sys.executable, "-m", "modescrc", "--version", cwd=project / "src")
-    assert "avx512, avx2, neon, table" in said
+    assert "avx512, avx512bw, avx2, neon, table" in said
     assert " passed" in suite(project, "-k", "avx512 or neon")
 
 
