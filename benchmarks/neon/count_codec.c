@@ -6,7 +6,7 @@ enum { ROWS = 2048 };
 static uint8_t longs[14 * ROWS], mixed[14 * ROWS], out[14 * ROWS], verdicts[ROWS], is_long[ROWS];
 static uint8_t text[HEX_LEAD + 28 * ROWS];
 static const uint8_t *texts[ROWS];
-static uint32_t words[ROWS], addresses[ROWS];
+static uint32_t words[ROWS], addresses[ROWS], sizes[BLOCK_ROWS], joined_size;
 static int16_t registers[ROWS], sent[ROWS];
 
 void modescrc_baseline(const uint8_t *rows, size_t count, uint32_t *syndromes);
@@ -22,8 +22,16 @@ static void set_up(void)
         texts[i] = text + HEX_LEAD + 28 * i;
         is_long[i] = mixed[14 * i] >> 7;
     }
+    for (size_t i = 0; i < BLOCK_ROWS; i++)
+        joined_size += sizes[i] = mixed[joined_size / 2] >> 7 ? 28 : 14;
     for (size_t i = 0; i < 28 * ROWS; i++)
         text[HEX_LEAD + i] = (uint8_t) "0123456789ABCDEF"[mixed[i / 2] >> (i % 2 ? 0 : 4) & 0xF];
+}
+
+static void parse_joined(const modescrc_kernel *kernel)
+{
+    for (size_t i = 0; i < ROWS; i += BLOCK_ROWS)
+        kernel->parse_joined(texts[0], joined_size, sizes, BLOCK_ROWS, out);
 }
 
 #define FRAMES(label, work) COUNT(label, ROWS, "frame", work)
@@ -47,4 +55,5 @@ void count_codec(const modescrc_kernel *kernel)
     FRAMES("verify", modescrc_verify_rows(kernel, rows, address, bds, yes, verdicts, sent));
     FRAMES("hex in, separate strings, mixed", kernel->parse_hex(texts, is_long, ROWS, out));
     FRAMES("hex in, end to end, long", kernel->parse_stream(texts[0], 14 * ROWS, out));
+    FRAMES("hex in, end to end, mixed", parse_joined(kernel));
 }

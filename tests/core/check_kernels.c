@@ -21,6 +21,27 @@ static void check_verdicts(const modescrc_kernel *kernel, frame_rows rows,
     }
 }
 
+/* The texts end to end, which parse_joined must take just when parse_hex takes them all. */
+static void check_joined(const modescrc_kernel *kernel, const uint8_t **texts,
+                         const uint8_t *is_long, size_t count)
+{
+    uint32_t *sizes = buffer(NULL, 4 * count);
+    uint8_t *joined = buffer(NULL, 28 * count);
+    uint8_t *found = buffer(NULL, 14 * count), *expected = buffer(NULL, 14 * count);
+    size_t size = 0;
+    for (size_t i = 0; i < count; size += sizes[i++])
+        memcpy(joined + size, texts[i], sizes[i] = is_long[i] ? 28 : 14);
+    joined = buffer(joined, size);
+    const bool sound = kernel->parse_hex(texts, is_long, count, expected) == count;
+    CHECK(kernel->parse_joined(joined, size, sizes, count, found) == sound);
+    CHECK(!sound || !memcmp(found, expected, 14 * count));
+    CHECK(!kernel->parse_joined(joined, size + 14, sizes, count, found));
+    if (count > 1) {
+        sizes[0] += 2, sizes[count - 1] -= 2;
+        CHECK(!kernel->parse_joined(joined, size, sizes, count, found));
+    }
+}
+
 /* The rows as hex, and then with one character replaced by a byte of the input. */
 static void check_parsers(const modescrc_kernel *kernel, const uint8_t *rows, size_t count)
 {
@@ -40,6 +61,7 @@ static void check_parsers(const modescrc_kernel *kernel, const uint8_t *rows, si
         CHECK(out[i] == (i % 14 < 7 || is_long[i / 14] ? rows[i] : 0));
     CHECK(kernel->parse_stream(buffer(text, 2 * bytes), bytes, stream));
     CHECK(!memcmp(stream, rows, bytes));
+    check_joined(kernel, texts, is_long, smaller(count, BLOCK_ROWS));
     if (!count)
         return;
 
@@ -50,6 +72,9 @@ static void check_parsers(const modescrc_kernel *kernel, const uint8_t *rows, si
                                       : (!is_digit && place % 28 < 14) || text[28 * row] > '7';
     CHECK(kernel->parse_hex(texts, is_long, count, out) == (refused ? row : count));
     CHECK(kernel->parse_stream(text, bytes, stream) == (is_digit || place >= 2 * bytes));
+    check_joined(kernel, texts, is_long, smaller(count, BLOCK_ROWS));
+    is_long[row] = 0; /* cut off, if it was long */
+    check_joined(kernel, texts, is_long, smaller(count, BLOCK_ROWS));
 }
 
 void check_kernels(const uint8_t *data, size_t size)

@@ -131,7 +131,8 @@ KERNEL void modescrc_avx2_patch(packed_rows rows, const uint32_t *changes, uint8
 
 const modescrc_kernel modescrc_avx2_kernel = {
     "avx2", WITH_AVX2,
-    divide, modescrc_avx2_patch, modescrc_avx2_parse_hex, modescrc_avx2_parse_stream, RULE_LOOPS,
+    divide, modescrc_avx2_patch, modescrc_avx2_parse_hex, modescrc_avx2_parse_stream,
+    modescrc_avx2_parse_joined, RULE_LOOPS,
 };
 
 #endif

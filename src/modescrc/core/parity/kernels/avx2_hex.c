@@ -1,5 +1,6 @@
 /* AVX2: hex in, 32 characters at once. */
 #include "avx2.h"
+#include "joined_hex.h"
 
 #ifdef HAVE_X86_KERNELS
 
@@ -101,6 +102,12 @@ WITH_YMM bool modescrc_avx2_parse_stream(const uint8_t *text, size_t bytes, uint
         store_ymm(out + i, _mm256_permute4x64_epi64(pair_digits(front, back), 0xD8));
     }
     return true;
+}
+
+WITH_YMM bool modescrc_avx2_parse_joined(const uint8_t *text, size_t size, const uint32_t *sizes,
+                                         size_t count, uint8_t *rows)
+{
+    return parse_joined_with(modescrc_avx2_parse_stream, text, size, sizes, count, rows);
 }
 
 #endif

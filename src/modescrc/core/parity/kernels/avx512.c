@@ -78,7 +78,8 @@ KERNEL INLINE void divide_step(vector rest[3], vector next)
 
 const modescrc_kernel modescrc_avx512_kernel = {
     "avx512", WITH_AVX512_GFNI,
-    divide, modescrc_avx2_patch, modescrc_avx2_parse_hex, modescrc_avx2_parse_stream, RULE_LOOPS,
+    divide, modescrc_avx2_patch, modescrc_avx2_parse_hex, modescrc_avx2_parse_stream,
+    modescrc_avx2_parse_joined, RULE_LOOPS,
 };
 
 #endif

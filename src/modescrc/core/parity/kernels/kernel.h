@@ -44,6 +44,11 @@ typedef size_t parse_hex_fn(const uint8_t *const *texts, const uint8_t *is_long,
 /* Parses 2 * `bytes` hex digits. False, with anything in `out`, if one is no digit. */
 typedef bool parse_stream_fn(const uint8_t *text, size_t bytes, uint8_t *out);
 
+/* Parses up to BLOCK_ROWS texts of `sizes` that fill `size` characters end to end, into rows as
+ * parse_hex_fn does. False, with anything in `rows`, if they do not, or if it would refuse one. */
+typedef bool parse_joined_fn(const uint8_t *text, size_t size, const uint32_t *sizes, size_t count,
+                             uint8_t *rows);
+
 enum reading_as { AS_SYNDROME, AS_PARITY, AS_CODE, AS_UPLINK_ADDRESS };
 
 struct parity_block;
@@ -58,6 +63,7 @@ struct modescrc_kernel {
     patch_fn *patch;
     parse_hex_fn *parse_hex;
     parse_stream_fn *parse_stream;
+    parse_joined_fn *parse_joined;
     /* The loops in rules.h: written once, vectorised by the compiler for each kernel. */
     void (*overlay)(struct parity_block *block, size_t count, int bits, bool uplink);
     void (*interpret)(uint32_t *values, size_t count, enum reading_as as, const int16_t *bds);
@@ -71,12 +77,14 @@ extern const modescrc_kernel modescrc_avx2_kernel, modescrc_avx512bw_kernel, mod
 patch_fn modescrc_avx2_patch;
 parse_hex_fn modescrc_avx2_parse_hex;
 parse_stream_fn modescrc_avx2_parse_stream;
+parse_joined_fn modescrc_avx2_parse_joined;
 #endif
 
 #ifdef HAVE_NEON_KERNEL
 extern const modescrc_kernel modescrc_neon_kernel;
 parse_hex_fn modescrc_neon_parse_hex;
 parse_stream_fn modescrc_neon_parse_stream;
+parse_joined_fn modescrc_neon_parse_joined;
 #endif
 
 /* Runs every primitive on a few blocks, beside those of `table`. */

@@ -128,7 +128,8 @@ static void patch(packed_rows rows, const uint32_t *changes, uint8_t *out)
 
 const modescrc_kernel modescrc_neon_kernel = {
     "neon", WITH_NEON,
-    divide, patch, modescrc_neon_parse_hex, modescrc_neon_parse_stream, RULE_LOOPS,
+    divide, patch, modescrc_neon_parse_hex, modescrc_neon_parse_stream, modescrc_neon_parse_joined,
+    RULE_LOOPS,
 };
 
 #endif

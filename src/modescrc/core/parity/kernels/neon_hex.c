@@ -1,5 +1,5 @@
 /* NEON: hex in, 32 characters at once. */
-#include "kernel.h"
+#include "joined_hex.h"
 
 #ifdef HAVE_NEON_KERNEL
 #include <arm_neon.h>
@@ -86,6 +86,12 @@ bool modescrc_neon_parse_stream(const uint8_t *text, size_t bytes, uint8_t *out)
         parse_sixteen(table, text + 2 * i, out + i, &seen);
     parse_sixteen(table, text + 2 * (bytes - 16), out + bytes - 16, &seen); /* goes back to fit */
     return vmaxvq_u8(seen) <= 15;
+}
+
+bool modescrc_neon_parse_joined(const uint8_t *text, size_t size, const uint32_t *sizes,
+                                size_t count, uint8_t *rows)
+{
+    return parse_joined_with(modescrc_neon_parse_stream, text, size, sizes, count, rows);
 }
 
 #endif

@@ -87,6 +87,12 @@ static uint64_t try_text(const modescrc_kernel *kernel, const trial_input *in, s
     sum = digest(sum, out, count * LONG_BYTES);
     sum += kernel->parse_stream(in->text + HEX_LEAD, count * LONG_BYTES, out);
     sum = digest(sum, out, count * LONG_BYTES);
+    uint32_t sizes[TRIAL_ROWS] = {0};
+    size_t size = 0;
+    for (size_t i = 0; i < count; i++)
+        size += sizes[i] = in->rows[size / 2] >> 7 ? 2 * LONG_BYTES : 2 * SHORT_BYTES;
+    sum += kernel->parse_joined(in->text + HEX_LEAD, size, sizes, count, out);
+    sum = digest(sum, out, count * LONG_BYTES);
 
     /* A spoilt digit must be refused, and so must the lead. */
     uint8_t spoilt[HEX_LEAD + 2 * LONG_BYTES];

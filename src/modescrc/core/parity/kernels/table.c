@@ -2,6 +2,7 @@
 #include "../hex_digits.h"
 #include "../rules.h"
 #include "few_rows.h"
+#include "joined_hex.h"
 
 INLINE uint32_t remainder_of(const uint8_t *frame, int bytes, bool parity)
 {
@@ -108,10 +109,16 @@ static bool parse_stream(const uint8_t *text, size_t bytes, uint8_t *out)
     return true;
 }
 
+static bool parse_joined(const uint8_t *text, size_t size, const uint32_t *sizes,
+                         size_t count, uint8_t *rows)
+{
+    return parse_joined_with(parse_stream, text, size, sizes, count, rows);
+}
+
 #define KERNEL
 #include "rule_loops.h"
 
 const modescrc_kernel modescrc_table_kernel = {
     "table", PORTABLE,
-    divide, patch, parse_hex, parse_stream, RULE_LOOPS,
+    divide, patch, parse_hex, parse_stream, parse_joined, RULE_LOOPS,
 };
