@@ -40,7 +40,7 @@ static bool has_all(unsigned value, unsigned wanted)
 
 static enum instructions widest_instructions(void)
 {
-    const unsigned osxsave_avx = 1u << 27 | 1u << 28, avx2 = 1u << 5;
+    const unsigned fma_osxsave_avx = 1u << 12 | 1u << 27 | 1u << 28, avx2 = 1u << 5;
     const unsigned avx512_f_dq_bw_vl = 1u << 16 | 1u << 17 | 1u << 30 | 1u << 31;
     const unsigned vbmi_gfni = 1u << 1 | 1u << 8, ymm_state = 0x06, zmm_state = 0xE6;
     unsigned r[4];
@@ -49,7 +49,7 @@ static enum instructions widest_instructions(void)
     if (r[EAX] < 7)
         return PORTABLE;
     cpuid(1, r);
-    if (!has_all(r[ECX], osxsave_avx))
+    if (!has_all(r[ECX], fma_osxsave_avx))
         return PORTABLE;
     unsigned saved = registers_saved_by_os();
     cpuid(7, r);

@@ -53,7 +53,8 @@ enum reading_as { AS_SYNDROME, AS_PARITY, AS_CODE, AS_UPLINK_ADDRESS };
 
 struct parity_block;
 
-/* Other jobs choose their own vector code by this. Each x86 set includes those before it. */
+/* Other jobs choose their own vector code by this. Each x86 set includes those before it;
+ * AVX2 comes with FMA, and AVX512BW with F, DQ and VL. */
 enum instructions { PORTABLE, WITH_NEON, WITH_AVX2, WITH_AVX512BW, WITH_AVX512_GFNI };
 
 struct modescrc_kernel {
