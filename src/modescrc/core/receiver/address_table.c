@@ -2,8 +2,11 @@
 
 #include <math.h>
 
+enum { FEWEST_SLOT_BITS = 15, SLOTS_AN_ADDRESS = 64 };
+
 void modescrc_start_addresses(address_table *table)
 {
+    table->slot_bits = FEWEST_SLOT_BITS;
     table->end = FIRST_ENTRY;
     /* An empty slot matches no address, and never looks expired. */
     table->ready[0] = NOT_READY;
@@ -13,8 +16,19 @@ void modescrc_start_addresses(address_table *table)
 
 static void index_entry(address_table *table, size_t entry)
 {
-    size_t slot = address_slot(table->slots, table->address, table->address[entry]);
+    size_t slot = address_slot(table->slots, table->slot_bits, table->address, table->address[entry]);
     table->slots[slot] = (uint16_t)entry;
+}
+
+void modescrc_spread_addresses(address_table *table)
+{
+    if (table->slot_bits == ADDRESS_SLOT_BITS || table->end * SLOTS_AN_ADDRESS >> table->slot_bits == 0)
+        return;
+    /* A run of full slots may reach past the last home, by no more than there are entries. */
+    memset(table->slots, 0, (((size_t)1 << table->slot_bits) + table->end) * sizeof *table->slots);
+    table->slot_bits++;
+    for (size_t entry = FIRST_ENTRY; entry < table->end; entry++)
+        index_entry(table, entry);
 }
 
 /* No two entries were heard in the same frame, so bisection finds an exact median. */

@@ -1,7 +1,8 @@
 /* The addresses that a receiver has heard, in fixed memory.
  *
- * Open addressing, never more than a quarter full, so the first probe nearly always
- * decides a look-up. Entry 0 stands for an empty slot. */
+ * Open addressing, never more than a quarter full, so the first probe nearly always decides a
+ * look-up. Entry 0 stands for an empty slot. A small fleet uses only the first of the slots,
+ * since probes all over them would miss the processor's caches. */
 #ifndef MODESCRC_ADDRESS_TABLE_H
 #define MODESCRC_ADDRESS_TABLE_H
 
@@ -19,6 +20,7 @@ enum {
 
 typedef struct {
     uint16_t slots[ADDRESS_SLOTS + 1];
+    int slot_bits; /* of the slots in use */
     size_t end; /* past the last entry in use */
     uint32_t ready[ENTRIES]; /* the address once it has enough sightings, else NOT_READY */
     uint32_t address[ENTRIES], sightings[ENTRIES];
@@ -26,15 +28,16 @@ typedef struct {
     double heard_clock[ENTRIES];
 } address_table;
 
-INLINE uint32_t home_slot(uint32_t address)
+INLINE uint32_t home_slot(uint32_t address, int slot_bits)
 {
-    return (uint32_t)(address * 0x9E3779B1u) >> (32 - ADDRESS_SLOT_BITS);
+    return (uint32_t)(address * 0x9E3779B1u) >> (32 - slot_bits);
 }
 
 /* The slot that holds the address's entry, or the empty one where that would go. */
-INLINE size_t address_slot(const uint16_t *slots, const uint32_t *addresses, uint32_t address)
+INLINE size_t address_slot(const uint16_t *slots, int slot_bits, const uint32_t *addresses,
+                           uint32_t address)
 {
-    size_t slot = home_slot(address);
+    size_t slot = home_slot(address, slot_bits);
     /* One branch serves for both: the product is zero at a match, and at an empty slot. */
     while (UNLIKELY((uint64_t)(addresses[slots[slot]] ^ address) * slots[slot] != 0))
         slot = (slot + 1) % ADDRESS_SLOTS;
@@ -44,11 +47,15 @@ INLINE size_t address_slot(const uint16_t *slots, const uint32_t *addresses, uin
 /* The address's entry, or 0. */
 INLINE size_t find_address(const address_table *table, uint32_t address)
 {
-    return table->slots[address_slot(table->slots, table->address, address)];
+    return table->slots[address_slot(table->slots, table->slot_bits, table->address, address)];
 }
 
 /* For a table in zeroed memory. */
 void modescrc_start_addresses(address_table *table);
+
+/* Takes more slots into use if the table is getting crowded, which moves every home. Call it at
+ * least once for every 256 addresses added. */
+void modescrc_spread_addresses(address_table *table);
 
 /* A new entry with no sightings. A full table first forgets the half heard longest ago. */
 size_t modescrc_add_address(address_table *table, uint32_t address);

@@ -21,43 +21,54 @@ enum {
     IDENTITY_SPACING = 8
 };
 
-/* The next three take a DF0, 4, 5, 16, 20 or 21, and have no branch. */
-INLINE bool is_air_to_air(uint32_t head) { return !(head & HEAD_BITS(3, 3)); }
+/* The rules for every row are worked on the `high` and `low` halves of the head, and give masks of
+ * all zeros or all ones. In that form the compiler fits 16 frames in a vector. */
+#define HIGH_BITS(first, last) ((uint16_t)(HEAD_BITS(first, last) >> 16))
+#define LOW_BITS(first, last) ((uint16_t)HEAD_BITS(first, last))
+
+INLINE uint16_t mask_if(bool condition) { return (uint16_t)-(int)condition; }
+INLINE uint16_t all_set(uint16_t half, uint16_t bits) { return mask_if((half & bits) == bits); }
+
+/* The next four take a DF0, 4, 5, 16, 20 or 21. */
 INLINE bool carries_identity(uint32_t head) { return (head & HEAD_BITS(5, 5)) != 0; }
 
-/* Whether no transponder sends this. It is worked on the two halves of the head, of which twice as
- * many fit in a vector. */
-INLINE bool has_impossible_fields(uint16_t high, uint16_t low)
+/* Whether no transponder sends this, whatever the altitude or identity. */
+INLINE uint16_t has_impossible_fields(uint16_t high, uint16_t low)
 {
-    const bool to_ground = (high & HEAD_BITS(3, 3) >> 16) != 0, air_to_air = !to_ground;
-    const bool identity = (high & HEAD_BITS(5, 5) >> 16) != 0, altitude = !identity;
-    const uint16_t spare = (HEAD_BITS(8, 8) | HEAD_BITS(12, 13)) >> 16, bit_7 = HEAD_BITS(7, 7) >> 16;
-    const uint16_t spare_in_df16 = (uint16_t)(high >> 6) & bit_7; /* moves bit 1 to bit 7 */
-    const bool spare_set = (uint16_t)((high & (spare | spare_in_df16)) | (low & HEAD_BITS(18, 19))) != 0;
-    const uint16_t information = (uint16_t)((high & 7) | (low & HEAD_BITS(17, 17)));
-    const bool information_15 = information == (7 | HEAD_BITS(17, 17));
-
-    const bool status_6_or_7 = (high & HEAD_BITS(6, 7) >> 16) == HEAD_BITS(6, 7) >> 16;
-    const bool request_8_to_15 = (high & HEAD_BITS(9, 10) >> 16) == HEAD_BITS(10, 10) >> 16;
-
-    const uint16_t c1 = 0x1000, c2 = 0x400, c4 = 0x100, c_bits = low & (c1 | c2 | c4);
-    const bool gillham = ((low & (M_BIT | Q_BIT)) == 0) & ((low & CODE_MASK) != 0);
-    const bool no_hundreds = (c_bits == 0) | ((c_bits & (c1 | c4)) == (c1 | c4));
-
-    return (air_to_air & (spare_set | information_15)) |
-           (to_ground & (status_6_or_7 | request_8_to_15)) |
-           (identity & ((low & M_BIT) != 0)) | (altitude & gillham & no_hundreds);
+    const uint16_t to_ground = all_set(high, HIGH_BITS(3, 3));
+    const uint16_t bit_7_of_df16 = (uint16_t)(high >> 15 << 9);
+    const uint16_t spare = (high & (HIGH_BITS(8, 8) | HIGH_BITS(12, 13) | bit_7_of_df16)) |
+                           (low & LOW_BITS(18, 19));
+    const uint16_t information_15 = all_set(high, HIGH_BITS(14, 16)) & low & LOW_BITS(17, 17);
+    const uint16_t status_6_or_7 = all_set(high, HIGH_BITS(6, 7));
+    const uint16_t request_8_to_15 = mask_if((high & HIGH_BITS(9, 10)) == HIGH_BITS(10, 10));
+    return mask_if((uint16_t)((~to_ground & (spare | information_15)) |
+                              (to_ground & (status_6_or_7 | request_8_to_15))) != 0);
 }
 
 /* How many fields hold a legal value that is seldom sent: a downlink request of 16 or more, a
  * utility message, and an altitude in metres or above 62,700 ft. */
 INLINE int count_unusual_fields(uint32_t head)
 {
-    const bool to_ground = !is_air_to_air(head);
-    const bool odd_altitude = ((head & M_BIT) != 0) | ((head & (Q_BIT | D2_BIT)) == D2_BIT);
-    return (to_ground & ((head & HEAD_BITS(9, 9)) != 0)) +
-           (to_ground & ((head & HEAD_BITS(14, 19)) != 0)) +
-           (odd_altitude & !carries_identity(head));
+    const bool odd_altitude = (head & M_BIT) || (head & (Q_BIT | D2_BIT)) == D2_BIT;
+    const int others = ((head & HEAD_BITS(9, 9)) != 0) + ((head & HEAD_BITS(14, 19)) != 0);
+    return (head & HEAD_BITS(3, 3) ? others : 0) + (odd_altitude && !carries_identity(head));
+}
+
+/* As much of that as the high half shows. */
+INLINE uint16_t is_plainly_unusual(uint16_t high)
+{
+    const uint16_t format_bit = HIGH_BITS(3, 3), others = HIGH_BITS(9, 9) | HIGH_BITS(14, 16);
+    return mask_if((int16_t)(high & (format_bit | others)) > (int16_t)format_bit);
+}
+
+/* An identity never has X set. In Gillham's code, C1 C2 C4 are never 000, 101 or 111. */
+INLINE uint16_t is_illegal_code(uint16_t code, uint16_t identity)
+{
+    const uint16_t c1 = 0x1000, c2 = 0x400, c4 = 0x100, m_q = M_BIT | Q_BIT;
+    const uint16_t no_hundreds = mask_if((code & (m_q | c1 | c2 | c4)) == 0) |
+                                 mask_if((code & (m_q | c1 | c4)) == (c1 | c4));
+    return (uint16_t)((identity & all_set(code, M_BIT)) | (~identity & no_hundreds));
 }
 
 /* Unlawful interference, radio failure and emergency: 7500, 7600 and 7700. */
@@ -68,12 +79,14 @@ INLINE bool is_emergency_code(uint32_t head)
            (code == (a_7 | b_4 | b_2 | b_1));
 }
 
-/* The 13-bit altitude code of an airborne position squitter; 0, for none, of any other. */
-INLINE uint32_t squitter_altitude_code(const uint8_t *frame)
+/* The 13-bit altitude code of an airborne position squitter, which sends it without M; 0, for none,
+ * of any other. It takes the first four bytes of the message, as two little-endian halves. */
+INLINE uint16_t squitter_altitude_code(uint16_t first, uint16_t second)
 {
-    const uint32_t message = load_be32(frame + 4), code = message >> 12 & 0xFFF;
-    const bool is_position = (message >> 27) - 9 <= 18 - 9;
-    return ((code & 0xFC0) << 1 | (code & 0x3F)) & (0 - (uint32_t)is_position);
+    const int16_t type_code = (int16_t)(first & 0xF8);
+    const uint16_t is_position = mask_if(type_code >= 9 << 3) & mask_if(type_code < 19 << 3);
+    const uint16_t field = (uint16_t)((first >> 8 << 4) | (second & 0xF0) >> 4);
+    return (uint16_t)(field + (field & 0xFC0)) & is_position;
 }
 
 /* NO_READING for a code that is zero or illegal. */

@@ -31,9 +31,14 @@ void modescrc_start_history(history_table *history)
     }
 }
 
+INLINE size_t history_slot(const history_table *history, uint32_t address)
+{
+    return address_slot(history->slots, ADDRESS_SLOT_BITS, history->address, address);
+}
+
 INLINE size_t find_history(const history_table *history, uint32_t address)
 {
-    return history->slots[address_slot(history->slots, history->address, address)];
+    return history->slots[history_slot(history, address)];
 }
 
 size_t modescrc_history_entry(history_table *history, uint32_t address)
@@ -46,7 +51,7 @@ size_t modescrc_history_entry(history_table *history, uint32_t address)
         history->end = FIRST_ENTRY;
     }
     entry = history->end++;
-    history->slots[address_slot(history->slots, history->address, address)] = (uint16_t)entry;
+    history->slots[history_slot(history, address)] = (uint16_t)entry;
     history->address[entry] = address;
     history->neighbours[entry] = 0;
     memset(history->beliefs[entry], 0, sizeof history->beliefs[entry]);
@@ -89,31 +94,34 @@ INLINE bool can_follow(report new, int earlier, double earlier_at, int most)
            distance - slack <= CLIMB_A_SECOND * fabs(new.moment - earlier_at);
 }
 
-INLINE bool is_current(report new, const belief *old)
+INLINE bool is_current(const history_table *history, size_t entry, enum topic topic, report new)
 {
-    return old->believed != NO_READING &&
-           !(new.timed && fabs(new.moment - old->believed_at) > OUT_OF_DATE);
+    return history->beliefs[entry][topic].believed != NO_READING &&
+           !(new.timed && fabs(new.moment - history->believed_at[entry][topic]) > OUT_OF_DATE);
 }
 
 /* How far the reading is from a belief that it can follow, else ANY_DISTANCE. */
-INLINE int distance_if_fitting(report new, const belief *old, int most)
+INLINE int fit_to(const history_table *history, size_t entry, enum topic topic, report new, int most)
 {
-    bool fits = is_current(new, old) && can_follow(new, old->believed, old->believed_at, most);
-    return fits ? distance_between(new.reading, old->believed) : ANY_DISTANCE;
+    const int believed = history->beliefs[entry][topic].believed;
+    bool fits = can_follow(new, believed, history->believed_at[entry][topic], most) &&
+                is_current(history, entry, topic, new);
+    return fits ? distance_between(new.reading, believed) : ANY_DISTANCE;
 }
 
 /* The same for the nearer of an aircraft's beliefs. Of two altitudes, the older cannot vouch for
  * much of a change that the newer has not seen. */
-INLINE int best_fit(report new, const belief *beliefs, int most)
+INLINE int best_fit(const history_table *history, size_t entry, report new, int most)
 {
     if (new.topic == IDENTITY)
-        return distance_if_fitting(new, beliefs + IDENTITY, most);
-    const belief *reply = beliefs + REPLY_ALTITUDE, *squitter = beliefs + SQUITTER_ALTITUDE;
-    const bool reply_is_newer = !is_current(new, squitter) ||
-                                (is_current(new, reply) && reply->believed_at > squitter->believed_at);
-    const int for_older = most < NEAR ? most : NEAR;
-    int to_reply = distance_if_fitting(new, reply, reply_is_newer ? most : for_older);
-    int to_squitter = distance_if_fitting(new, squitter, reply_is_newer ? for_older : most);
+        return fit_to(history, entry, IDENTITY, new, most);
+    const double *moments = history->believed_at[entry];
+    int for_reply = most, for_squitter = most;
+    if (most > NEAR && is_current(history, entry, REPLY_ALTITUDE, new) &&
+        is_current(history, entry, SQUITTER_ALTITUDE, new))
+        *(moments[REPLY_ALTITUDE] > moments[SQUITTER_ALTITUDE] ? &for_squitter : &for_reply) = NEAR;
+    int to_reply = fit_to(history, entry, REPLY_ALTITUDE, new, for_reply);
+    int to_squitter = fit_to(history, entry, SQUITTER_ALTITUDE, new, for_squitter);
     return to_reply < to_squitter ? to_reply : to_squitter;
 }
 
@@ -122,31 +130,41 @@ static bool fits_a_neighbour_better(const history_table *history, size_t entry, 
 {
     for (uint32_t bits = history->neighbours[entry]; bits; bits &= bits - 1) {
         size_t neighbour = find_history(history, history->address[entry] ^ (bits & (0 - bits)));
-        if (best_fit(new, history->beliefs[neighbour], NEAR) < own_fit)
+        if (best_fit(history, neighbour, new, NEAR) < own_fit)
             return true;
     }
     return false;
 }
 
-/* Notes a doubted reading, and gives the support that it now has. */
-INLINE int add_support(belief *own, report new, int most, const uint8_t *parity, bool suspect)
+/* The support for a doubted reading, with that of the doubt before it if the two agree. */
+INLINE uint32_t support_for(const history_table *history, size_t entry, report new, int most,
+                            uint32_t parity)
 {
-    int support = FROM_A_FRAME;
-    if (own->support && can_follow(new, own->doubted, own->doubted_at, most < FAR ? most : FAR)) {
-        /* Merged receivers deliver a frame twice, and it is no likelier for that. */
-        if (!memcmp(parity, own->doubted_parity, FIELD_BYTES)) {
-            if (new.timed && fabs(new.moment - own->doubted_at) <= copy_delay)
-                support = FROM_A_COPY;
-            else if (!new.timed && suspect)
-                support = FROM_A_LIKELY_COPY;
-        }
-        support += own->support;
-    }
-    own->doubted = (uint16_t)new.reading;
-    own->doubted_at = new.moment;
-    own->support = (uint8_t)support;
-    memcpy(own->doubted_parity, parity, FIELD_BYTES);
-    return support;
+    const int doubted = history->beliefs[entry][new.topic].doubted;
+    const doubt *before = history->doubts[entry] + new.topic;
+    if (doubted == NO_READING || !can_follow(new, doubted, before->moment, most < FAR ? most : FAR))
+        return FROM_A_FRAME;
+    /* Merged receivers deliver a frame twice, and it is no likelier for that. With no time, a copy
+     * cannot be told from a repeat, so only a frame with unusual fields is taken for one. */
+    if (parity == before->parity && new.timed && fabs(new.moment - before->moment) <= copy_delay)
+        return before->support + FROM_A_COPY;
+    if (parity == before->parity && !new.timed && most != ANY_DISTANCE)
+        return before->support + FROM_A_LIKELY_COPY;
+    return before->support + FROM_A_FRAME;
+}
+
+INLINE uint32_t parity_field(const heard_block *block, size_t i)
+{
+    return field_of(block->out.frames + i * LONG_BYTES, SHORT_BYTES << (block->heads[i] >> 31));
+}
+
+INLINE void refuse_reply(history_table *history, const heard_block *block, size_t i, size_t entry,
+                         report new, uint32_t support, enum reason reason)
+{
+    history->beliefs[entry][new.topic].doubted = (uint16_t)new.reading;
+    history->doubts[entry][new.topic] = (doubt){new.moment, parity_field(block, i), support};
+    history->reasons[reason]++;
+    block->out.status[i] = STATUS_IMPLAUSIBLE;
 }
 
 /* For a reply that does not just repeat what the aircraft last said. */
@@ -156,93 +174,143 @@ NOINLINE static bool is_believed(history_table *history, const heard_block *bloc
     const uint32_t head = block->heads[i];
     const report new = {carries_identity(head) ? IDENTITY : REPLY_ALTITUDE, reading, moment,
                         block->times && isfinite(block->times[i])};
-    belief *beliefs = history->beliefs[entry];
     const int unusual = count_unusual_fields(head);
     const int most = unusual > 1 ? VERY_NEAR : unusual ? NEAR : ANY_DISTANCE;
-    const int own_fit = best_fit(new, beliefs, most);
-    const bool neighbours = history->neighbours[entry] && own_fit > SAME_LEVEL &&
-                            fits_a_neighbour_better(history, entry, new, own_fit);
-    if (!neighbours) {
-        if (own_fit < ANY_DISTANCE || (new.topic == IDENTITY && is_emergency_code(head)))
-            return true;
-        if (!unusual && !is_current(new, beliefs + new.topic) &&
-            (new.topic == IDENTITY || !is_current(new, beliefs + SQUITTER_ALTITUDE)))
-            return true; /* there is nothing to hold it to */
-    }
-    const uint8_t *parity = block->out.frames + i * LONG_BYTES + (SHORT_BYTES << (head >> 31)) - FIELD_BYTES;
-    if (add_support(beliefs + new.topic, new, most, parity, unusual) >=
-        (neighbours ? ENOUGH_AGAINST_A_NEIGHBOUR : ENOUGH))
+    const int own_fit = best_fit(history, entry, new, most);
+    enum reason reason;
+    if (own_fit > SAME_LEVEL && fits_a_neighbour_better(history, entry, new, own_fit))
+        reason = REASON_NEIGHBOURS_REPLY;
+    else if (own_fit < ANY_DISTANCE || (new.topic == IDENTITY && is_emergency_code(head)))
         return true;
-    const enum reason change = new.topic == IDENTITY ? REASON_CHANGED_IDENTITY : REASON_ALTITUDE_JUMP;
-    history->reasons[neighbours ? REASON_NEIGHBOURS_REPLY : unusual ? REASON_UNUSUAL_FIELDS : change]++;
-    block->out.status[i] = STATUS_IMPLAUSIBLE;
+    else if (unusual)
+        reason = REASON_UNUSUAL_FIELDS;
+    else if (is_current(history, entry, new.topic, new))
+        reason = new.topic == IDENTITY ? REASON_CHANGED_IDENTITY : REASON_ALTITUDE_JUMP;
+    else if (new.topic != IDENTITY && is_current(history, entry, SQUITTER_ALTITUDE, new))
+        reason = REASON_ALTITUDE_JUMP;
+    else
+        return true; /* there is nothing to hold it to */
+
+    const uint32_t support = support_for(history, entry, new, most, parity_field(block, i));
+    if (support >= (reason == REASON_NEIGHBOURS_REPLY ? ENOUGH_AGAINST_A_NEIGHBOUR : ENOUGH))
+        return true;
+    refuse_reply(history, block, i, entry, new, support, reason);
     return false;
 }
 
-/* What each row has to say: its topic, then its 13-bit code. */
+/* Whether nothing could speak for a reply with unusual fields, as is so of nearly all noise. */
+INLINE bool is_far_from_everything(const history_table *history, size_t entry, size_t topic,
+                                   int reading)
+{
+    const belief *beliefs = history->beliefs[entry];
+    const unsigned top = (unsigned)reading + NEAR;
+    return top - beliefs[topic].believed > 2 * NEAR && top - beliefs[topic].doubted > 2 * NEAR &&
+           top - beliefs[SQUITTER_ALTITUDE].believed > 2 * NEAR && !history->neighbours[entry];
+}
+
+/* What each row has to say: its topic and its 13-bit code, under a flag that is set only where a
+ * field is unusual, and nearly always where that is by chance. */
+enum { UNUSUAL_FLAG = 1 << 15 };
 typedef struct {
     uint16_t codes[BLOCK_ROWS];
-    uint8_t has_code[BLOCK_ROWS], is_squitter[BLOCK_ROWS];
+    uint8_t has_code[BLOCK_ROWS];
     double moments[BLOCK_ROWS];
 } report_block;
 
-NOINLINE static void follow_aircraft(history_table *history, const heard_block *block,
-                                     report_block *reports, size_t from, size_t to)
+INLINE void believe(history_table *history, size_t entry, size_t topic, int reading, double moment)
 {
-    row_list list;
-    modescrc_list_rows(&list, reports->is_squitter, from, to);
-    for (size_t k = 0; k < list.count; k++) {
-        const size_t i = list.rows[k];
-        const uint32_t code = squitter_altitude_code(block->out.frames + i * LONG_BYTES);
-        reports->codes[i] = (uint16_t)(SQUITTER_ALTITUDE << CODE_BITS | code);
-        reports->has_code[i] = history->readings[code] != NO_READING;
-    }
-
-    modescrc_list_rows(&list, reports->has_code, from, to);
-    const uint32_t *addresses = block->out.address;
-    for (size_t k = 0; k < list.count; k++) {
-        const size_t i = list.rows[k], code = reports->codes[i], topic = code >> CODE_BITS;
-        const int reading = history->readings[code % (2 << CODE_BITS)];
-        size_t entry = history->slots[block->slots[i]];
-        if (UNLIKELY(history->address[entry] != addresses[i])) {
-            if (!is_aircraft_address(addresses[i]))
-                continue;
-            entry = modescrc_history_entry(history, addresses[i]);
-        }
-        belief *own = history->beliefs[entry] + topic;
-        /* A valid squitter is never doubted. */
-        const unsigned is_reply = (unsigned)(topic >> 1) - 1;
-        const unsigned offset = (unsigned)(reading - own->believed + SAME_LEVEL) & is_reply;
-        if (UNLIKELY(offset > 2 * SAME_LEVEL) &&
-            !is_believed(history, block, i, entry, reading, reports->moments[i]))
-            continue;
-        own->believed = (uint16_t)reading;
-        own->believed_at = reports->moments[i];
-        own->support = 0;
-    }
+    history->beliefs[entry][topic] = (belief){(uint16_t)reading, NO_READING};
+    history->believed_at[entry][topic] = moment;
 }
 
-/* Refuses the replies whose fields are enough for that. Has no branch. */
-INLINE void read_fields(history_table *history, report_block *restrict reports,
-                        const uint32_t *restrict heads, const uint8_t *restrict df,
-                        uint8_t *restrict status, size_t from, size_t to)
+INLINE bool repeats_belief(const history_table *history, size_t entry, size_t topic, int reading)
 {
-    uint8_t impossible[BLOCK_ROWS], says_something[BLOCK_ROWS];
+    /* A valid squitter is never doubted. */
+    const unsigned is_reply = (unsigned)(topic / SQUITTER_ALTITUDE) - 1;
+    const unsigned offset = (unsigned)(reading - history->beliefs[entry][topic].believed + SAME_LEVEL);
+    return (offset & is_reply) <= 2 * SAME_LEVEL;
+}
+
+NOINLINE static void judge_row(history_table *history, const heard_block *block,
+                               const report_block *reports, size_t i)
+{
+    const size_t code = reports->codes[i] % UNUSUAL_FLAG, topic = code >> CODE_BITS;
+    const int reading = history->readings[code % (2 << CODE_BITS)];
+    const uint32_t address = block->out.address[i];
+    if (!is_aircraft_address(address))
+        return;
+    const size_t entry = modescrc_history_entry(history, address);
+    history->likely_entry[block->entries[i]] = (uint16_t)entry;
+    if (repeats_belief(history, entry, topic, reading) ||
+        is_believed(history, block, i, entry, reading, reports->moments[i]))
+        believe(history, entry, topic, reading, reports->moments[i]);
+}
+
+/* Does what judge_row() would, for as long as the answer is plain, and gives the row where it is
+ * not. With no call in it, this loop has the registers to itself. */
+NOINLINE static const uint8_t *judge_plain_rows(history_table *history, const heard_block *block,
+                                                const report_block *reports, const uint8_t *row,
+                                                const uint8_t *end)
+{
+    const uint32_t *addresses = block->out.address;
+    for (; row < end; row++) {
+        const size_t i = *row, code = reports->codes[i], topic = code >> CODE_BITS & 3;
+        const size_t entry = history->likely_entry[block->entries[i]];
+        const int reading = history->readings[code % (2 << CODE_BITS)];
+        if (UNLIKELY(history->address[entry] != addresses[i]))
+            break;
+        if (UNLIKELY(code & UNUSUAL_FLAG) && is_far_from_everything(history, entry, topic, reading) &&
+            !is_emergency_code(block->heads[i])) {
+            report new = {(enum topic)topic, reading, reports->moments[i], false};
+            refuse_reply(history, block, i, entry, new, FROM_A_FRAME, REASON_UNUSUAL_FIELDS);
+            continue;
+        }
+        if (UNLIKELY(!repeats_belief(history, entry, topic, reading)))
+            break;
+        believe(history, entry, topic, reading, reports->moments[i]);
+    }
+    return row;
+}
+
+/* Refuses the replies whose fields are enough for that. There is no branch, and each loop is small
+ * enough to keep its constants in registers. */
+INLINE void read_fields(history_table *history, report_block *restrict reports,
+                        const uint32_t *restrict heads, const uint8_t *restrict frames,
+                        const uint8_t *restrict df, uint8_t *restrict status, size_t from, size_t to)
+{
+    uint32_t messages[BLOCK_ROWS];
+    uint16_t highs[BLOCK_ROWS], lows[BLOCK_ROWS], positions[BLOCK_ROWS], impossible[BLOCK_ROWS];
+    uint8_t findings[BLOCK_ROWS];
+    enum { IMPOSSIBLE = 1, HAS_READING = 2 };
+    UNROLL_BY_4
+    for (size_t i = from; i < to; i++)
+        messages[i] = load_le32(frames + i * LONG_BYTES + 4);
+    for (size_t i = from; i < to; i++)
+        positions[i] = squitter_altitude_code((uint16_t)messages[i], (uint16_t)(messages[i] >> 16));
     for (size_t i = from; i < to; i++) {
-        const uint16_t high = (uint16_t)(heads[i] >> 16), low = (uint16_t)heads[i];
-        const uint16_t topic = (uint16_t)((high & HEAD_BITS(5, 5) >> 16) << 2);
-        const uint16_t code = (uint16_t)(topic | (low & CODE_MASK));
-        reports->codes[i] = code;
-        says_something[i] = code != 0;
-        impossible[i] = has_impossible_fields(high, low);
+        highs[i] = (uint16_t)(heads[i] >> 16);
+        lows[i] = (uint16_t)heads[i];
+        impossible[i] = has_impossible_fields(highs[i], lows[i]);
+    }
+    for (size_t i = from; i < to; i++) {
+        const uint16_t reply = (uint16_t)((highs[i] & HIGH_BITS(5, 5)) << 2 | (lows[i] & CODE_MASK) |
+                                          (is_plainly_unusual(highs[i]) & UNUSUAL_FLAG));
+        const uint16_t squitter = positions[i] | SQUITTER_ALTITUDE << CODE_BITS;
+        reports->codes[i] = (highs[i] & HIGH_BITS(1, 5)) == 17 << 11 ? squitter : reply;
+    }
+    for (size_t i = from; i < to; i++) {
+        const uint16_t code = reports->codes[i], none = mask_if((uint16_t)(code << 2) == 0);
+        const uint16_t illegal = is_illegal_code(code, all_set(code, IDENTITY << CODE_BITS));
+        findings[i] = (uint8_t)((((illegal & ~none) | impossible[i]) & IMPOSSIBLE) |
+                                (~illegal & HAS_READING));
     }
     uint16_t impossible_count = 0, unreadable_count = 0;
     for (size_t i = from; i < to; i++) {
         const uint8_t known = status[i] == STATUS_KNOWN, no_fields = known & (df[i] == LAST_FORMAT);
         const uint8_t reply = known & (df[i] != 11) & (df[i] != LAST_FORMAT);
-        const uint8_t refused = reply & impossible[i];
-        reports->has_code[i] = (reply ^ refused) & says_something[i];
-        reports->is_squitter[i] = (status[i] == STATUS_VALID) & (df[i] == 17);
+        const uint8_t squitter = (status[i] == STATUS_VALID) & (df[i] == 17);
+        const uint8_t refused = reply & findings[i] & IMPOSSIBLE;
+        reports->has_code[i] = ((reply ^ refused) | squitter) & (findings[i] >= HAS_READING);
         status[i] = choose(refused | no_fields, STATUS_IMPLAUSIBLE, status[i]);
         impossible_count += refused;
         unreadable_count += no_fields;
@@ -280,9 +348,14 @@ INLINE void judge_replies(history_table *history, const heard_block *block, size
                           double silence)
 {
     report_block reports;
-    read_fields(history, &reports, block->heads, block->out.df, block->out.status, from, to);
+    read_fields(history, &reports, block->heads, block->out.frames, block->out.df,
+                block->out.status, from, to);
     read_moments(history, block, reports.moments, from, to, silence);
-    follow_aircraft(history, block, &reports, from, to);
+    row_list list;
+    modescrc_list_rows(&list, reports.has_code, from, to);
+    const uint8_t *row = list.rows, *end = row + list.count;
+    while ((row = judge_plain_rows(history, block, &reports, row, end)) < end)
+        judge_row(history, block, &reports, *row++);
 }
 
 #ifdef HAVE_X86_KERNELS

@@ -12,24 +12,32 @@
 /* A squitter's altitude is kept apart, as it may come from another source on board. */
 enum topic { REPLY_ALTITUDE, IDENTITY, SQUITTER_ALTITUDE, TOPICS };
 
-/* Moments are the clock's readings, with each silence made long and each frame that has no
- * time made to take a little. */
+/* The reading last believed, and one that has been doubted since. Either may be NO_READING. */
 typedef struct {
-    double believed_at, doubted_at;
-    uint16_t believed, doubted; /* readings; `doubted` counts only while it has support */
-    uint8_t support;
-    uint8_t doubted_parity[FIELD_BYTES]; /* tells a copy of that frame from another */
+    uint16_t believed, doubted;
 } belief;
+
+/* A moment is the clock's reading, with each silence made long, and each frame that has no time
+ * made to take a little. */
+typedef struct {
+    double moment;
+    uint32_t parity; /* of the frame, to tell a copy of it from another */
+    uint32_t support;
+} doubt;
 
 typedef struct {
     uint64_t reasons[REASON_COUNT];
     double untimed; /* the seconds allowed for the frames since the last that had a time */
     size_t end;     /* past the last entry in use. A full table starts again */
     uint16_t readings[2 << CODE_BITS]; /* of each altitude code, then of each identity code */
+    uint16_t likely_entry[ENTRIES];    /* by the entry in the address table: saves a probe */
     uint16_t slots[ADDRESS_SLOTS];
     uint32_t address[ENTRIES];
     uint32_t neighbours[ENTRIES]; /* the bits that, flipped, give another entry's address */
-    belief beliefs[ENTRIES][TOPICS];
+    /* Most frames read only the first of these, which so takes little cache. */
+    belief beliefs[ENTRIES][TOPICS + 1];
+    double believed_at[ENTRIES][TOPICS + 1]; /* rows of four are quicker to index */
+    doubt doubts[ENTRIES][SQUITTER_ALTITUDE];
 } history_table;
 
 /* For a table in zeroed memory. */

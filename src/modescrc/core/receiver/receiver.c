@@ -13,8 +13,8 @@ bool modescrc_is_known(const receiver *rx, uint32_t address)
     return is_known_at(rx, address, clock_reading(&rx->clock));
 }
 
-void modescrc_restore_address(receiver *rx, uint32_t address, uint32_t sightings,
-                              uint64_t heard_frame, double heard_clock)
+static void store_address(receiver *rx, uint32_t address, uint32_t sightings, uint64_t heard_frame,
+                          double heard_clock)
 {
     address_table *heard = &rx->heard;
     size_t entry = find_address(heard, address);
@@ -27,6 +27,13 @@ void modescrc_restore_address(receiver *rx, uint32_t address, uint32_t sightings
     heard->heard_clock[entry] = heard_clock;
 }
 
+void modescrc_restore_address(receiver *rx, uint32_t address, uint32_t sightings,
+                              uint64_t heard_frame, double heard_clock)
+{
+    modescrc_spread_addresses(&rx->heard);
+    store_address(rx, address, sightings, heard_frame, heard_clock);
+}
+
 /* Counts a sighting. True if the address was heard before, and had expired. */
 static bool learn_address(receiver *rx, uint32_t address, uint64_t frame, double now)
 {
@@ -35,7 +42,7 @@ static bool learn_address(receiver *rx, uint32_t address, uint64_t frame, double
     size_t entry = find_address(&rx->heard, address);
     bool expired = entry && has_expired(rx, entry, now);
     uint32_t before = entry && !expired ? rx->heard.sightings[entry] : 0;
-    modescrc_restore_address(rx, address, before + 1, frame, now);
+    store_address(rx, address, before + 1, frame, now);
     return expired;
 }
 
@@ -188,7 +195,8 @@ INLINE void receive_block(receiver *rx, const modescrc_kernel *kernel, heard_blo
                           size_t count)
 {
     const receptions out = block->out;
-    screen_frames(block, count, out.status, out.df, out.code, out.address);
+    modescrc_spread_addresses(&rx->heard);
+    screen_frames(block, count, out.status, out.df, out.code, out.address, rx->heard.slot_bits);
     for (size_t i = 0; rx->settings.seeds && i < count; i++)
         out.status[i] -= (out.status[i] == STATUS_UNVERIFIED) & is_seed(rx, out.address[i] & MASK24);
     if (block->times && are_all_missing(block->times, count))

@@ -35,7 +35,8 @@ INLINE uint8_t choose(bool condition, uint8_t yes, uint8_t no)
 
 /* Has no branch, so that the compiler vectorises it for each instruction set. */
 INLINE void screen_frames(heard_block *restrict block, size_t count, uint8_t *restrict status,
-                          uint8_t *restrict df, int8_t *restrict code, uint32_t *restrict address)
+                          uint8_t *restrict df, int8_t *restrict code, uint32_t *restrict address,
+                          int slot_bits)
 {
     /* The rules are worked on bytes, four times as many to a vector as words. */
     uint8_t firsts[BLOCK_ROWS], codes[BLOCK_ROWS];
@@ -63,7 +64,7 @@ INLINE void screen_frames(heard_block *restrict block, size_t count, uint8_t *re
         uint32_t syndrome = block->syndromes[i], none = (uint32_t)no_address[i];
         uint32_t claimed = syndrome ^ ((syndrome ^ block->heads[i]) & (uint32_t)in_clear[i]);
         address[i] = (claimed & MASK24) | none;
-        uint32_t slot = home_slot(claimed & MASK24) | none;
+        uint32_t slot = home_slot(claimed & MASK24, slot_bits) | none;
         block->slots[i] = slot < EMPTY_SLOT ? slot : EMPTY_SLOT;
     }
 }
