@@ -195,7 +195,69 @@ bool modescrc_receiver_knows(const modescrc_receiver *receiver, uint32_t address
 
 /* End of the receiver */
 
-/* The framer */
+/* The framer
+ *
+ * Finds frames by their parity, at every offset of a stream of bits or of radio samples, and
+ * has a receiver judge them. What it finds does not depend on the kernel, or on how the stream
+ * is cut. One thread at a time may use a framer and its receiver. */
+
+/* The syndrome of the `length` bits, 56 or 112, at each of the count - length + 1 offsets.
+ * `bits` has a byte for each bit, of which only the lowest bit counts. */
+modescrc_result modescrc_sliding_syndromes(const modescrc_kernel *kernel, const uint8_t *bits,
+                                           size_t count, int length, uint32_t *syndromes);
+
+typedef enum {
+    MODESCRC_CU8 = 0,  /* I and Q as unsigned bytes around 127.5 */
+    MODESCRC_CS16 = 1, /* as little-endian int16 */
+    MODESCRC_CF32 = 2, /* as little-endian float32 */
+    MODESCRC_BITS = 3  /* no samples: a byte for each bit */
+} modescrc_stream_format;
+
+typedef struct {
+    modescrc_stream_format format;
+    double rate; /* samples a second, from 2e6 to 20e6; not used for bits */
+    int phases;  /* interleaved slicings of the bits, from 1 to 64; samples always get 8 */
+    /* A new address with no good preamble needs a second frame. This is how many seconds its
+     * first frame, and so all that follow, may wait for that. */
+    double wait;
+} modescrc_framer_settings;
+
+typedef struct {
+    uint64_t offset;              /* the element of the first bit; samples have 8 a microsecond */
+    double time;                  /* of the first bit, in seconds from the start of the stream */
+    modescrc_reception reception; /* valid, corrected or known; zeros follow a short frame */
+    uint8_t bits;                 /* 56 or 112 */
+    uint8_t signal;               /* the pulses' amplitude, with 255 for full scale; 0 for bits */
+} modescrc_found;
+
+/* Called for each accepted frame, in order of time. It must not use the framer. */
+typedef void modescrc_found_fn(void *context, const modescrc_found *found);
+
+typedef struct modescrc_framer modescrc_framer;
+
+/* One phase and a wait of 2 s for bits; 2.4 MHz and 20 ms for samples. */
+modescrc_framer_settings modescrc_framer_defaults(modescrc_stream_format format);
+
+/* The framer borrows `receiver`, which should be strict. NULL settings are those for bits. */
+modescrc_result modescrc_framer_new(const modescrc_framer_settings *settings,
+                                    modescrc_receiver *receiver, modescrc_framer **made);
+void modescrc_framer_free(modescrc_framer *framer);
+
+/* Each takes the next piece of the stream, and gives MODESCRC_BAD_ARGUMENT for a framer of the
+ * other kind, or one that has finished. `confidence` is NULL, which stands for ones, or how
+ * sure each bit is, from 0 up. `size` is in bytes, and a piece may end inside a sample. */
+modescrc_result modescrc_framer_feed_bits(modescrc_framer *framer, const modescrc_kernel *kernel,
+                                          const uint8_t *bits, size_t count,
+                                          const float *confidence, modescrc_found_fn *on_frame,
+                                          void *context);
+modescrc_result modescrc_framer_feed_samples(modescrc_framer *framer,
+                                             const modescrc_kernel *kernel, const void *samples,
+                                             size_t size, modescrc_found_fn *on_frame,
+                                             void *context);
+
+/* Ends the stream, and gives the frames that were waiting for more of it. */
+void modescrc_framer_finish(modescrc_framer *framer, const modescrc_kernel *kernel,
+                            modescrc_found_fn *on_frame, void *context);
 
 /* End of the framer */
 

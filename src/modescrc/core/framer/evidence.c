@@ -1,0 +1,139 @@
+#include "evidence.h"
+
+#include <math.h>
+
+enum {
+    TOP_WEIGHT = 4095,
+    HALF_BIT = SAMPLE_PHASES / 2,
+    /* Evenness in per cent. Half as many bits of noise look even by chance more often. */
+    EVEN_AS_SIGNAL = 70,
+    EVEN_AS_NEW_LONG = 73,
+    EVEN_AS_NEW_SHORT = 76,
+    /* Weights in per cent of the mean. */
+    DOUBTFUL_WEIGHT = 50,
+    FIRM_WEIGHT = 20,
+    FIRM_LOG_ODDS = 6
+};
+
+/* The confidences of `count` bits from the element `at` on. */
+INLINE void read_confidences(const bit_stream *stream, size_t at, size_t count, float *out)
+{
+    const float *levels = stream->levels + at;
+    if (stream->kind == MAGNITUDES) {
+        UNROLL_BY_4
+        for (size_t k = 0; k < count; k++)
+            out[k] = fabsf((levels - HALF_BIT)[k * SAMPLE_PHASES] - levels[k * SAMPLE_PHASES]);
+    } else {
+        for (size_t k = 0; k < count; k++)
+            out[k] = stream->kind == CONFIDENCES ? levels[k * stream->phases] : 1;
+    }
+}
+
+INLINE float higher_of(float a, float b)
+{
+    return a > b ? a : b;
+}
+
+void modescrc_weigh(const bit_stream *stream, size_t at, int bits, bit_weights *weights)
+{
+    float confidences[LONG_BITS], tops[4] = {0};
+    read_confidences(stream, at, (size_t)bits, confidences);
+    for (int k = 0; k < bits; k += 4)
+        for (int lane = 0; lane < 4; lane++)
+            tops[lane] = higher_of(confidences[k + lane], tops[lane]);
+    const float highest = higher_of(higher_of(tops[0], tops[1]), higher_of(tops[2], tops[3]));
+    const double scale = highest > 0 ? TOP_WEIGHT / (double)highest : 0;
+    uint32_t total = 0, squares = 0;
+    for (int k = 0; k < bits; k++) {
+        int32_t weight = weights->weights[k] = (int32_t)(confidences[k] * scale);
+        total += (uint32_t)weight;
+        squares += (uint32_t)(weight * weight);
+    }
+    weights->bits = bits, weights->highest = highest;
+    weights->total = total, weights->squares = squares;
+}
+
+/* Sums over the preamble's microseconds: those with a pulse, and those without. */
+typedef struct {
+    float pulses, quiet;
+} preamble_sums;
+
+INLINE preamble_sums sum_preamble(const bit_stream *stream, size_t at)
+{
+    float of[PREAMBLE_BITS];
+    read_confidences(stream, at - PREAMBLE_BITS * stream->phases, PREAMBLE_BITS, of);
+    return (preamble_sums){(of[0] + of[1]) + (of[3] + of[4]), (of[2] + of[5]) + (of[6] + of[7])};
+}
+
+bool modescrc_has_preamble(const bit_stream *stream, size_t at)
+{
+    preamble_sums sums = sum_preamble(stream, at);
+    return sums.pulses > 2 * sums.quiet;
+}
+
+/* The squared mean over the mean square: 64% for noise, and 100% for a clean frame. */
+static bool evenness_reaches(const bit_weights *weights, uint64_t percent)
+{
+    return 100 * (uint64_t)weights->total * weights->total >
+           percent * weights->squares * (uint64_t)weights->bits;
+}
+
+bool modescrc_is_signal(const bit_weights *weights)
+{
+    return evenness_reaches(weights, EVEN_AS_SIGNAL);
+}
+
+bool modescrc_is_convincing(const bit_stream *stream, size_t at, const bit_weights *weights)
+{
+    preamble_sums sums = sum_preamble(stream, at);
+    double mean = weights->total * weights->highest / (TOP_WEIGHT * weights->bits);
+    return evenness_reaches(weights, weights->bits == LONG_BITS ? EVEN_AS_NEW_LONG :
+                            EVEN_AS_NEW_SHORT) &&
+           sums.pulses > 2 * mean && sums.quiet < 2 * mean;
+}
+
+/* In per cent of the mean weight. */
+INLINE bool is_weaker_than(const bit_weights *weights, int place, uint32_t percent)
+{
+    return 100 * (uint32_t)(weights->weights[place] * weights->bits) < percent * weights->total;
+}
+
+int modescrc_weakest_bits(const bit_weights *weights, int first, int end, int most, uint8_t *places)
+{
+    const int32_t *of = weights->weights;
+    int count = 0;
+    for (int place = first; place < end; place++) {
+        if (!is_weaker_than(weights, place, DOUBTFUL_WEIGHT) ||
+            (count == most && of[place] >= of[places[most - 1]]))
+            continue;
+        count += count < most;
+        int k = count - 1;
+        for (; k > 0 && of[places[k - 1]] > of[place]; k--)
+            places[k] = places[k - 1];
+        places[k] = (uint8_t)place;
+    }
+    return count;
+}
+
+bool modescrc_has_firm_code(const bit_weights *weights)
+{
+    /* The odds on a bit are about exp(2 * weight * mean / variance). */
+    const uint64_t total =
+        weights->total, spread = SHORT_BITS * (uint64_t)weights->squares - total * total;
+    for (int place = SHORT_BITS - UNCHECKED_CODE_BITS; place < SHORT_BITS; place++)
+        if (is_weaker_than(weights, place, FIRM_WEIGHT) ||
+            2 * (uint64_t)weights->weights[place] * total * SHORT_BITS < FIRM_LOG_ODDS * spread)
+            return false;
+    return true;
+}
+
+uint8_t modescrc_signal_level(const bit_stream *stream, size_t at, int bits)
+{
+    if (stream->kind != MAGNITUDES)
+        return 0;
+    double sum = 0;
+    for (int k = 0; k < bits; k++, at += SAMPLE_PHASES)
+        sum += stream->levels[at - HALF_BIT * (size_t)stream->bits[at]];
+    double level = 255 * sum / bits + 0.5;
+    return level < 1 ? 1 : level < 255 ? (uint8_t)level : 255;
+}

@@ -1,0 +1,244 @@
+/* AVX2: 32 offsets at once, and the eight phases of a microsecond at once. */
+#include "loops.h"
+
+#ifdef HAVE_X86_KERNELS
+#include <immintrin.h>
+
+#define YMM_CODE TARGET("avx2,fma")
+enum { YMM_BYTES = 32 };
+
+YMM_CODE INLINE __m256i ymm_load(const void *from) { return _mm256_loadu_si256(from); }
+YMM_CODE INLINE void ymm_store(void *to, __m256i value) { _mm256_storeu_si256(to, value); }
+
+YMM_CODE INLINE __m256i ymm_look_up(const uint8_t table[16], __m256i nibbles)
+{
+    __m128i half = _mm_loadu_si128((const void *)table);
+    return _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(half), nibbles);
+}
+
+YMM_CODE INLINE __m256i ymm_add_nibble(__m256i sum, int k, int plane, __m256i nibbles)
+{
+    return _mm256_xor_si256(sum, ymm_look_up(modescrc_nibble_syndromes[k][plane], nibbles));
+}
+
+YMM_CODE INLINE __m256i ymm_is_zero(__m256i bytes)
+{
+    return _mm256_cmpeq_epi8(bytes, _mm256_setzero_si256());
+}
+
+YMM_CODE INLINE void ymm_store_mask(uint64_t *masks, size_t i, __m256i chosen)
+{
+    uint32_t mask = (uint32_t)_mm256_movemask_epi8(chosen);
+    memcpy((uint8_t *)masks + i / 8, &mask, sizeof mask);
+}
+
+/* Fills the nibbles and the planes, for `count` short frames. */
+YMM_CODE static void ymm_divide_short(offset_tile *tile, const uint8_t *bits, size_t count,
+                                      size_t phases)
+{
+    const size_t apart =
+        4 * phases, nibble_count = count + (PREAMBLE_BITS + SHORT_BITS - 4) * phases;
+    bits -= PREAMBLE_BITS * phases;
+    for (size_t i = 0; i < nibble_count + YMM_BYTES; i += YMM_BYTES) {
+        __m256i nibble = ymm_load(bits + i);
+        UNROLL
+        for (size_t k = 1; k < 4; k++)
+            nibble =
+                _mm256_add_epi8(_mm256_add_epi8(nibble, nibble), ymm_load(bits + i + k * phases));
+        ymm_store(tile->nibbles + i, nibble);
+    }
+    for (size_t i = 0; i < count; i += YMM_BYTES) {
+        const uint8_t *nibbles = first_nibble(tile, phases) + i;
+        __m256i sums[FIELD_BYTES];
+        UNROLL
+        for (int plane = 0; plane < FIELD_BYTES; plane++) {
+            const uint8_t *field = nibbles + (size_t)(DATA_NIBBLES + 2 * plane) * apart;
+            sums[plane] =
+                _mm256_or_si256(_mm256_slli_epi16(ymm_load(field), 4), ymm_load(field + apart));
+        }
+        UNROLL
+        for (int k = DATA_NIBBLES - 1; k >= 0; k--, nibbles += apart) {
+            __m256i nibble = ymm_load(nibbles);
+            UNROLL
+            for (int plane = 0; plane < FIELD_BYTES; plane++)
+                sums[plane] = ymm_add_nibble(sums[plane], k, plane, nibble);
+        }
+        UNROLL
+        for (int plane = 0; plane < FIELD_BYTES; plane++)
+            ymm_store(tile->planes[plane] + i, sums[plane]);
+    }
+}
+
+/* The long syndromes' planes from `highest` down. */
+YMM_CODE INLINE void ymm_extend(const offset_tile *tile, size_t i, size_t phases, int highest,
+                                __m256i sums[FIELD_BYTES])
+{
+    const __m256i fifteen = _mm256_set1_epi8(15);
+    UNROLL
+    for (int plane = highest; plane < FIELD_BYTES; plane++)
+        sums[plane] = ymm_load(tile->planes[plane] + i + SHORT_BITS * phases);
+    UNROLL
+    for (int byte = 0; byte < FIELD_BYTES; byte++) {
+        __m256i bytes = ymm_load(tile->planes[FIELD_BYTES - 1 - byte] + i);
+        __m256i low = _mm256_and_si256(bytes, fifteen);
+        __m256i high = _mm256_and_si256(_mm256_srli_epi16(bytes, 4), fifteen);
+        UNROLL
+        for (int plane = highest, k = DATA_NIBBLES + 2 * byte; plane < FIELD_BYTES; plane++)
+            sums[plane] =
+                ymm_add_nibble(ymm_add_nibble(sums[plane], k, plane, low), k + 1, plane, high);
+    }
+}
+
+YMM_CODE static void avx2_slide(offset_tile *tile, const uint8_t *bits, size_t count, int length,
+                                uint32_t *syndromes)
+{
+    /* Unpacking works within halves of a vector, so deal the groups of four out first. */
+    const __m256i dealt = _mm256_setr_epi32(0, 2, 4, 6, 1, 3, 5, 7), zero = _mm256_setzero_si256();
+    ymm_divide_short(tile, bits, count + (size_t)(length - SHORT_BITS), 1);
+    for (size_t i = 0; i < count; i += YMM_BYTES) {
+        __m256i sums[FIELD_BYTES] = {ymm_load(tile->planes[0] + i), ymm_load(tile->planes[1] + i),
+                                     ymm_load(tile->planes[2] + i)};
+        if (length == LONG_BITS)
+            ymm_extend(tile, i, 1, 0, sums);
+        __m256i high = _mm256_permutevar8x32_epi32(sums[0], dealt);
+        __m256i middle = _mm256_permutevar8x32_epi32(sums[1], dealt);
+        __m256i low = _mm256_permutevar8x32_epi32(sums[2], dealt);
+        __m256i lower = _mm256_unpacklo_epi8(low, middle), upper = _mm256_unpacklo_epi8(high, zero);
+        ymm_store(syndromes + i, _mm256_unpacklo_epi16(lower, upper));
+        ymm_store(syndromes + i + 8, _mm256_unpackhi_epi16(lower, upper));
+        lower = _mm256_unpackhi_epi8(low, middle), upper = _mm256_unpackhi_epi8(high, zero);
+        ymm_store(syndromes + i + 16, _mm256_unpacklo_epi16(lower, upper));
+        ymm_store(syndromes + i + 24, _mm256_unpackhi_epi16(lower, upper));
+    }
+}
+
+YMM_CODE static void avx2_screen(offset_tile *tile, const uint8_t *bits, size_t count,
+                                 size_t phases, bool all_masks)
+{
+    const uint8_t (*tables)[16] = modescrc_format_tables;
+    const __m256i zero = _mm256_setzero_si256();
+    ymm_divide_short(tile, bits, count + SHORT_BITS * phases, phases);
+    for (size_t i = 0; i < count; i += YMM_BYTES) {
+        const uint8_t *nibbles = first_nibble(tile, phases) + i;
+        __m256i of_long[FIELD_BYTES], first = ymm_load(nibbles);
+        ymm_extend(tile, i, phases, 1, of_long);
+        __m256i middle = ymm_load(tile->planes[1] + i), low = ymm_load(tile->planes[2] + i);
+        __m256i kind = _mm256_and_si256(ymm_look_up(tables[CLASSES], first),
+                                        ymm_look_up(tables[FIFTH_BIT],
+                                                    ymm_load(nibbles + 4 * phases)));
+        __m256i is_long = _mm256_cmpgt_epi8(first, _mm256_set1_epi8(7));
+        __m256i announcing = _mm256_cmpgt_epi8(kind, _mm256_set1_epi8(FRAMED_CLASS));
+        __m256i zeros = ymm_is_zero(_mm256_or_si256(
+            _mm256_or_si256(_mm256_or_si256(middle, low), ymm_load(tile->planes[0] + i)),
+            _mm256_or_si256(is_long, announcing)));
+        __m256i wrong_format = _mm256_and_si256(
+            _mm256_cmpeq_epi8(of_long[1], ymm_look_up(tables[DF17_ERROR_MIDDLE], first)),
+            _mm256_cmpeq_epi8(of_long[2], ymm_look_up(tables[DF17_ERROR_LOW], first)));
+        __m256i framed =
+            _mm256_or_si256(_mm256_andnot_si256(zeros, _mm256_cmpgt_epi8(kind, zero)),
+                            wrong_format);
+        middle = _mm256_andnot_si256(wrong_format, _mm256_blendv_epi8(middle, of_long[1], is_long));
+        low = _mm256_andnot_si256(wrong_format, _mm256_blendv_epi8(low, of_long[2], is_long));
+        __m256i even = _mm256_unpacklo_epi8(low, middle), odd = _mm256_unpackhi_epi8(low, middle);
+        ymm_store(tile->keys + i, _mm256_permute2x128_si256(even, odd, 0x20));
+        ymm_store(tile->keys + i + 16, _mm256_permute2x128_si256(even, odd, 0x31));
+        ymm_store_mask(tile->framed, i, framed);
+        if (all_masks) {
+            __m256i pulses = _mm256_and_si256(
+                ymm_look_up(tables[PREAMBLE_START], ymm_load(tile->nibbles + i)),
+                ymm_look_up(tables[FIFTH_BIT], ymm_load(tile->nibbles + i + 4 * phases)));
+            ymm_store_mask(tile->announcing, i, announcing);
+            ymm_store_mask(tile->preambled, i, _mm256_andnot_si256(ymm_is_zero(pulses), framed));
+        }
+    }
+}
+
+YMM_CODE INLINE __m256 ymm_twelve_bits(__m256 values)
+{
+    return _mm256_and_ps(values, _mm256_castsi256_ps(_mm256_set1_epi32((int)TWELVE_BITS)));
+}
+
+YMM_CODE void modescrc_avx2_cu8(const uint8_t *values, size_t count, float *out)
+{
+    for (; count >= 8; count -= 8, values += 8, out += 8) {
+        __m256 whole =
+            _mm256_cvtepi32_ps(_mm256_cvtepu8_epi32(_mm_loadl_epi64((const void *)values)));
+        __m256 centred = _mm256_sub_ps(whole, _mm256_set1_ps(127.5f));
+        _mm256_storeu_ps(out, _mm256_mul_ps(centred, _mm256_set1_ps(1.0f / 128)));
+    }
+    modescrc_portable_cu8(values, count, out);
+}
+
+YMM_CODE void modescrc_avx2_cs16(const uint8_t *values, size_t count, float *out)
+{
+    for (; count >= 8; count -= 8, values += 16, out += 8) {
+        __m256 whole =
+            _mm256_cvtepi32_ps(_mm256_cvtepi16_epi32(_mm_loadu_si128((const void *)values)));
+        _mm256_storeu_ps(out, ymm_twelve_bits(_mm256_mul_ps(whole, _mm256_set1_ps(1.0f / 32768))));
+    }
+    modescrc_portable_cs16(values, count, out);
+}
+
+YMM_CODE void modescrc_avx2_cf32(const uint8_t *values, size_t count, float *out)
+{
+    for (; count >= 8; count -= 8, values += 32, out += 8) {
+        __m256i pattern = _mm256_and_si256(ymm_load(values), _mm256_set1_epi32((int)TWELVE_BITS));
+        __m256i size = _mm256_and_si256(pattern, _mm256_set1_epi32(0x7FFFFFFF));
+        __m256i usable =
+            _mm256_andnot_si256(_mm256_cmpgt_epi32(_mm256_set1_epi32(LEAST_FLOAT), size),
+                                _mm256_cmpgt_epi32(_mm256_set1_epi32(LEAST_FLOAT + FLOAT_SPAN),
+                                                   size));
+        ymm_store(out, _mm256_and_si256(pattern, usable));
+    }
+    modescrc_portable_cf32(values, count, out);
+}
+
+YMM_CODE float modescrc_avx2_power(const float *samples)
+{
+    __m256 lanes = _mm256_setzero_ps();
+    UNROLL
+    for (int i = 0; i < 2 * BLOCK_SAMPLES; i += 8)
+        lanes = _mm256_fmadd_ps(_mm256_loadu_ps(samples + i), _mm256_loadu_ps(samples + i), lanes);
+    __m128 four = _mm_add_ps(_mm256_castps256_ps128(lanes), _mm256_extractf128_ps(lanes, 1));
+    __m128 two = _mm_add_ps(four, _mm_movehl_ps(four, four));
+    return _mm_cvtss_f32(_mm_add_ss(two, _mm_movehdup_ps(two)));
+}
+
+YMM_CODE void modescrc_avx2_demodulate(const sample_filter *filter, const float *samples,
+                                       uint64_t position, size_t microseconds, float *levels)
+{
+    const sample_filter own = *filter;
+    for (; microseconds--; position += own.step, levels += SAMPLE_PHASES) {
+        const float *weights = weights_at(&own, position), *near = samples + 2 * (position >> 32);
+        __m256 i = _mm256_setzero_ps(), q = i;
+        for (size_t done = 0; done < own.taps; done += TAP_GROUP) {
+            UNROLL
+            for (int tap = 0; tap < TAP_GROUP; tap++, weights += SAMPLE_PHASES, near += 2) {
+                __m256 weight = _mm256_loadu_ps(weights);
+                i = _mm256_fmadd_ps(_mm256_set1_ps(near[0]), weight, i);
+                q = _mm256_fmadd_ps(_mm256_set1_ps(near[1]), weight, q);
+            }
+        }
+        i = ymm_twelve_bits(i), q = ymm_twelve_bits(q);
+        _mm256_storeu_ps(levels, _mm256_sqrt_ps(_mm256_fmadd_ps(i, i, _mm256_mul_ps(q, q))));
+    }
+}
+
+YMM_CODE void modescrc_avx2_slice(const float *levels, size_t count, uint8_t *bits)
+{
+    const __m256i in_order = _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7);
+    for (size_t i = 0; i < count; i += YMM_BYTES) {
+        __m256i higher[4]; /* levels are never negative, so they compare as integers do */
+        UNROLL
+        for (int k = 0; k < 4; k++, levels += 8)
+            higher[k] = _mm256_cmpgt_epi32(ymm_load(levels - SAMPLE_PHASES / 2), ymm_load(levels));
+        __m256i bytes = _mm256_packs_epi16(_mm256_packs_epi32(higher[0], higher[1]),
+                                           _mm256_packs_epi32(higher[2], higher[3]));
+        ymm_store(bits + i, _mm256_abs_epi8(_mm256_permutevar8x32_epi32(bytes, in_order)));
+    }
+}
+
+const framer_loops modescrc_avx2_loops = {
+    avx2_slide, avx2_screen, {modescrc_avx2_cu8, modescrc_avx2_cs16, modescrc_avx2_cf32},
+    modescrc_avx2_power, modescrc_avx2_demodulate, modescrc_avx2_slice};
+#endif
