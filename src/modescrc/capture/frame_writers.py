@@ -2,45 +2,45 @@
 
 import numpy as np
 
-from .._backend.interface import LONG_BYTES, SHORT_BYTES, Array
+from .._backend import backend
+from .._backend.interface import Array
+from .._backend.interface.emit import Form, Records
 
-_ESCAPE, _SHORT_TYPE = 0x1A, 0x32
-_STAMP_BYTES = 7  # the counter and the signal
-_HEX_PAIRS = np.array([b"%02X" % value for value in range(256)], "S2")
+_TICKS_A_SECOND = 12e6
+_PERIOD = 2**48 / _TICKS_A_SECOND
+
+
+def _within_period(time: Array, first: float, last: float) -> Array:
+    """`time % _PERIOD`, which is slow, and the same by subtraction if no time wraps."""
+    if 0 <= first <= last < _PERIOD:
+        return time.copy()
+    if first >= _PERIOD and first % _PERIOD + (last - first) < _PERIOD - 1:
+        return np.asarray(time - first + first % _PERIOD)
+    return np.nan_to_num(time, posinf=0, neginf=0) % _PERIOD
 
 
 def counters(time: Array, original: "Array | None" = None) -> Array:
     """12 MHz stamps: those that came with the frames, or else the time, modulo 2^48 ticks."""
-    ticks = np.rint(np.nan_to_num(time, posinf=0, neginf=0) % (2**48 / 12e6) * 12e6)
-    stamps = np.clip(ticks, 1, 2**48 - 2).astype(np.uint64) * np.isfinite(time)  # 0 means none
-    return stamps if original is None else np.where(original != 0, original, stamps)
+    original = np.zeros(len(time), np.uint64) if original is None else original
+    needed = np.isfinite(time) & (original == 0)
+    if not needed.any():
+        return original
+    first, last = float(np.fmin.reduce(time)), float(np.fmax.reduce(time))
+    ticks = _within_period(time, first, last)
+    np.rint(np.multiply(ticks, _TICKS_A_SECOND, out=ticks), out=ticks)
+    np.minimum(np.fmax(ticks, 1, out=ticks), 2**48 - 2, out=ticks)  # 0 means none
+    return np.asarray(original | ticks.astype(np.int64).view(np.uint64) * needed)
 
 
-def _bodies(frames: Array, counter: Array, signal: Array) -> tuple[Array, Array]:
-    """Each record's stamp and frame, and whether the frame is long."""
-    bodies = np.empty((len(frames), _STAMP_BYTES + LONG_BYTES), np.uint8)
-    bodies[:, :8].view(">u8")[:, 0] = counter << np.uint64(16)
-    bodies[:, _STAMP_BYTES - 1], bodies[:, _STAMP_BYTES:] = signal, frames
-    return bodies, frames[:, 0] >= 0x80
+def _rendered(form: Form, frames: Array, counter: Array, signal: Array) -> bytes:
+    records = Records(np.zeros(len(frames)), frames, counter, signal, np.ones(len(frames), bool))
+    return b"".join(map(bytes, backend().emit.frame_records(records, form)))
 
 
 def as_beast(frames: Array, counter: Array, signal: Array) -> bytes:
-    bodies, is_long = _bodies(frames, counter, signal)
-    records = np.empty((len(frames), 2 + bodies.shape[1]), np.uint8)
-    records[:, 0], records[:, 1], records[:, 2:] = _ESCAPE, _SHORT_TYPE + is_long, bodies
-    repeats = (records == _ESCAPE).view(np.uint8) + np.uint8(1)
-    repeats[:, 0] = 1
-    repeats[~is_long, -SHORT_BYTES:] = 0
-    return np.repeat(records.ravel(), repeats.ravel()).tobytes()
+    return _rendered(Form.BEAST, frames, counter, signal)
 
 
 def as_avr(frames: Array, counter: Array, signal: Array) -> bytes:
     """Each line has the shortest form that keeps its time and signal."""
-    bodies, is_long = _bodies(frames, counter, signal)
-    has_signal, has_stamp = signal != 0, (signal != 0) | (counter != 0)
-    lines = np.empty((len(frames), 2 * bodies.shape[1] + 3), np.uint8)
-    lines[:, 0] = np.where(has_signal, ord("<"), np.where(has_stamp, ord("@"), ord("*")))
-    digits = lines[:, 1:-2]
-    digits[:], lines[:, -2], lines[:, -1] = _HEX_PAIRS[bodies].view(np.uint8), ord(";"), ord("\n")
-    digits[~has_stamp, :12] = digits[~has_signal, 12:14] = digits[~is_long, -2 * SHORT_BYTES :] = 0
-    return lines.tobytes().replace(b"\0", b"")
+    return _rendered(Form.AVR, frames, counter, signal)

@@ -1,20 +1,14 @@
 """A receiver's results in each output format."""
 
-import math
 from collections.abc import Callable
-from typing import IO, Any
+from functools import partial
+from typing import IO
 
-from .._backend.interface import INVALID, Array
-from .._backend.interface.receiver import Status
-from ..codec import to_hex
+from .._backend import backend
+from .._backend.interface.emit import COLUMNS, Form, Records, Rows
 from ..receiver import Reception
-from ..results import require
-from .frame_writers import as_avr, as_beast, counters
+from .frame_writers import counters
 from .reader import CaptureBatch
-
-_COLUMNS = ("time", "frame", "df", "status", "address", "code", "bds", "corrected", "signal")
-_STATUS_NAMES = [status.name.lower() for status in Status]
-_ROW_GROUP = 1 << 17
 
 
 class Writer:
@@ -28,94 +22,57 @@ class Writer:
         pass
 
 
-class _Beast(Writer):
-    _render: Callable[[Array, Array, Array], bytes] = staticmethod(as_beast)
+class _Frames(Writer):
+    """The accepted frames, for the next decoder."""
 
-    def write(self, batch: CaptureBatch, result: Reception) -> None:
-        kept = result.accepted
-        stamps = counters(batch.time[kept], batch._counter[kept])
-        self._file.write(self._render(result.frames[kept], stamps, batch.signal[kept]))
-
-
-class _Avr(_Beast):
-    _render = staticmethod(as_avr)
-
-
-def _columns(batch: CaptureBatch, result: Reception) -> list[list[Any]]:
-    """In the order of _COLUMNS, with None for what a frame does not have."""
-    return [
-        [time if math.isfinite(time) else None for time in batch.time.tolist()],
-        to_hex(result.frames).tolist(),
-        result.df.tolist(),
-        [_STATUS_NAMES[status] for status in result.status.tolist()],
-        [None if address == INVALID else f"{address:06X}" for address in result.address.tolist()],
-        [None if code < 0 else code for code in result.code.tolist()],
-        [None if bds < 0 else f"{bds:02X}" for bds in result.bds.tolist()],
-        result.corrected.tolist(),
-        [signal or None for signal in batch.signal.tolist()],
-    ]
-
-
-class _Csv(Writer):
-    """No value can hold a comma or a quote, here or in JSON, so nothing needs escaping."""
-
-    def __init__(self, file: IO[bytes]) -> None:
+    def __init__(self, form: Form, file: IO[bytes]) -> None:
         super().__init__(file)
-        file.write(",".join(_COLUMNS).encode() + b"\n")
+        self._form = form
 
     def write(self, batch: CaptureBatch, result: Reception) -> None:
-        line = ",".join(["%s"] * len(_COLUMNS)) + "\n"
-        text = "".join([line % row for row in zip(*_columns(batch, result), strict=True)])
-        self._file.write(text.replace("None", "").encode())
+        stamps = batch._counter
+        if self._form in (Form.BEAST, Form.AVR):
+            stamps = counters(batch.time, stamps)
+        records = Records(batch.time, result.frames, stamps, batch.signal, result.accepted)
+        self._file.writelines(backend().emit.frame_records(records, self._form))
 
 
-class _JsonLines(Writer):
+def _rows(batch: CaptureBatch, result: Reception) -> Rows:
+    status, df, address, code, bds, corrected, frames = result._columns()
+    return Rows(batch.time, frames, df, status, address, code, bds, corrected, batch.signal)
+
+
+class _Lines(Writer):
+    def __init__(self, file: IO[bytes], is_json: bool) -> None:
+        super().__init__(file)
+        self._is_json = is_json
+        if not is_json:
+            file.write(",".join(COLUMNS).encode() + b"\n")
+
     def write(self, batch: CaptureBatch, result: Reception) -> None:
-        line = "{" + ",".join(f'"{name}":%r' for name in _COLUMNS) + "}\n"
-        text = "".join([line % row for row in zip(*_columns(batch, result), strict=True)])
-        self._file.write(text.replace("None", "null").replace("'", '"').encode())
+        self._file.writelines(backend().emit.table_lines(_rows(batch, result), self._is_json))
 
 
 class _Parquet(Writer):
     def __init__(self, file: IO[bytes]) -> None:
-        self._arrow = require("pyarrow", "writing Parquet", "parquet")
-        types = (
-            "float64",
-            "string",
-            "uint8",
-            "string",
-            "string",
-            "uint8",
-            "string",
-            "uint8",
-            "uint8",
-        )
-        self._schema = self._arrow.schema(list(zip(_COLUMNS, types, strict=True)))
-        parquet = require("pyarrow.parquet", "writing Parquet", "parquet")
-        self._writer = parquet.ParquetWriter(file, self._schema)
-        self._waiting: list[Any] = []
-        self._rows = 0
+        from .parquet_writer import ParquetWriter
+
+        self._writer = ParquetWriter(file)
 
     def write(self, batch: CaptureBatch, result: Reception) -> None:
-        self._waiting.append(self._arrow.record_batch(_columns(batch, result), schema=self._schema))
-        self._rows += len(batch)
-        if self._rows >= _ROW_GROUP or len(self._waiting) >= 4096:  # a feed's batches are tiny
-            self._flush()
-
-    def _flush(self) -> None:
-        self._writer.write_table(self._arrow.Table.from_batches(self._waiting, self._schema))
-        self._waiting, self._rows = [], 0
+        self._writer.write(_rows(batch, result))
 
     def finish(self) -> None:
-        if self._waiting:
-            self._flush()
-        self._writer.close()
+        self._writer.finish()
 
 
-WRITERS: dict[str, type[Writer]] = {
-    "csv": _Csv,
-    "jsonl": _JsonLines,
+WRITERS: dict[str, Callable[[IO[bytes]], Writer]] = {
+    "csv": partial(_Lines, is_json=False),
+    "jsonl": partial(_Lines, is_json=True),
     "parquet": _Parquet,
-    "beast": _Beast,
-    "avr": _Avr,
+    "beast": partial(_Frames, Form.BEAST),
+    "avr": partial(_Frames, Form.AVR),
+    "plain": partial(_Frames, Form.PLAIN),
+    "hex": partial(_Frames, Form.HEX),
+    "time-hex": partial(_Frames, Form.TIME_HEX),
 }

@@ -1,0 +1,162 @@
+"""Results as lines of text, and frames as records.
+
+Each function gives its bytes in pieces that stay in the cache. A piece lasts until the next.
+"""
+
+cimport cython
+cimport numpy as cnp
+from libc.stdint cimport int8_t, int16_t, uint8_t, uint32_t, uint64_t
+from libc.string cimport memcpy
+
+from modescrc cimport modescrc_kernel
+from modescrc._backend.native.arrays cimport data_of
+from modescrc._backend.native.kernels cimport kernel_in_use
+
+import numpy as np
+
+from ..interface.emit import STATUS_NAMES
+
+cnp.import_array()
+
+
+cdef extern from "emit/lines.h" nogil:
+    enum:
+        ROOM_FOR_A_ROW
+
+    enum record_form:
+        pass
+
+    ctypedef struct table_style:
+        pass
+
+    ctypedef struct emitted_rows:
+        const modescrc_kernel *kernel
+        size_t count
+        const uint8_t *frames
+        const double *time
+        const uint8_t *signal
+        size_t (*rare_time)(double, uint8_t *) noexcept nogil
+        const uint8_t *status
+        const uint8_t *df
+        const uint32_t *address
+        const int8_t *code
+        const int16_t *bds
+        const int8_t *corrected
+        const uint8_t *kept
+        const uint64_t *stamp
+
+    void modescrc_prepare_style(table_style *, bint, const char **, size_t)
+    size_t modescrc_emit_table(const table_style *, const emitted_rows *, uint8_t *)
+    size_t modescrc_emit_records(record_form, const emitted_rows *, uint8_t *)
+
+
+cdef extern from "emit/dictionary.h" nogil:
+    ctypedef struct numbering:
+        size_t distinct, present
+
+    numbering modescrc_number_addresses(
+        const uint32_t *, size_t, uint32_t *, unsigned, uint32_t *, uint32_t *)
+
+
+cdef enum:
+    PIECE_ROWS = 4096
+
+ROW_TYPES = "f8", "u1", "u1", "u1", "u4", "i1", "i2", "i1", "u1"
+RECORD_TYPES = "f8", "u1", "u8", "u1", "?"
+
+
+cdef size_t rare_time(double time, uint8_t *out) noexcept with gil:
+    cdef bytes text = repr(time).encode()
+    memcpy(out, <const char *>text, len(text))
+    return len(text)
+
+
+@cython.final
+cdef class Style:
+    cdef table_style pieces
+
+    def __cinit__(self, bint is_json):
+        cdef const char *names[256]
+        encoded = [name.encode() for name in STATUS_NAMES]
+        for at, name in enumerate(encoded):
+            names[at] = name
+        modescrc_prepare_style(&self.pieces, is_json, names, len(encoded))
+
+
+cdef dict styles = {}
+
+
+cdef list checked(columns, types):
+    """The columns as the C reads them. The second is the frames."""
+    arrays = [np.require(c, kind, "CA") for c, kind in zip(columns, types, strict=True)]
+    count = len(arrays[0])
+    if [a.shape for a in arrays] != [(count,), (count, 14), *[(count,)] * (len(arrays) - 2)]:
+        raise ValueError("the columns to be written differ in length")
+    return arrays
+
+
+def in_pieces(columns, types):
+    arrays = checked(columns, types)
+    count = len(arrays[0])
+    out = np.empty(min(count, PIECE_ROWS) * ROOM_FOR_A_ROW, np.uint8)
+    for start in range(0, count, PIECE_ROWS):
+        yield [array[start:start + PIECE_ROWS] for array in arrays], out
+
+
+cdef emitted_rows rows_of(time, frames, signal):
+    cdef emitted_rows rows
+    rows.kernel = kernel_in_use()
+    rows.count = len(time)
+    rows.time = <double *>data_of(time)
+    rows.frames = <uint8_t *>data_of(frames)
+    rows.signal = <uint8_t *>data_of(signal)
+    rows.rare_time = rare_time
+    return rows
+
+
+def table_lines(columns, bint is_json):
+    cdef Style style = styles.get(is_json) or styles.setdefault(is_json, Style(is_json))
+    cdef emitted_rows rows
+    cdef uint8_t *start
+    cdef size_t size
+    for piece, out in in_pieces(columns, ROW_TYPES):
+        time, frames, df, status, address, code, bds, corrected, signal = piece
+        rows, start = rows_of(time, frames, signal), <uint8_t *>data_of(out)
+        rows.df = <uint8_t *>data_of(df)
+        rows.status = <uint8_t *>data_of(status)
+        rows.address = <uint32_t *>data_of(address)
+        rows.code = <int8_t *>data_of(code)
+        rows.bds = <int16_t *>data_of(bds)
+        rows.corrected = <int8_t *>data_of(corrected)
+        with nogil:
+            size = modescrc_emit_table(&style.pieces, &rows, start)
+        yield out.data[:size]
+
+
+def frame_records(columns, int form):
+    cdef emitted_rows rows
+    cdef uint8_t *start
+    cdef size_t size
+    for piece, out in in_pieces(columns, RECORD_TYPES):
+        time, frames, stamp, signal, kept = piece
+        rows, start = rows_of(time, frames, signal), <uint8_t *>data_of(out)
+        rows.stamp = <uint64_t *>data_of(stamp)
+        rows.kept = <uint8_t *>data_of(kept)
+        with nogil:
+            size = modescrc_emit_records(<record_form>form, &rows, start)
+        yield out.data[:size]
+
+
+def numbered(addresses):
+    """The distinct addresses in the order met, and an index for each row that has one."""
+    addresses = np.require(addresses, np.uint32, "CA")
+    cdef size_t count = addresses.size
+    cdef unsigned bits = (addresses.size * 3 // 2).bit_length()
+    arrays = addresses, np.zeros(1 << <object>bits, np.uint32), *np.empty((2, count), np.uint32)
+    cdef uint32_t *words[4]
+    for at, array in enumerate(arrays):
+        words[at] = <uint32_t *>data_of(array)
+    cdef numbering found
+    with nogil:
+        found = modescrc_number_addresses(words[0], count, words[1], bits, words[2], words[3])
+    return arrays[2][:found.distinct], arrays[3][:found.present]

@@ -1,0 +1,122 @@
+"""A receiver's results in Parquet's encodings. Most columns are dictionary indices as they are."""
+
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._backend import backend
+from .._backend.interface import INVALID, SHORT_BYTES, Array
+from .._backend.interface.emit import STATUS_NAMES, Form, Records, Rows
+from .thrift import varint
+
+_HEX_DIGITS = np.frombuffer(b"0123456789ABCDEF", np.uint8)
+
+
+class Chunk(NamedTuple):
+    """One column of one row group."""
+
+    present: "Array | None"  # None: no row is null
+    values: Iterable[Any]  # the bytes of those that are present, in pieces
+    size: int
+    dictionary: "tuple[int, bytes] | None" = None  # its length, and its bytes
+    limits: tuple[bytes, bytes] | None = None  # the least and greatest values
+
+    def nulls(self, count: int) -> int:
+        return 0 if self.present is None else count - int(np.count_nonzero(self.present))
+
+
+def _packed(values: Array, width: int) -> bytes:
+    """One bit-packed run. The width is a power of two, so no value straddles a byte."""
+    groups = -(-len(values) // 8)
+    if width == 1:
+        data = np.packbits(values, bitorder="little")
+    else:
+        data = values.astype(f"<u{max(width // 8, 1)}", copy=False)
+        for bits in range(width, 8, width)[:2]:  # 4 folds once, and 2 twice
+            pairs = np.append(data, data[: len(data) % 2]).view("<u2")
+            data = (pairs | pairs >> 8 - bits).astype(np.uint8)
+    return varint(groups << 1 | 1) + data.tobytes().ljust(groups * width, b"\0")
+
+
+def levels(present: "Array | None", count: int) -> bytes:
+    """What starts a page, and says which of its rows are null."""
+    if present is None or not present.any():
+        run = varint(count << 1) + bytes([present is None])
+    else:
+        run = _packed(present, 1)
+    return len(run).to_bytes(4, "little") + run
+
+
+def _without_nulls(values: Array, present: Array) -> tuple[Array, "Array | None"]:
+    # Indexing by a mask would mispredict a branch on every other row.
+    return (values, None) if present.all() else (values.take(np.flatnonzero(present)), present)
+
+
+def _indexed(indices: Array, present: "Array | None", length: int, entries: bytes) -> Chunk:
+    if not len(indices):
+        return Chunk(present, (), 0)
+    width = next(bits for bits in (1, 2, 4, 8, 16, 32) if length <= 1 << bits)
+    data = bytes([width]) + _packed(indices, width)
+    return Chunk(present, [data], len(data), (length, entries))
+
+
+def _numbers(values: Array, present: "Array | None" = None) -> Chunk:
+    least, most = int(values.min(initial=np.iinfo(values.dtype).max)), int(values.max(initial=0))
+    chunk = _indexed(values, present, most + 1, np.arange(most + 1, dtype="<i4").tobytes())
+    limits = least.to_bytes(4, "little"), most.to_bytes(4, "little")
+    return chunk._replace(limits=limits) if len(values) else chunk
+
+
+def _in_hex(values: Array, digits: int) -> bytes:
+    texts = np.zeros((len(values), 4 + digits), np.uint8)
+    texts[:, 0] = digits
+    for place in range(digits):
+        texts[:, -1 - place] = _HEX_DIGITS.take(values >> 4 * place & 0xF)
+    return texts.tobytes()
+
+
+def _times(times: Array) -> Chunk:
+    times, present = _without_nulls(times.astype("<f8", copy=False), np.isfinite(times))
+    if not len(times):
+        return Chunk(present, (), 0)
+    limits = np.array([times.min() or -0.0, times.max() or 0.0], "<f8")  # as the format asks
+    return Chunk(present, [times], times.nbytes, None, (limits[0].tobytes(), limits[1].tobytes()))
+
+
+def _frames(batches: list[Rows]) -> Chunk:
+    def texts(rows: Rows) -> Any:
+        every = np.ones(len(rows.time), bool)
+        records = Records(rows.time, rows.frames, rows.time.view(np.uint64), rows.signal, every)
+        return backend().emit.frame_records(records, Form.SIZED_HEX)
+
+    count = sum(len(rows.time) for rows in batches)
+    long = sum(int(np.count_nonzero(rows.frames[:, 0].copy() >> 7)) for rows in batches)
+    size = 4 * count + 2 * SHORT_BYTES * (count + long)
+    return Chunk(None, chain.from_iterable(map(texts, batches)), size)
+
+
+def chunks(batches: list[Rows]) -> Iterator[Chunk]:
+    """In the order of the columns."""
+
+    def joined(name: str) -> Array:
+        return np.concatenate([getattr(rows, name) for rows in batches])
+
+    yield _times(joined("time"))
+    yield _frames(batches)
+    yield _numbers(joined("df"))
+
+    names = STATUS_NAMES[: (status := joined("status")).max() + 1]
+    entries = b"".join(len(name).to_bytes(4, "little") + name.encode() for name in names)
+    yield _indexed(status, None, len(names), entries)
+
+    distinct, indices = backend().emit.numbered(address := joined("address"))
+    present = None if len(indices) == len(address) else address != INVALID
+    yield _indexed(indices, present, len(distinct), _in_hex(distinct, 6))
+
+    yield _numbers(*_without_nulls(code := joined("code"), code >= 0))
+    registers, present = _without_nulls(bds := joined("bds"), bds >= 0)
+    yield _indexed(registers, present, 256, _in_hex(np.arange(256), 2) if len(registers) else b"")
+    yield _numbers(joined("corrected"))
+    yield _numbers(*_without_nulls(signal := joined("signal"), signal != 0))
