@@ -1,12 +1,18 @@
 """`modescrc explain`: one frame's fields and parity in plain words."""
 
 import argparse
+import io
+import math
+import os
 from collections.abc import Iterator
 
 from .._backend.interface import INVALID, Verdict
 from .._backend.interface.receiver import Status
+from .._backend.twin.fields import has_icao_address, objections
+from ..capture import CaptureError, read
 from ..codec import decode_pi, pack, parity, syndrome, to_hex
 from ..correction import correct
+from ..frames import FrameError
 from ..frames.arguments import ADDRESS, REGISTER
 from ..overlay.capability import capability
 from ..overlay.interrogation import decode_interrogation
@@ -42,10 +48,14 @@ _INTERROGATIONS = {
     21: "Comm-A, identity request",
     24: "Comm-C",
 }
+_NOT_MODE_S = {
+    "mode_ac": "A frame of 4 digits is a Mode A or C reply, which has no parity.",
+    "keep_alive": "0000 is a keep-alive: the receiver is there, and has heard nothing.",
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("frame", help="14 or 28 hex digits")
+    parser.add_argument("frame", help="14 or 28 hex digits, or an AVR line in quotes")
     parser.add_argument("--uplink", action="store_true", help="the frame is an interrogation")
     parser.add_argument("--address", metavar="A", help="the aircraft that it should belong to")
     parser.add_argument("--bds", metavar="R", help="the register that was asked for, with DP")
@@ -75,6 +85,8 @@ def _self_checking(frame: str, df: int, address: int | None) -> Iterator[str]:
     code = decode_pi(frame) if df == 11 else INVALID
     if syndrome(frame) == 0:
         yield f"The parity checks: the frame is sound, and comes from {frame[2:8]}."
+        if df == 18 and not has_icao_address(bytes.fromhex(frame)):
+            yield "That is not an ICAO address, so it names no aircraft."
     elif code != INVALID:
         yield f"{frame[2:8]} answers {_interrogator(code)}."
         yield "Damage to the last 7 bits would look the same."
@@ -122,6 +134,9 @@ def _overlaid(frame: str, df: int, address: int | None, bds: int | None) -> Iter
         elif bds is not None and df in (20, 21):
             yield f"With Data Parity for register {bds:02X}, it is from {overlay ^ bds << 16:06X}."
         yield "The parity cannot be checked without knowing the address (--address)."
+    for objection in objections(bytes.fromhex(frame)):
+        unless = "" if objection.never else ", unless it agrees with the aircraft's past"
+        yield f"A strict receiver calls it IMPLAUSIBLE{unless}: {objection.text}."
     if (report := capability(frame)).is_report:
         flags = f"OCC={report.occ:d} SCS={report.scs:d} SIC={report.sic:d}"
         able = "can" if report.occ else "cannot"
@@ -156,6 +171,8 @@ def _request(frame: str, address: int | None, bds: int | None) -> tuple[Lines, I
         said.append(f"That is {'' if address == asked.address else 'not '}the address given.")
     if asked.uf == 11:
         said.append(f"Replies will carry {_interrogator(asked.code)}.")
+    elif asked.uf in (20, 21) and everyone:
+        said.append("It is a Comm-A broadcast: it asks for no register, and gets no reply.")
     elif asked.bds >= 0:
         kind = "Data Parity, if the aircraft is capable" if asked.overlay else "AP"
         said.append(f"It asks for register {asked.bds:02X}, in a DF{asked.uf | 16} with {kind}.")
@@ -166,13 +183,45 @@ def _request(frame: str, address: int | None, bds: int | None) -> tuple[Lines, I
     return iter(lines), iter(said)
 
 
-def run(options: argparse.Namespace) -> int:
-    frame = to_hex(options.frame)
+def _heard(line: str) -> tuple[list[tuple[str, list[tuple[str, str]]]], dict[str, int]]:
+    """The frames in a receiver's line, each with what came beside it; and its other records."""
+    frames = []
+    with read(io.BytesIO(os.fsencode(line.strip()) + b"\n"), "avr", warn=False) as capture:
+        for batch in capture:
+            for row, time, signal in zip(batch.frames, batch.time, batch.signal, strict=True):
+                beside = [("Signal", f"{signal} of 255")] * bool(signal)
+                if math.isfinite(time):
+                    beside.insert(0, ("Time", f"{time:.6f} s, read as {capture.reading.times}"))
+                frames.append((to_hex(bytes(row)), beside))
+    return frames, capture.other
+
+
+def _explained(frame: str, beside: list[tuple[str, str]], options: argparse.Namespace) -> str:
     address = None if options.address is None else ADDRESS.one(options.address)
     bds = None if options.bds is None else REGISTER.one(options.bds)
     lines, conclusions = (_request if options.uplink else _reply)(frame, address, bds)
-    print(table([("Frame", f"{frame}, {4 * len(frame)} bits"), *lines, *_arithmetic(frame)], "<<"))
-    print("", *conclusions, sep="\n")
+    rows = [("Frame", f"{frame}, {4 * len(frame)} bits"), *beside, *lines, *_arithmetic(frame)]
+    return "\n".join([table(rows, "<<"), "", *conclusions])
+
+
+def _explained_line(options: argparse.Namespace) -> list[str]:
+    try:
+        frames, other = _heard(options.frame)
+    except CaptureError:
+        return []
+    said = [_explained(frame, beside, options) for frame, beside in frames]
+    return said + [words for kind, words in _NOT_MODE_S.items() if kind in other]
+
+
+def run(options: argparse.Namespace) -> int:
+    try:
+        frame = to_hex(options.frame)
+    except FrameError:
+        if not (said := _explained_line(options)):
+            raise
+        print(*said, sep="\n\n")
+        return 0
+    print(_explained(frame, [], options))
     if pack(options.frame)[0, len(frame) // 2 :].any():
         print("Its first bit marks a short frame, so the last 14 digits given were ignored.")
     return 0
