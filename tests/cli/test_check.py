@@ -96,9 +96,8 @@ def test_clock_times_become_counters_with_their_intervals(check, tmp_path):
     ("arguments", "cause"),
     [
         ("in missing", "missing: No such file"),
-        (".", "Is a directory"),
         ("empty", "no frames found: it is empty"),
-        ("alive", "no frames found: read as avr, it has only 2 keep alive"),
+        ("alive", "no frames found: read as avr, it has only 2 keep-alives"),
         ("in --output link --output-format avr", "also an input"),
         ("in --plot in", "also an input"),
         ("in --output out.xyz", "cannot tell a format"),

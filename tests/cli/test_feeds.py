@@ -6,6 +6,7 @@ import select
 import signal
 import socket
 import subprocess
+import threading
 import time
 from contextlib import ExitStack, contextmanager, suppress
 
@@ -13,7 +14,8 @@ import pytest
 
 import modescrc as mc
 from modescrc.cli import main
-from support import MODESCRC, SQUITTER, flipped, squitter, tool
+from modescrc.cli.watching import silence
+from support import MODESCRC, SQUITTER, altitude_reply, flipped, squitter, tool
 
 pytestmark = pytest.mark.heavy
 LINE = f"*{SQUITTER};\n".encode()
@@ -133,6 +135,119 @@ def test_running_counts_on_a_terminal():
             return b"3 frames, 3 accepted" in shown
 
         assert eventually(counted)
+    os.close(screen)
+    os.close(terminal)
+
+
+@pytest.mark.parametrize("ending", ["SIGHUP", "SIGTERM", "SIGINT"])
+def test_a_signal_leaves_a_feed_its_whole_output(server, tmp_path, ending):
+    parquet = pytest.importorskip("pyarrow.parquet")
+    command = *MODESCRC, "check", url(server), "--output", tmp_path / "out.parquet"
+    with started(*command) as process:
+        with server.accept()[0] as connection:
+            connection.sendall(LINE * 3)
+        assert b"trying again" in next_line(process.stderr)  # so all three have been read
+        for _ in range(2):
+            process.send_signal(getattr(signal, ending))
+        assert b"3 of 3 frames" in process.communicate(timeout=PATIENCE)[0]
+    assert parquet.read_table(tmp_path / "out.parquet")["frame"].to_pylist() == [SQUITTER] * 3
+
+
+@contextmanager
+def sending(server, *steps):
+    """Sends bytes and waits for seconds, in turn, and then stays connected."""
+    done = threading.Event()
+
+    def send():
+        with server.accept()[0] as connection:
+            for step in steps:
+                connection.sendall(step) if isinstance(step, bytes) else time.sleep(step)
+            done.wait(PATIENCE)
+
+    thread = threading.Thread(target=send)
+    thread.start()
+    try:
+        yield url(server)
+    finally:
+        done.set()
+        thread.join()
+
+
+@pytest.mark.parametrize("clock", [[], ["--clock", "arrival"]])
+def test_a_feed_with_no_times_expires_by_arrival_and_ends_on_time(server, capsys, clock):
+    reply, began = f"*{altitude_reply(0x4840D6)};\n".encode(), time.time()
+    flags = "--ttl", "0.2", "--duration", "1.2", "-o", "-", "--output-format", "jsonl", *clock
+    with sending(server, LINE + reply, 0.7, reply) as feed:
+        assert main(["check", feed, *flags]) == 0
+    rows = [*map(json.loads, capsys.readouterr().out.splitlines())]
+    assert [row["status"] for row in rows] == ["valid", "known", "unverified"]
+    assert all(began <= row["time"] <= time.time() if clock else not row["time"] for row in rows)
+
+
+@pytest.mark.parametrize(
+    ("sent", "words"), [(b"", "it is silent"), (b"HTTP/1.1 400 Bad Request\r\n", "HTTP/1.1 400")]
+)
+def test_a_feed_with_no_frames_says_so(server, capsys, monkeypatch, sent, words):
+    monkeypatch.setattr(silence, "_FIRST_SILENCE", 0.3)
+    with sending(server, sent) as feed:
+        assert main(["check", feed, "--duration", "0.8"]) == 2
+    notice, failure = capsys.readouterr().err.splitlines()
+    assert words in notice and "30005" in notice and "no frames found" in failure
+
+
+@pytest.mark.parametrize("kind", ["feed", "waiting feed", "pipe", "socket"])
+def test_closing_from_another_thread_ends_a_blocked_read(server, kind):
+    with ExitStack() as stack:
+        source = url(server)
+        if kind == "pipe":
+            source, _ = map(stack.enter_context, map(open, os.pipe(), ("rb", "wb")))
+        elif kind == "socket":
+            near, _ = map(stack.enter_context, socket.socketpair())
+            source = stack.enter_context(near.makefile("rb"))
+        capture, batches = mc.read(source), []
+        if kind == "waiting feed":
+            capture._origin._delay = 2 * PATIENCE
+            server.accept()[0].close()
+        reader = threading.Thread(target=lambda: batches.append(list(capture)), daemon=True)
+        reader.start()
+        time.sleep(0.1)
+        capture.close()
+        reader.join(PATIENCE)
+        assert batches == [[]]
+
+
+def test_what_an_earlier_reader_left_in_a_buffer_is_not_waited_for():
+    outlet, inlet = os.pipe()
+    os.write(inlet, b"a greeting\n" + LINE)
+    with open(outlet, "rb") as pipe, open(inlet, "wb"):
+        pipe.readline()
+        assert len(next(mc.read(pipe))) == 1 and os.get_blocking(outlet)
+
+
+def test_ctrl_c_works_while_the_reader_of_a_pipe_has_stalled(tmp_path):
+    (tmp_path / "in").write_bytes(LINE * 100_000)
+    with started(*MODESCRC, "check", tmp_path / "in", "--output", "-") as process:
+        assert next_line(process.stdout) == LINE
+        process.send_signal(signal.SIGINT)
+        assert process.wait(PATIENCE) == 130 and b"Traceback" not in process.stderr.read()
+
+
+def test_a_terminal_gets_no_binary_and_notices_on_lines_of_their_own(server):
+    screen, terminal = os.openpty()
+    pytest.importorskip("termios").tcsetwinsize(terminal, (24, 100))
+    command, shown = (*MODESCRC, "check", url(server)), bytearray()
+
+    def shows(words):
+        shown.extend(os.read(screen, 999) if select.select([screen], [], [], 0)[0] else b"")
+        return words in shown
+
+    with started(*command, "-o", "-", "--output-format", "beast", stdout=terminal) as process:
+        assert process.wait(PATIENCE) == 2 and b"garble the terminal" in process.stderr.read()
+    with started(*command, stderr=terminal):
+        with server.accept()[0]:
+            eventually(lambda: shows(b"0 accepted"))
+        eventually(lambda: shows(b"trying again"))
+    assert b" \rmodescrc: tcp://" in shown  # the progress line was blanked first
     os.close(screen)
     os.close(terminal)
 

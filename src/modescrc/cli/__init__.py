@@ -2,13 +2,12 @@
 
 import argparse
 import gc
-import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 
 from .. import __version__, kernel, kernels
-from .paths import described, is_closed_pipe
+from .paths import described, drop_unwritable_output, is_closed_pipe
 from .terminal import complain
 
 _COMMANDS = {
@@ -49,14 +48,6 @@ def _run(arguments: Sequence[str]) -> int:
     return int(options.run(options))
 
 
-def _drop_unwritable_output() -> None:
-    """Or Python would complain as it flushes on its way out."""
-    try:
-        sys.stdout.flush()
-    except OSError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-
-
 def main(arguments: Sequence[str] | None = None) -> int:
     try:
         status = _run(sys.argv[1:] if arguments is None else arguments)
@@ -65,7 +56,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return 130
     except OSError as error:
-        _drop_unwritable_output()
+        drop_unwritable_output()
         if is_closed_pipe(error):
             return 0
         complain(described(error))

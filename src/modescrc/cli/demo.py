@@ -1,7 +1,6 @@
 """`modescrc demo`: a tour, with every figure measured on the spot."""
 
 import argparse
-import io
 import time
 from collections.abc import Callable
 
@@ -10,14 +9,13 @@ import numpy as np
 from .. import simulate
 from .._backend import kernel
 from .._backend.interface import Array, Verdict
-from ..capture import read
 from ..capture.frame_writers import as_beast, counters
 from ..codec import decode_ap, decode_dp, encode_ap, encode_dp
 from ..overlay.encoding import encode_interrogation
 from ..overlay.transponder import Transponder
 from ..overlay.verification import verify
-from ..receiver import Receiver
-from .check.summary import Summary
+from .check import summary_of
+from .check.summary_text import as_text
 from .terminal import per_second, table
 from .timing import race
 
@@ -67,13 +65,8 @@ def _check(count: int) -> bool:
     heard = simulate.traffic(count, bit_error_rate=3e-4, bursts=0.01, noise=0.02)
     beast = as_beast(heard.frames, counters(heard.time), np.full(count, 128, np.uint8))
     print("\n3. `modescrc check` on a simulated Beast capture with noise and bit errors\n")
-    receiver, summary, start = Receiver(), Summary(), time.perf_counter()
-    with read(io.BytesIO(beast)) as capture:
-        capture.name = "simulated capture"
-        summary.captures.append(capture)
-        for batch in capture:
-            summary.add(batch, receiver.check(batch.frames, batch.time))
-    print(summary.as_text(time.perf_counter() - start))
+    start, summary = time.perf_counter(), summary_of(beast, "simulated capture")
+    print(as_text(summary, time.perf_counter() - start))
     return summary.frames == count
 
 

@@ -7,7 +7,7 @@ import stat
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from typing import IO
+from typing import IO, Any
 
 from ..capture.sources import files_in, is_feed
 
@@ -58,6 +58,20 @@ def is_closed_pipe(error: OSError) -> bool:
     return on_windows or isinstance(error, BrokenPipeError)
 
 
+def _send_nowhere(file: IO[Any]) -> None:
+    with suppress(OSError), open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), file.fileno())
+
+
+def drop_unwritable_output() -> None:
+    """Or Python would complain as it flushes on its way out."""
+    for stream in sys.stdout, sys.stderr:
+        try:
+            stream.flush()
+        except OSError:
+            _send_nowhere(stream)
+
+
 def described(error: OSError) -> str:
     """The cause, and the mend where there is a plain one."""
     cause = f"{error.filename}: {error.strerror}" if error.filename else error.strerror or error
@@ -90,6 +104,11 @@ class Destination:
                     folder = os.path.dirname(path) or os.path.dirname(self._final)
                     cause = f"{cause}; the folder {folder} does not exist, so create it first"
                 raise OSError(error.errno, cause, path) from None
+        self.is_file = bool(self._temporary)
+
+    def discard(self) -> None:
+        """Gives up on a pipe that has stalled: nothing more waits for it."""
+        _send_nowhere(self.file)
 
     @contextmanager
     def writing(self) -> Iterator[None]:

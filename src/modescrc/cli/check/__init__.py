@@ -1,104 +1,81 @@
 """`modescrc check`: run the receiver over captures or live feeds."""
 
 import argparse
-import json
+import errno
+import io
+import math
 import os
 import sys
 import time
-from contextlib import ExitStack, closing
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, closing, nullcontext
+from typing import TYPE_CHECKING
 
-from ...capture import CaptureError, read
-from ...capture.detection import FORMATS
-from ...capture.sources import is_feed
-from ...capture.writers import WRITERS
+from ..._backend.interface import Array
+from ...capture import Capture, CaptureError, read
+from ...capture.reader import CaptureBatch
+from ...capture.sources import Source, files_in, is_feed
 from ...receiver import Receiver
-from ..paths import check_sources, refuse_overwriting
+from ..paths import drop_unwritable_output
 from ..terminal import complain
+from ..watching import Watch
+from .options import add_arguments, check_paths
 from .output import Output
-from .plot import Plot
+from .source_report import SourceReport
 from .summary import Summary
-from .watching import Interruptions, batches
+from .timeline import DAILY, Span
+
+if TYPE_CHECKING:
+    from .plot import Plot
+
+__all__ = ["add_arguments", "run", "summary_of"]
+
+_SAMPLE_FORMATS = "cu8", "cs16", "cf32"
 
 
-def _seconds_or_none(text: str) -> float | None:
-    try:
-        return None if text.lower() == "none" else float(text)
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is neither seconds nor 'none'") from None
+def _expanded(sources: Sequence[str]) -> Iterator[tuple[str, bool]]:
+    """Each source to read, and whether it was found in a folder."""
+    for source in sources:
+        if source == "-" or not os.path.isdir(source):
+            yield source, False
+            continue
+        from ...capture.parquet import is_data_set
 
-
-def _addresses(text: str) -> list[str]:
-    return text.replace(",", " ").split()
-
-
-def _registers(text: str) -> list[str]:
-    """ "40,50" is two registers, and "4,0" one."""
-    parts = _addresses(text)
-    if len(parts) % 2 == 0 and all(len(part) == 1 for part in parts):
-        return [high + low for high, low in zip(parts[::2], parts[1::2], strict=True)]
-    return parts
-
-
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add("sources", nargs="+", metavar="SOURCE", help="a file, - or tcp://host:port; read in turn")
-
-    add = parser.add_argument_group("input").add_argument
-    add("--format", help=f"{', '.join(FORMATS)} (default: by content)")
-    add("--column", help="the frames' column or JSON key: a name, or a number from 0")
-    add("--time-column", metavar="COLUMN", help="the same for the times")
-    add("--no-reconnect", action="store_true", help="end when a feed closes")
-
-    add = parser.add_argument_group("receiver").add_argument
-    add("--max-bits", type=int, default=1, metavar="N", help="repair up to 0, 1 or 2 bits (1)")
-    add("--ttl", type=_seconds_or_none, default=60.0, metavar="SECONDS|none",
-        help="how long an address stays known (60)")  # fmt: skip
-    add("--min-sightings", type=int, default=1, metavar="N", help="before an address is known (1)")
-    add("--addresses", type=_addresses, action="extend", default=[], metavar="A,B",
-        help="addresses that are always known")  # fmt: skip
-    add("--data-parity", type=_registers, action="extend", default=[], metavar="40,50",
-        help="registers to try as Data Parity candidates")  # fmt: skip
-
-    add = parser.add_argument_group("output").add_argument
-    add("--json", action="store_true", help="print the summary as one JSON object")
-    add("--output", "-o", metavar="FILE", help="results for each frame (.csv, .jsonl, .parquet), "
-        "or the accepted frames (.beast, .avr); - is standard output")  # fmt: skip
-    add("--output-format", choices=list(WRITERS), help="(default: by the file's extension)")
-    add("--plot", metavar="FILE", help="draw status over time, and repairs by bit position")
-
-
-def _check_paths(options: argparse.Namespace) -> None:
-    check_sources(options.sources)
-    if any(map(is_feed, options.sources[:-1])) and not options.no_reconnect:
-        raise ValueError("sources are read in turn and a feed never ends, so it must come last")
-    if options.output_format and not options.output:
-        raise ValueError("--output-format needs --output")
-    targets = [target for target in (options.output, options.plot) if target]
-    for target in targets:
-        refuse_overwriting(target, options.sources)
-    if len({*map(os.path.realpath, targets)}) < len(targets):
-        raise ValueError("--output and --plot name the same file")
+        if not (files := files_in(source)):
+            raise CaptureError(f"{source}: no frames found: the folder has no files")
+        yield from [(source, False)] if is_data_set(files) else ((file, True) for file in files)
 
 
 class _Check:
     def __init__(self, options: argparse.Namespace, cleanup: ExitStack) -> None:
-        self._options, self.summary, self._stop = options, Summary(), Interruptions()
+        self._options, self.summary = options, Summary()
+        self._watch = Watch(self.summary, options.output, options.duration)
+        self.stop = self._watch.stop
+        self._sources = list(_expanded(options.sources))
+        self._is_strict = options.strict or str(options.format).lower() in _SAMPLE_FORMATS
         self._receiver = Receiver(
             options.ttl,
             options.max_bits,
             options.min_sightings,
             options.addresses,
             options.data_parity,
+            **({"strict": True} if self._is_strict else {}),
         )
-        self._output = self._plot = None
-        cleanup.enter_context(self._stop.handled())
+        self.failures: list[CaptureError] = []
+        self._output: Output | None = None
+        self._plot: Plot | None = None
+        cleanup.enter_context(self._watch.running())
         cleanup.callback(self._abandon)
-        self._output = Output(options.output, options.output_format) if options.output else None
-        self._plot = Plot(options.plot) if options.plot else None
+        with self.stop.opening():  # a named pipe waits for its reader
+            self._output = Output(options.output, options.output_format) if options.output else None
+            if options.plot:
+                from . import plot
 
-    def read(self, source: str) -> None:
-        options, summary, before = self._options, self.summary, self.summary.frames
-        with self._stop.allowed():
+                self._plot = plot.Plot(options.plot)
+
+    def _open(self, source: Source) -> Capture:
+        options = self._options
+        with self.stop.opening():
             capture = read(
                 source,
                 options.format,
@@ -106,60 +83,140 @@ class _Check:
                 time_column=options.time_column,
                 reconnect=not options.no_reconnect,
                 warn=False,
+                clock=options.clock,
+                stripped_parity=options.stripped_parity,
+                rate=options.rate,
             )
-        summary.captures.append(capture)
-        with capture, closing(batches(capture, summary, self._stop)) as stream:
-            for batch in stream:
-                result = self._receiver.check(batch.frames, batch.time)
-                summary.add(batch, result)
-                if self._output:
-                    self._output.write(batch, result, capture.format)
-                if self._plot:
-                    self._plot.add(batch, result)
-        if summary.frames == before:
-            counts = capture.other | {cause: n.total for cause, n in capture.skipped.items()}
-            held = ", ".join(f"{count} {kind.replace('_', ' ')}" for kind, count in counts.items())
-            what = f"read as {capture.format}, it has only {held}" if held else "it is empty"
-            raise CaptureError(f"{capture.name}: no frames found: {what}")
+        capture._receiver = self._receiver  # type: ignore[attr-defined]
+        return capture
+
+    def _take(self, batch: CaptureBatch, capture: Capture, report: SourceReport) -> None:
+        clock = capture.reading.clock
+        times: Array | float = report.span.add(batch.time, clock)
+        report.timed_by_arrival = not report.span and is_feed(report.name)
+        if report.timed_by_arrival:
+            times, clock = batch._arrival, "arrival"
+        # Frames found in samples are already judged. A second time, repairs would pass as valid.
+        result = getattr(batch, "_reception", None)
+        if result is None:
+            seconds = batch._arrival if report.timed_by_arrival else batch.time
+            result = self._receiver.check(batch.frames, seconds)
+        self.summary.add(result)
+        if self._plot:
+            self._plot.add(batch, result, times, clock)
+        if self._output:
+            with nullcontext() if self._output.is_file else self.stop.blocking():
+                self._output.write(batch, result, capture.format)
+
+    def _read(self, capture: Capture, report: SourceReport) -> None:
+        try:
+            with capture, closing(self._watch.batches(capture)) as batches:
+                for batch in batches:
+                    self._take(batch, capture, report)
+        finally:
+            report.close(capture)
+
+    def read_source(self, source: Source, in_folder: bool) -> None:
+        reports, capture = self.summary.sources, self._open(source)
+        goes_on = reports and reports[-1].span and reports[-1].clock in DAILY
+        report = SourceReport(capture.name, Span(reports[-1].span.end if goes_on else math.nan))
+        report.live = capture._origin.live
+        reports.append(report)
+        try:
+            self._read(capture, report)
+        except CaptureError as error:
+            has_none = not report.frames and "no frames found" in str(error)
+            if has_none and (in_folder or self.stop.signalled):
+                report.warnings.append(f"{error}.")
+            elif self.summary.frames:  # so the sources after it are worth reading too
+                self.failures.append(error)
+            else:
+                raise
+        else:
+            if not report.frames:
+                report.warnings.append(f"{report.name}: no frames found: {report.held()}.")
+        if self.stop.asked and not report.live and not self.stop.signalled:
+            report.warnings.append(f"--duration ended the run in {report.name}.")
+
+    def read_all(self) -> int:
+        """Gives the exit status."""
+        source = ""
+        try:
+            for source, in_folder in self._sources:
+                self.read_source(source, in_folder)
+                if self.stop.asked:
+                    break
+        except KeyboardInterrupt:
+            self.stop.signalled |= not self.stop.asked
+            if self._output and not self._output.is_file:
+                self._output.discard()
+        self.summary.reasons = self._receiver._reasons() if self._is_strict else {}
+        if self.stop.signalled and not is_feed(source):  # for a feed, that is how it ends
+            return 130
+        if not self.summary.frames and not self.stop.signalled:
+            raise self._no_frames(source)
+        return 2 if self.failures else 0
+
+    def _no_frames(self, source: str) -> CaptureError:
+        if not (reports := self.summary.sources):
+            return CaptureError(f"{source}: no frames found: nothing came")
+        others = f"; nor in any other of the {len(reports):,} sources" * (len(reports) > 1)
+        return CaptureError(reports[0].warnings[-1].removesuffix(".") + others)
 
     def commit(self) -> None:
         if self._output:
-            self._output.commit()
+            with nullcontext() if self._output.is_file else self.stop.blocking():
+                self._output.commit()
         if self._plot:
-            self._plot.draw(", ".join(os.path.basename(c.name) for c in self.summary.captures))
+            self._plot.draw([os.path.basename(s.rstrip(os.sep)) for s in self._options.sources])
 
     def _abandon(self) -> None:
-        # What came from a pipe or a feed cannot be had again.
-        keep = self.summary.frames > 0 and any(c._origin.live for c in self.summary.captures)
+        # What came from a pipe or a feed cannot be had again, nor a damaged archive read better.
+        is_precious = self.failures or any(source.live for source in self.summary.sources)
+        keep = bool(self.summary.frames and is_precious)
         if self._output and (name := self._output.abandon(keep)):
-            complain(f"the output so far is kept in {name}")
+            self._watch.say(f"the output so far is kept in {name}")
         if self._plot:
             self._plot.abandon()
 
 
+def summary_of(content: bytes, name: str, *flags: str) -> Summary:
+    """What the command finds in bytes that are at hand, for the demo."""
+    add_arguments(parser := argparse.ArgumentParser())
+    (file := io.BytesIO(content)).name = name
+    with ExitStack() as cleanup:
+        check = _Check(parser.parse_args(["-", *flags]), cleanup)
+        check.read_source(file, in_folder=False)
+    return check.summary
+
+
+def _report(summary: Summary, seconds: float, options: argparse.Namespace) -> None:
+    if options.json:
+        import json
+
+        report = json.dumps(summary.as_dict(seconds))
+    else:
+        from .summary_text import as_text
+
+        report = as_text(summary, seconds)
+    is_taken = options.output in ("-", "/dev/stdout")
+    print(report, file=sys.stderr if is_taken else sys.stdout, flush=True)
+
+
 def run(options: argparse.Namespace) -> int:
-    _check_paths(options)
+    check_paths(options)
     with ExitStack() as cleanup:
         check, start = _Check(options, cleanup), time.perf_counter()
-        summary, status, failure = check.summary, 0, None
-        try:
-            for source in options.sources:
-                check.read(source)
-        except KeyboardInterrupt:
-            status = 0 if is_feed(source) else 130  # that is how a feed ends
-        except CaptureError as error:
-            if not summary.frames:
-                raise
-            status, failure = 2, error
-        seconds = time.perf_counter() - start
+        status = check.read_all()
         if status == 0:
             check.commit()
-    report = json.dumps(summary.as_dict(seconds)) if options.json else summary.as_text(seconds)
-    print(
-        report,
-        file=sys.stderr if options.output in ("-", "/dev/stdout") else sys.stdout,
-        flush=True,
-    )
-    if failure:
-        raise failure
+        seconds = time.perf_counter() - start
+    try:
+        _report(check.summary, seconds, options)
+    except OSError as error:
+        if not (check.stop.signalled and error.errno == errno.EIO):  # the terminal has hung up
+            raise
+        drop_unwritable_output()
+    for failure in check.failures:
+        complain(str(failure))
     return status

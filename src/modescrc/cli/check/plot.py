@@ -1,76 +1,144 @@
-"""`check --plot`: status over time, and repairs by bit position."""
+"""`check --plot`: frames a second by status, and repairs by bit position."""
 
 import os
+import time
+import warnings
 from typing import Any
 
 import numpy as np
 
+from ..._backend.interface import Array
 from ..._backend.interface.receiver import Status
 from ...capture.reader import CaptureBatch
 from ...receiver import Reception
 from ...results import require
 from ..paths import Destination
-from ..terminal import printable
+from ..terminal import counted, printable
+from .rates import Bins, Histogram
+from .timeline import DAILY, DATED, DAY, duration, moment
 
-_BINS = 128
-_COLOURS = "#1b7837", "#a6dba0", "#4393c3", "#bbbbbb", "#9970ab", "#d6604d", "#f4a582", "#000000"
+_COLOURS = {
+    Status.VALID: "#1b7837",
+    Status.CORRECTED: "#a6dba0",
+    Status.KNOWN: "#4393c3",
+    Status.UNVERIFIED: "#bbbbbb",
+    Status.DP_CANDIDATE: "#9970ab",
+    Status.CORRUPT: "#d6604d",
+    Status.UNSUPPORTED: "#f4a582",
+    Status.MALFORMED: "#000000",
+    Status.IMPLAUSIBLE: "#e6ab02",
+}
+_STEPS = [1, 2, 5, 10, 15, 30]
+_CLOCK_STEPS = [*_STEPS, *(60 * n for n in _STEPS), *(3600 * n for n in (1, 2, 3, 6, 12))]
+_MOST_TICKS = 7
+
+
+def _stack(axes: Any, edges: Array, heights: Array) -> None:
+    """`heights` is by bin and status, and NaN where nothing is to be drawn."""
+    tops = heights.cumsum(1)
+    for status in reversed(Status):
+        if (heights[:, status] > 0).any():
+            name, colour = status.name.lower(), _COLOURS[status]
+            axes.stairs(tops[:, status], edges, fill=True, color=colour, label=name)
+    axes.set(xlim=(edges[0], edges[-1]))
+    axes.set_ylim(bottom=0)
+    axes.legend(loc="center left", bbox_to_anchor=(1, 0.5))
+
+
+def _label_clock(axes: Any, start: float, end: float, clock: str | None) -> None:
+    """By arithmetic in UTC, so that no time-zone database is needed."""
+    is_dated = clock in DATED and start >= 0 and end < 4e9
+    if not is_dated and clock not in DAILY:
+        axes.set_xlabel("seconds, on the source's own clock")
+        axes.ticklabel_format(axis="x", style="plain", useOffset=False)
+        return
+    least = (end - start) / _MOST_TICKS
+    step = next((s for s in _CLOCK_STEPS if s >= least), DAY * np.ceil(least / DAY))
+    form = "%H:%M:%S" if step < 60 else "%H:%M"
+    if is_dated and start // DAY != end // DAY:
+        form = "%Y-%m-%d" if step >= DAY else f"{form}\n%Y-%m-%d"
+    ticks = np.arange(np.ceil(start / step), end // step + 1) * step
+    axes.set_xticks(ticks, [time.strftime(form, time.gmtime(tick % 4e9)) for tick in ticks])
+    axes.set_xlabel(f"UTC, from {moment(start, clock)}" if is_dated else "time of day")
+
+
+def _mark_longest_gap(axes: Any, bins: Bins) -> None:
+    used = np.flatnonzero(bins.counts.any(1))
+    gaps = np.diff(used, append=used[-1]) - 1
+    if gaps.max() > len(bins.counts) / 8:
+        at = gaps.argmax()
+        start, end = bins.edges[[used[at] + 1, used[at + 1]]]
+        words = f"no frames for\nabout {duration(end - start)}"
+        place = {"ha": "center", "va": "center", "transform": axes.get_xaxis_transform()}
+        axes.text((start + end) / 2, 0.5, words, color="#666666", **place)
 
 
 class Plot(Destination):
-    """Bins hold equal numbers of frames, and merge in pairs as they run out."""
-
     def __init__(self, path: str) -> None:
         self._figure = require("matplotlib.figure", "--plot", "plot").Figure((9, 7), layout="tight")
         self._format = os.path.splitext(path)[1][1:].lower()
         if self._format not in self._figure.canvas.get_supported_filetypes():
             raise ValueError(f"cannot tell an image format from the name {path}; try .png or .svg")
         super().__init__(path)
-        self._frames, self._per_bin = 0, 16
-        self._counts = np.zeros((_BINS, len(Status)), np.int64)
-        self._times = np.full(_BINS, np.nan)  # the latest in each bin
+        self._by_time, self._by_place = Histogram(1 / 64), Histogram(1)
+        self._clocks: set[str | None] = set()
         self._repairs = np.zeros(112, np.int64)
 
-    def add(self, batch: CaptureBatch, result: Reception) -> None:
-        while self._frames + len(batch) > self._per_bin * _BINS:
-            self._per_bin *= 2
-            half = _BINS // 2
-            self._counts[:half], self._counts[half:] = self._counts[::2] + self._counts[1::2], 0
-            self._times[:half] = np.fmax(self._times[::2], self._times[1::2])
-            self._times[half:] = np.nan
-        bins = (self._frames + np.arange(len(batch))) // self._per_bin
-        cells = np.bincount(bins * len(Status) + result.status, minlength=self._counts.size)
-        self._counts += cells.reshape(self._counts.shape)
-        starts = np.flatnonzero(np.diff(bins, prepend=-1))
-        latest = np.fmax.reduceat(batch.time, starts)
-        self._times[bins[starts]] = np.fmax(self._times[bins[starts]], latest)
-        self._frames += len(batch)
-        repaired = result.status == Status.CORRECTED
+    def add(
+        self, batch: CaptureBatch, result: Reception, times: "Array | float", clock: str | None
+    ) -> None:
+        timed = self._by_time.frames
+        self._by_time.add(np.broadcast_to(times, len(batch)), result.status)
+        if self._by_time.frames > timed:
+            self._clocks.add("epoch" if clock in DATED else clock)
+        self._by_place.add(
+            np.arange(len(batch), dtype=float) + self._by_place.frames, result.status
+        )
+        repaired = np.flatnonzero(result.status == Status.CORRECTED)
         flips = np.unpackbits(batch.frames[repaired] ^ result.frames[repaired], axis=1)
         self._repairs += flips.sum(0, np.int64)
 
-    def _draw_status(self, axes: Any) -> None:
-        used = self._counts.any(1)
-        counts, times = self._counts[used], self._times[used]
-        if len(times) > 1 and (np.diff(times) >= 0).all() and times[-1] > times[0]:
-            edges, label = np.append(0, times - times[0]), "seconds"
-        else:
-            edges, label = np.append(0, counts.sum(1).cumsum()), "frames (no steady times)"
-        tops = 100 * counts.cumsum(1) / counts.sum(1, keepdims=True)
-        for status in reversed(Status):
-            if counts[:, status].any():
-                name = status.name.lower()
-                axes.stairs(tops[:, status], edges, fill=True, color=_COLOURS[status], label=name)
-        axes.set(xlabel=label, ylabel="% of frames", ylim=(0, 100), title="Status over time")
-        axes.margins(x=0)
-        if self._frames:
-            axes.legend(loc="center left", bbox_to_anchor=(1, 0.5))
+    def _draw_rates(self, axes: Any) -> None:
+        bins = self._by_time.binned()
+        rates = bins.counts / np.diff(bins.edges)[:, None]
+        rates[~bins.counts.any(1)] = np.nan
+        _stack(axes, bins.edges, rates)
+        _mark_longest_gap(axes, bins)
+        _label_clock(axes, bins.edges[0], bins.edges[-1], *self._clocks)
+        title = "Frames a second, by status"
+        if missing := self._by_place.frames - self._by_time.frames + bins.left_out:
+            title += f" (not shown: {counted(missing, 'frame')} with no time or a far-off one)"
+        axes.set(ylabel="frames a second", title=title)
 
-    def draw(self, title: str) -> None:
-        status, repairs = self._figure.subplots(2)
-        self._figure.suptitle(printable(title)[:90], parse_math=False)
-        self._draw_status(status)
+    def _draw_shares(self, axes: Any) -> None:
+        bins = self._by_place.binned()
+        _stack(axes, bins.edges, 100 * bins.counts / bins.counts.sum(1, keepdims=True))
+        if len(self._clocks) > 1:
+            why = "the sources' clocks differ"
+        else:
+            why = "most frames have no times" if self._clocks else "there are no times"
+        axes.set(xlabel="frames read", ylabel="% of frames", ylim=(0, 100))
+        axes.set_title(f"Status in the order read ({why}, so outages do not show)")
+        axes.xaxis.set_major_formatter("{x:,.0f}")
+        axes.locator_params("x", nbins=_MOST_TICKS, integer=True)
+
+    def draw(self, names: list[str]) -> None:
+        status, repairs = self._figure.subplots(2, height_ratios=(3, 2))
+        title = printable(", ".join(names))
+        self._figure.suptitle(title if len(title) <= 90 else f"{title[:87]}...", parse_math=False)
+        if len(self._clocks) == 1 and 2 * self._by_time.frames >= self._by_place.frames:
+            self._draw_rates(status)
+        elif self._by_place.frames:
+            self._draw_shares(status)
+        else:
+            status.set(title="No frames", xticks=[], yticks=[])
         repairs.bar(np.arange(1, 113), self._repairs, color=_COLOURS[Status.VALID])
         repairs.set(xlabel="bit", ylabel="repairs", xlim=(0, 113), title="Repairs by bit position")
-        repairs.set_ylim(bottom=0)
-        self._figure.savefig(self.file, format=self._format)
+        repairs.set_ylim(0, None if self._repairs.any() else 1)
+        repairs.locator_params("y", integer=True)
+        if not self._repairs.any():
+            repairs.text(56.5, 0.5, "no repairs", color="#666666", ha="center", va="center")
+        with self.writing(), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in another script
+            self._figure.savefig(self.file, format=self._format)
         self.commit()

@@ -1,0 +1,108 @@
+"""The totals of a check, for people."""
+
+import textwrap
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ..._backend.interface.receiver import Status
+from ...capture.notes import in_words
+from ..terminal import counted, per_second, printable, table
+from .source_report import SourceReport, grouped
+from .summary import Summary
+from .timeline import DATED, duration, moment
+
+_MOST_LISTED = 8
+Rows = Iterator[tuple[str, str]]
+
+
+def _where(entry: dict[str, Any]) -> str:
+    return "; ".join(entry["first"]) + "; ..." * bool(entry["count"] > len(entry["first"]))
+
+
+def _sources(sources: list[SourceReport]) -> str:
+    lines = [printable(f"{source.name} ({source.format or 'no frames'})") for source in sources]
+    if len(lines) > _MOST_LISTED:
+        between = Counter(source.format or "with no frames" for source in sources[3:-3])
+        lines[3:-3] = [f"... {', '.join(f'{n:,} more {kind}' for kind, n in between.items())}"]
+    return "\n".join(lines)
+
+
+def _by_format(summary: Summary) -> str:
+    counts = summary.counts.astype(np.int64)
+    seen = [status for status in Status if counts[:, status].any()]
+    named = [(f"DF{df}", row) for df, row in enumerate(counts) if row.any()]
+    rows = [["format", "frames", *(status.name.lower() for status in seen)]]
+    for name, row in (*named, ("all", counts.sum(0))):
+        rows.append([name, *(f"{n:,}" if n else "-" for n in (row.sum(), *row[seen]))])
+    return table(rows, "<" + ">" * (len(seen) + 1))
+
+
+def _frames(totals: dict[str, Any]) -> Rows:
+    accepted, frames, repairs = totals["accepted"], totals["frames"], totals["repairs"]
+    yield "Accepted", f"{accepted:,} of {frames:,} frames ({accepted / max(frames, 1):.1%})"
+    if reasons := Counter(totals["implausible"]).most_common():
+        yield "Implausible", ", ".join(f"{count:,} for {reason}" for reason, count in reasons)
+    yield "Aircraft", f"{totals['aircraft']:,}"
+    yield "Repairs", f"{repairs['1']:,} of one bit, {repairs['2']:,} of two"
+    for cause, entry in totals["skipped_by_cause"].items():
+        yield "Skipped", f"{in_words(cause, entry['count'])} ({_where(entry)})"
+    if not totals["skipped"]:
+        yield "Skipped", "nothing"
+    if totals["other"]:
+        yield "Also seen", ", ".join(in_words(kind, n) for kind, n in totals["other"].items())
+
+
+def _columns_of(source: SourceReport) -> str:
+    chosen = {"frames": source.frame_column, "times": source.time_column}
+    return ", ".join(
+        f"{what} from {'column ' * label.isdigit()}{label}"
+        for what, label in chosen.items()
+        if label is not None
+    )
+
+
+def _clock_of(source: SourceReport) -> str:
+    if source.span:
+        return source.times
+    if source.timed_by_arrival:
+        return "none, so addresses expire by arrival"
+    return "none, so no address expires" + " (try --clock arrival)" * source.live
+
+
+def _readings(summary: Summary, totals: dict[str, Any]) -> Rows:
+    """Each way in which the sources were read, once, and with a name if there are several."""
+    read = [source for source in summary.sources if source.frames]
+    for title, describe in ("Columns", _columns_of), ("Times", _clock_of):
+        ways = grouped((describe(source), source) for source in read)
+        for way in [*filter(None, ways)][:_MOST_LISTED]:
+            yield title, f"{way} ({ways[way]})" if len(ways) > 1 else way
+    if (bad := totals["bad_times"])["count"]:
+        yield "Times", f"{bad['count']:,} unreadable, frames kept ({_where(bad)})"
+    if span := totals["span"]:
+        start, end = (moment(span[edge], span["clock"]) for edge in ("start", "end"))
+        zone = " UTC" * (span["clock"] in DATED)
+        yield "Span", f"{duration(span['end'] - span['start'])}, from {start} to {end}{zone}"
+    elif totals["has_times"]:
+        yield "Span", "unknown, as the sources are on different clocks"
+
+
+def as_text(summary: Summary, seconds: float) -> str:
+    totals = summary.as_dict(seconds)
+    rate = per_second(summary.frames / max(seconds, 1e-9))
+    rows = [*_frames(totals), *_readings(summary, totals)]
+    rows.append(("Rate", f"{rate} over {seconds:.2f} s, on the {totals['kernel']} kernel"))
+    warnings = totals["warnings"]
+    if len(warnings) > _MOST_LISTED + 1:
+        more = counted(len(warnings) - _MOST_LISTED, "more warning")
+        warnings = [*warnings[:_MOST_LISTED], f"--json lists {more}."]
+    whole_words: dict[str, Any] = {"break_long_words": False, "break_on_hyphens": False}
+    paragraphs = [
+        _sources(summary.sources),
+        _by_format(summary),
+        table([(title, printable(text)) for title, text in rows], "<<"),
+        *(textwrap.fill(printable(f"Warning: {w}"), 100, **whole_words) for w in warnings),
+    ]
+    return "\n\n".join(filter(None, paragraphs))
