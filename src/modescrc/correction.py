@@ -1,56 +1,104 @@
-"""Repair of damaged frames whose overlay is known."""
+"""Repair of damaged frames whose overlay is known. Compiled: see correction.pxd."""
 
-from typing import Any
+# mypy: disable-error-code="overload-overlap"
+
+from typing import Any, Generic, Literal, overload
 
 import numpy as np
 
-from ._backend.interface import LONG_BYTES, Array
-from .codec import copy_rows, pack
-from .frames import FrameError, as_batch
-from .frames.arguments import OVERLAY, Field, marks_errors, part
-from .frames.forms import Errors, Frames, Values
-from .frames.malformed import as_bytes
-from .results import Result
+from ._backend.interface import ONE, Array, as_bytes
+from .frames import FrameError
+from .frames.arguments import OVERLAY, Field
+from .frames.forms import Bytes, Errors, Frame, Frames, Int8s, Raw, Values
+from .frames.reader import FRAMES
+from .results import Result, TypeVar
 
 MAX_BITS = Field("max_bits", 2)
 _MAX_UNCERTAIN = Field("max_uncertain", 24)
 
+_Frames = TypeVar("_Frames", default=Any)
+_Count = TypeVar("_Count", default=Any)
 
-class Correction(Result):
+
+class Correction(Result, Generic[_Frames, _Count]):
     """`frames` after repair, and the bits `corrected` in each: -1 where there is no repair."""
 
     _fields = ("frames", "corrected")
-    frames: Any
-    corrected: Any
+
+    def __init__(self, frames: _Frames, corrected: _Count) -> None:
+        self.frames, self.corrected = frames, corrected
 
 
 def _holds_flags(uncertain: Any) -> bool:
-    while isinstance(uncertain, list | tuple) and uncertain:
+    while isinstance(uncertain, (list, tuple)) and uncertain:
         uncertain = uncertain[0]
-    return isinstance(uncertain, bool) or getattr(uncertain, "dtype", None) == np.dtype(np.bool_)
+    return isinstance(uncertain, (bool, np.bool_))
 
 
-def _as_marks(uncertain: Any, count: int) -> Array:
-    """14 bytes of marks for each row."""
+def as_marks(uncertain: Any, count: int) -> Array:
+    """Contiguous rows of 14 bytes of marks: one for each frame, or one for all."""
     if _holds_flags(uncertain):
-        if np.shape(uncertain)[-1:] not in ((56,), (112,)):
-            raise ValueError(
-                f"uncertain has shape {np.shape(uncertain)}; give 56 or 112 flags a row"
-            )
-        uncertain = np.packbits(uncertain, axis=-1)
+        uncertain = np.array(uncertain)
+    is_flags = isinstance(uncertain, np.ndarray) and uncertain.dtype.char == "?"
+    if is_flags and uncertain.shape[-1:] not in ((56,), (112,)):
+        raise ValueError(f"uncertain has shape {uncertain.shape}; give 56 or 112 flags a row")
     raw = as_bytes(uncertain)
+    if raw is not None and len(raw) <= 14:
+        uncertain = raw.hex()  # raw marks may happen to spell hex digits
     try:
-        # Raw marks may happen to spell hex digits, and marks have no first-bit rule.
-        marks = pack(uncertain if raw is None else raw.hex(), bits=56)
+        batch = FRAMES.read(uncertain, 56, "raise", 1)  # marks have no first-bit rule
+        marks: Array = batch.kernel.codec.pack(batch, None)
     except FrameError as error:
         raise ValueError(f"uncertain must be flags, or masks shaped like frames: {error}") from None
-    if raw is not None or isinstance(uncertain, str):
-        return np.broadcast_to(marks, (count, LONG_BYTES))
-    if len(marks) != count:
+    if batch.form != ONE and len(marks) != count:
         raise ValueError(f"unequal lengths: uncertain has {len(marks)} rows for {count}")
     return marks
 
 
+@overload
+def correct(
+    frames: str,
+    max_bits: int = 1,
+    overlay: Values = 0,
+    uncertain: Any = None,
+    *,
+    max_uncertain: int = 12,
+    bits: int | None = None,
+    errors: Literal["raise"] = ...,
+) -> Correction[str, int]: ...
+@overload
+def correct(
+    frames: Raw,
+    max_bits: int = 1,
+    overlay: Values = 0,
+    uncertain: Any = None,
+    *,
+    max_uncertain: int = 12,
+    bits: int | None = None,
+    errors: Literal["raise"] = ...,
+) -> Correction[bytes, int]: ...
+@overload
+def correct(
+    frames: Frame,
+    max_bits: int = 1,
+    overlay: Values = 0,
+    uncertain: Any = None,
+    *,
+    max_uncertain: int = 12,
+    bits: int | None = None,
+    errors: Errors = ...,
+) -> Correction[str | bytes | None, int]: ...
+@overload
+def correct(
+    frames: Frames,
+    max_bits: int = 1,
+    overlay: Values = 0,
+    uncertain: Any = None,
+    *,
+    max_uncertain: int = 12,
+    bits: int | None = None,
+    errors: Errors = ...,
+) -> Correction[Bytes, Int8s]: ...
 def correct(
     frames: Frames,
     max_bits: int = 1,
@@ -68,27 +116,14 @@ def correct(
     error among them that explains the syndrome, whatever its size. There is none if several
     do, or if more than `max_uncertain` bits are marked.
     """
-    limits = MAX_BITS.one(max_bits), _MAX_UNCERTAIN.one(max_uncertain)
-    batch = as_batch(frames, bits)
-    overlays = OVERLAY.column(overlay, batch.count)
-    marks = None if uncertain is None else _as_marks(uncertain, batch.count)
-    fixed, counts = np.empty((batch.count, LONG_BYTES), np.uint8), np.empty(batch.count, np.int8)
-    result = Correction(fixed, counts)
-    result._bits = bits
-
-    def repair(where: slice, rows: Array) -> None:
-        copy_rows(rows, fixed[where])
-        some_marks = None if marks is None else marks[where]
-        batch.kernel.correct(
-            fixed[where], batch.bits, limits, part(overlays, where), some_marks, counts[where]
-        )
-
-    def mark(where: slice, malformed: Array) -> None:
-        fixed[where][malformed], counts[where][malformed] = 0, -1
-        result._mark(batch.count, where, malformed)
-
-    batch.run(repair, mark if marks_errors(errors) else None)
-    if batch.single:
-        result.frames = batch.as_given(fixed[0]) if result._malformed is None else None
-        result.corrected, result._malformed = int(counts[0]), None
+    max_bits, max_uncertain = MAX_BITS.one(max_bits), _MAX_UNCERTAIN.one(max_uncertain)
+    batch = FRAMES.read(frames, bits, errors, 1)
+    overlays = OVERLAY.beside(batch, overlay)
+    marks = None if uncertain is None else as_marks(uncertain, batch.count)
+    if batch.marks and batch.form != ONE:
+        batch.malformed = np.zeros(batch.count, np.bool_)
+    repair = batch.kernel.backend.repair
+    result = Correction(*repair.correct(batch, max_bits, max_uncertain, overlays, marks))
+    if bits is not None or batch.form != ONE:
+        result._bits, result._index, result._malformed = bits, batch.index, batch.malformed
     return result

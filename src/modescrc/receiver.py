@@ -1,51 +1,69 @@
-"""The passive receiver, which knows only what it has heard."""
+"""The passive receiver, which knows only what it has heard. Compiled: see receiver.pxd."""
+
+# mypy: disable-error-code="overload-overlap"
 
 import math
 import numbers
 import threading
-from typing import Any
+from typing import Any, Generic, overload
 
 import numpy as np
 
-from ._backend import current
-from ._backend.interface import INVALID, LONG_BYTES, Array, Kernel
+from ._backend import backend
+from ._backend.interface import ONE, Array
 from ._backend.interface.receiver import Listener, Memory, Outputs, Settings, Status
-from .codec import copy_rows
 from .correction import MAX_BITS
-from .frames import Batch, as_batch
-from .frames.arguments import ADDRESS, REGISTER, Field, as_seconds
-from .frames.forms import Frames, Values
-from .results import Result
+from .frames.arguments import ADDRESS, REGISTER, Field
+from .frames.forms import Bytes, Flags, Frames, Int8s, Int16s, Raw, Values, Words
+from .frames.layouts import index_of
+from .frames.reader import FRAMES
+from .frames.times import as_seconds
+from .results import Result, TypeVar
 
-NO_FORMAT = 0xFF
 _PICKLE_VERSION = 1
 _MIN_SIGHTINGS = Field("min_sightings", 1 << 30, 1)
+_STATUSES = tuple(Status)
+_LAST_ACCEPTED = int(Status.KNOWN)
+
+_Status = TypeVar("_Status", default=Any)
+_Format = TypeVar("_Format", default=Any)
+_Address = TypeVar("_Address", default=Any)
+_Small = TypeVar("_Small", default=Any)
+_Register = TypeVar("_Register", default=Any)
+_Frames = TypeVar("_Frames", default=Any)
+_Flag = TypeVar("_Flag", default=Any)
 
 
-class Reception(Result):
+class Reception(Result, Generic[_Status, _Format, _Address, _Small, _Register, _Frames, _Flag]):
     """What a Receiver found: see docs/receiver.md for each column."""
 
     _fields = ("status", "df", "address", "code", "bds", "corrected", "frames")
-    status: Any
-    df: Any
-    address: Any
-    code: Any
-    bds: Any
-    corrected: Any
-    frames: Any
 
-    def __init__(self, *columns: Any) -> None:
-        self.status, self.df, self.address, self.code, self.bds, self.corrected, self.frames = (
-            columns
-        )
+    def __init__(
+        self,
+        status: _Status,
+        df: _Format,
+        address: _Address,
+        code: _Small,
+        bds: _Register,
+        corrected: _Small,
+        frames: _Frames,
+    ) -> None:
+        self.status, self.df, self.address, self.code = status, df, address, code
+        self.bds, self.corrected, self.frames = bds, corrected, frames
 
     def _columns(self) -> Outputs:
         return tuple(getattr(self, name) for name in self._fields)
 
+    def _without_frame(self) -> "Array | None":
+        return np.atleast_1d(np.asarray(self.status) == int(Status.MALFORMED))
+
     @property
-    def accepted(self) -> Any:
+    def accepted(self) -> _Flag:
         """Whether the status is VALID, CORRECTED or KNOWN."""
-        return self.status <= int(Status.KNOWN)
+        status: Any = self.status
+        accepted: _Flag = status <= _LAST_ACCEPTED
+        return accepted
 
 
 def _as_ttl(ttl: float | None) -> float:
@@ -86,49 +104,44 @@ class Receiver:
             bytes(REGISTER.distinct(data_parity).tolist()),
         )
         self._lock = threading.Lock()
-        self._move_to(current(), Memory(0, 0, [], []))
+        self._move_to(backend().receiver, Memory(0, 0, [], []))
 
-    def _move_to(self, kernel: Kernel, memory: Memory) -> None:
-        self._listener: Listener = kernel.listener(self._settings, memory)
-        self._kernel = kernel
+    def _move_to(self, job: Any, memory: Memory) -> None:
+        """`job` is a backend's receiver module."""
+        self._listener: Listener = job.Listener(self._settings, memory)
+        self._job = job
 
+    @overload
+    def check(
+        self, frames: str, time: Any = None
+    ) -> "Reception[Status, int, int, int, int, str | None, bool]": ...
+    @overload
+    def check(
+        self, frames: Raw, time: Any = None
+    ) -> "Reception[Status, int, int, int, int, bytes | None, bool]": ...
+    @overload
+    def check(
+        self, frames: Frames, time: Any = None
+    ) -> "Reception[Bytes, Bytes, Words, Int8s, Int16s, Bytes, Flags]": ...
     def check(self, frames: Frames, time: Any = None) -> Reception:
         """Judge the next frames of the stream. `time` is seconds: one value, or one a row."""
-        batch = as_batch(frames)
+        batch = FRAMES.read(frames, None, "mark", 1)
         seconds = None if time is None else as_seconds(time, batch.count)
-        with self._lock:
-            if batch.kernel is not self._kernel:
-                self._move_to(batch.kernel, self._listener.memory())
-            out = self._kernel.outputs(batch.count)
-            result = Reception(*out)
-            if batch.at_once is not None:
-                self._listener.receive(batch.at_once, seconds, out)
-            else:
-                self._check_in_chunks(batch, seconds, result)
-        if not batch.single:
-            return result
-        status, *rest = (int(column[0]) for column in out[:-1])
-        frame = None if status == Status.MALFORMED else batch.as_given(result.frames[0])
-        return Reception(Status(status), *rest, frame)
-
-    def _check_in_chunks(self, batch: Batch, seconds: "Array | None", result: Reception) -> None:
-        out, count = result._columns(), batch.count
-
-        def receive(where: slice, rows: Array) -> None:
-            some = out if len(rows) == count else tuple(column[where] for column in out)
-            if rows.shape[1] < LONG_BYTES:
-                copy_rows(rows, some[-1])
-                rows = some[-1]
-                rows[rows[:, 0] > 0x7F] = 0  # cut off: as zeros, they can teach nothing
-            self._listener.receive(rows, None if seconds is None else seconds[where], some)
-
-        def mark(where: slice, malformed: Array) -> None:
-            blank = Status.MALFORMED, NO_FORMAT, INVALID, -1, -1, 0, 0
-            for column, value in zip(out, blank, strict=True):
-                column[where][malformed] = value
-            result._mark(count, where, malformed)
-
-        batch.run(receive, mark)
+        job, lock = batch.kernel.backend.receiver, self._lock
+        lock.acquire()  # `with` would add a tenth to one frame's time
+        try:
+            if job is not self._job:
+                self._move_to(job, self._listener.memory())
+            status, df, address, code, bds, corrected, rows = job.check(
+                self._listener, batch, seconds
+            )
+        finally:
+            lock.release()
+        if batch.form == ONE:
+            return Reception(_STATUSES[status], df, address, code, bds, corrected, rows)
+        result = Reception(status, df, address, code, bds, corrected, rows)
+        result._index = index_of(time) if batch.index is None else batch.index
+        return result
 
     def known(self) -> Array:
         """The addresses known as of the last frame, sorted, as uint32."""
@@ -161,7 +174,7 @@ class Receiver:
                 f"this Receiver was saved in format {state['version']}: upgrade modescrc"
             )
         Receiver.__init__(self, **state["settings"])
-        self._move_to(self._kernel, Memory(**state["memory"]))
+        self._move_to(self._job, Memory(**state["memory"]))
 
 
 Receiver.__module__ = "modescrc"  # pickles name the public path, which is the one that lasts

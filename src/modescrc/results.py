@@ -2,12 +2,23 @@
 
 from importlib import import_module
 from types import ModuleType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ._backend.interface import Array
 from .codec import to_hex
+
+if TYPE_CHECKING:
+    from typing_extensions import TypeVar as TypeVar
+
+    from .tables import Table
+else:
+    import typing
+
+    def TypeVar(name, default):
+        """Defaults keep a bare `Reception` a whole type, but `typing` has none before 3.13."""
+        return typing.TypeVar(name)
 
 
 def require(module: str, purpose: str, extra: str = "") -> ModuleType:
@@ -21,10 +32,15 @@ def require(module: str, purpose: str, extra: str = "") -> ModuleType:
 
 
 class Result:
-    """Named columns: arrays for a batch, Python values for one frame."""
+    """Named columns: arrays for a batch, Python values for one frame.
+
+    With `labels=True`, a data frame has the values that `modescrc check --output` writes: names
+    for statuses and verdicts, hex for addresses and registers, and nulls for what is not there.
+    """
 
     _fields: tuple[str, ...] = ()
     _bits: int | None = None
+    _index: Any = None  # of the pandas Series that the rows came in
     _malformed: "Array | None" = None
 
     def __init__(self, *values: Any) -> None:
@@ -34,6 +50,10 @@ class Result:
         fields = ", ".join(f"{name}={getattr(self, name)!r}" for name in self._fields)
         return f"{type(self).__name__}({fields})"
 
+    def _without_frame(self) -> "Array | None":
+        """A flag for each row of a batch that was malformed, or None."""
+        return self._malformed
+
     def to_dict(self) -> dict[str, Array]:
         """One array a column, with the frames in hex, and "" for a malformed one."""
         columns = {}
@@ -41,21 +61,23 @@ class Result:
             values = getattr(self, name)
             if name == "frames":
                 values = "" if values is None else to_hex(values, bits=self._bits)
-                if self._malformed is not None:
-                    values = np.where(self._malformed, "", values)
+                if isinstance(values, np.ndarray) and (absent := self._without_frame()) is not None:
+                    values[absent] = ""
             columns[name] = np.atleast_1d(values)
         return columns
 
-    def to_pandas(self) -> Any:
-        return require("pandas", "to_pandas()").DataFrame(self.to_dict())
+    def _table(self, labels: bool) -> "Table":
+        from .tables import Table
 
-    def to_polars(self) -> Any:
-        return require("polars", "to_polars()").DataFrame(self.to_dict())
+        columns = {name: getattr(self, name) for name in self._fields}
+        return Table(columns, self._bits, self._without_frame(), labels)
 
-    def to_arrow(self) -> Any:
-        return require("pyarrow", "to_arrow()", "parquet").table(self.to_dict())
+    def to_pandas(self, labels: bool = False) -> Any:
+        """It has the index of the Series that was passed in, if one was."""
+        return self._table(labels).to_pandas(require("pandas", "to_pandas()"), self._index)
 
-    def _mark(self, count: int, where: slice, malformed: Array) -> None:
-        if self._malformed is None:
-            self._malformed = np.zeros(count, np.bool_)
-        self._malformed[where] = malformed
+    def to_polars(self, labels: bool = False) -> Any:
+        return self._table(labels).to_polars(require("polars", "to_polars()"))
+
+    def to_arrow(self, labels: bool = False) -> Any:
+        return self._table(labels).to_arrow(require("pyarrow", "to_arrow()", "parquet"))

@@ -1,7 +1,7 @@
 /* Packing. The first byte picks the options; the rest are values, with a comma after each.
  * Each kernel must give in bulk what the careful path gives for one value at a time. */
 #include "check.h"
-#include "ingest/pack.h"
+#include "ingest/arrow_layouts.h"
 
 enum { MOST_VALUES = 600 };
 
@@ -48,30 +48,34 @@ void check_hex(const uint8_t *data, size_t size)
 
     const pack_job job = {NULL, *data % 3 * 56, *data / 3 % 2, count, NULL, NULL};
     const pack_job careful = fresh(job, modescrc_kernel_named("table"));
-    const size_t malformed = modescrc_pack_spans(careful, spans);
+    const size_t malformed = modescrc_pack_spans(&careful, spans);
     const size_t width = *data & 0x80 ? 28 : 14;
     pack_job fixed = job, fixed_before = {0};
     fixed.count = values.size / width;
 
+    const void *start = values.data;
+    const uint64_t length_of_all = values.size;
     const modescrc_kernel *kernel;
     EACH_KERNEL(kernel) {
         pack_job bulk = fresh(job, kernel);
         const uint8_t *copied = buffer(views, 16 * count);
-        CHECK(modescrc_pack_views(bulk, holds, copied, &values, 1) == malformed);
+        view_source by_views = {copied, &start, (const uint8_t *)&length_of_all, 1, holds};
+        CHECK(modescrc_pack_views(bulk, by_views) == malformed);
         check_same(bulk, careful);
         /* Arrow may start anywhere in its values, and only then can the first row go in bulk. */
         for (size_t first = 0; first < smaller(count, 2); first++) {
             pack_job rest = careful;
             rest.count -= first, rest.rows += first * LONG_BYTES, rest.malformed += first;
-            modescrc_pack_offsets(bulk = fresh(rest, kernel), values,
-                                  buffer(ends + first, 4 * (rest.count + 1)), 4);
+            offset_source by_offsets = {values, buffer(ends + first, 4 * (rest.count + 1))};
+            modescrc_pack_offsets(bulk = fresh(rest, kernel), by_offsets, 4);
             check_same(bulk, rest);
-            modescrc_pack_offsets(bulk = fresh(rest, kernel), values,
-                                  buffer(wide_ends + first, 8 * (rest.count + 1)), 8);
+            by_offsets.offsets = buffer(wide_ends + first, 8 * (rest.count + 1));
+            modescrc_pack_offsets(bulk = fresh(rest, kernel), by_offsets, 8);
             check_same(bulk, rest);
         }
         bulk = fresh(fixed, kernel);
-        modescrc_pack_fixed(bulk, holds, buffer(values.data, fixed.count * width), width);
+        const uint8_t *strings = buffer(values.data, fixed.count * width);
+        modescrc_pack_strings(bulk, (string_array){strings, width, (ptrdiff_t)width, holds});
         if (fixed_before.kernel)
             check_same(bulk, fixed_before);
         fixed_before = bulk;
@@ -79,15 +83,11 @@ void check_hex(const uint8_t *data, size_t size)
         /* Offsets and views that point anywhere must not be followed. */
         pack_job wild = job;
         wild.count = size / 16;
-        modescrc_pack_views(fresh(wild, kernel), holds, buffer(data, size), &values, 1);
+        by_views.views = buffer(data, size);
+        modescrc_pack_views(fresh(wild, kernel), by_views);
         for (size_t offset_size = 4; wild.count && offset_size <= 8; offset_size += 4)
-            modescrc_pack_offsets(fresh(wild, kernel), values, buffer(data, size), offset_size);
-    }
-    for (size_t i = 0; i < count; i++) {
-        uint32_t syndrome = modescrc_hex_syndrome(spans[i].data, spans[i].size, true);
-        const uint8_t *row = careful.rows + i * LONG_BYTES;
-        if (syndrome != MODESCRC_INVALID && !job.bits)
-            CHECK(!careful.malformed[i] && syndrome == long_division(row, *row >> 7 ? 14 : 7));
+            modescrc_pack_offsets(fresh(wild, kernel), (offset_source){values, by_views.views},
+                                  offset_size);
     }
     release_buffers();
 }

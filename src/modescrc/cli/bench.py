@@ -17,7 +17,7 @@ from ..receiver import Receiver
 from .terminal import table
 from .timing import IN_CACHE, processor, race
 
-Work = Callable[[int], Callable[[], Array]]  # from a number of frames to the call that is timed
+Work = Callable[[int], Callable[[], Any]]  # from a number of frames to the call that is timed
 _PYTHON_FRAMES = 256
 
 

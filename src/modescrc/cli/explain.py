@@ -8,6 +8,12 @@ from collections.abc import Iterator
 
 from .._backend.interface import INVALID, Verdict
 from .._backend.interface.receiver import Status
+from .._backend.interface.subfields import (
+    ALL_CALL_ADDRESS,
+    FORMATS_WITH_DI,
+    MESSAGE_FORMATS,
+    SUBFIELDS,
+)
 from .._backend.twin.fields import has_icao_address, objections
 from ..capture import CaptureError, read
 from ..codec import decode_pi, pack, parity, syndrome, to_hex
@@ -16,8 +22,6 @@ from ..frames import FrameError
 from ..frames.arguments import ADDRESS, REGISTER
 from ..overlay.capability import capability
 from ..overlay.interrogation import decode_interrogation
-from ..overlay.subfields import FORMATS_WITH_DI, MESSAGE_FORMATS, SUBFIELDS
-from ..overlay.transponder import ALL_CALL_ADDRESS
 from ..overlay.verification import verify
 from ..receiver import Receiver
 from .terminal import table

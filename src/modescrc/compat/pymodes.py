@@ -5,7 +5,6 @@ not by its first bit. Anything but 14 or 28 hex digits is handed to pyModeS's ow
 so that its errors stay its own.
 """
 
-import re
 import sys
 import threading
 from collections.abc import Callable
@@ -13,8 +12,7 @@ from functools import cache, update_wrapper
 from importlib import import_module
 from typing import Any, TypeAlias
 
-from .._backend import with_shortcut
-from ..codec import decode_uplink, syndrome
+from . import _stand_ins as stand_ins
 
 __all__ = ["crc", "crc_legacy", "crc_remainder", "icao", "install", "uninstall", "uplink_icao"]
 
@@ -22,86 +20,19 @@ _Function: TypeAlias = Callable[..., Any]
 _Builder: TypeAlias = Callable[[_Function], _Function]  # from the original to its stand-in
 
 
-def _syndrome_by_length(msg: object) -> int | None:
-    if type(msg) is not str or not re.fullmatch(r"(?:[0-9a-fA-F]{14}){1,2}", msg):
-        return None
-    return int(syndrome(msg, bits=4 * len(msg)))
-
-
-_syndrome = with_shortcut(_syndrome_by_length)
-
-
-def _crc_2(original: _Function) -> _Function:
-    def crc(msg: str, encode: bool = False) -> Any:
-        """The syndrome of a hex message; with `encode`, its parity."""
-        value = _syndrome(msg) if type(encode) is bool else None
-        if value is None:
-            return original(msg) if encode is False else original(msg, encode)
-        return value ^ int(msg[-6:], 16) if encode else value
-
-    return with_shortcut(crc)
-
-
-def _crc_3(original: _Function) -> _Function:
-    def crc(msg: str) -> Any:
-        """The syndrome of a hex message."""
-        value = _syndrome(msg)
-        return original(msg) if value is None else value
-
-    return with_shortcut(crc)
-
-
-def _icao(original: _Function, spell: Callable[[str], str] = str) -> _Function:
-    def icao(msg: str) -> Any:
-        """The address as 6 hex digits, or None for a format that has none."""
-        value = _syndrome(msg)
-        if value is None:
-            return original(msg)
-        df = int(msg[:2], 16) >> 3
-        if df in (11, 17, 18):
-            return spell(msg[2:8])
-        return f"{value:06X}" if df in (0, 4, 5, 16, 20, 21) else None
-
-    return icao
-
-
-def _icao_3(original: _Function) -> _Function:
-    return _icao(original, str.upper)
-
-
-def _uplink_icao(original: _Function) -> _Function:
-    def uplink_icao(msg: str) -> Any:
-        """The address that an interrogation was sent to, as 6 hex digits."""
-        if _syndrome(msg) is None:
-            return original(msg)
-        return f"{decode_uplink(msg, bits=4 * len(msg)):06X}"
-
-    return uplink_icao
-
-
-def _crc_remainder(original: _Function) -> _Function:
-    def crc_remainder(n: int, length: int) -> Any:
-        """The syndrome of a message of `length` bits, held in an int."""
-        if type(n) is int and type(length) is int and length in (56, 112) and not n >> length:
-            return _syndrome(n.to_bytes(length >> 3).hex())
-        return original(n, length)
-
-    return crc_remainder
-
-
 _LAYOUTS: dict[int, list[tuple[str, str, _Builder]]] = {
     2: [
-        ("c_common", "crc", _crc_2),
-        ("c_common", "icao", _icao),
-        ("py_common", "crc", _crc_2),
-        ("py_common", "crc_legacy", _crc_2),
-        ("py_common", "icao", _icao),
-        ("decoder.uplink", "uplink_icao", _uplink_icao),
+        ("c_common", "crc", stand_ins.for_crc_2),
+        ("c_common", "icao", stand_ins.for_icao),
+        ("py_common", "crc", stand_ins.for_crc_2),
+        ("py_common", "crc_legacy", stand_ins.for_crc_2),
+        ("py_common", "icao", stand_ins.for_icao),
+        ("decoder.uplink", "uplink_icao", stand_ins.for_uplink_icao),
     ],
     3: [
-        ("_bits", "crc_remainder", _crc_remainder),
-        ("util", "crc", _crc_3),
-        ("util", "icao", _icao_3),
+        ("_bits", "crc_remainder", stand_ins.for_crc_remainder),
+        ("util", "crc", stand_ins.for_crc_3),
+        ("util", "icao", stand_ins.for_icao_3),
     ],
 }
 _PROBES = ("8d406b902015a678d4d220aa4bda", "A000139381951536E024D4CCF6B5", "5D484FDEA248F5")
@@ -203,8 +134,10 @@ def _published(name: str, function: _Function) -> _Function:
     return function
 
 
-crc = _published("crc", _crc_2(_handed_to("crc")))
-crc_legacy = _published("crc_legacy", _crc_2(_handed_to("crc_legacy")))
-crc_remainder = _published("crc_remainder", _crc_remainder(_handed_to("crc_remainder")))
-icao = _published("icao", _icao(_handed_to("icao"), _as_installed))
-uplink_icao = _published("uplink_icao", _uplink_icao(_handed_to("uplink_icao")))
+crc = _published("crc", stand_ins.for_crc_2(_handed_to("crc")))
+crc_legacy = _published("crc_legacy", stand_ins.for_crc_2(_handed_to("crc_legacy")))
+crc_remainder = _published(
+    "crc_remainder", stand_ins.for_crc_remainder(_handed_to("crc_remainder"))
+)
+icao = _published("icao", stand_ins.for_icao(_handed_to("icao"), _as_installed))
+uplink_icao = _published("uplink_icao", stand_ins.for_uplink_icao(_handed_to("uplink_icao")))

@@ -1,134 +1,180 @@
-"""Addresses, registers and other values that come once, or once a row."""
+"""Addresses, registers and other values that come once, or once a row.
 
-import numbers
+Compiled, with the types in arguments.pxd.
+"""
+
 import re
 from collections.abc import Iterable
-from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from .._backend import current
-from .._backend.interface import LAST_CODE, Array, Column
+from .._backend.interface import LAST_CODE, NULL, OBJECTS, Array, Column
+from .._backend.interface.calls import Batch
+from .layouts import hold_arrow, hold_strings, index_of, with_arrow_memory
+from .malformed import explain_row
 
-_SECONDS = np.dtype(np.float64)
+_ARRAY, _INTEGER, _FLAG = np.ndarray, np.integer, np.bool_
+_AROUND_DIGITS = re.compile(r"\s*(?:0x)?(\S*)\s*", re.I | re.A)
 
 
-class Field(NamedTuple):
-    """An integer argument: its range, and how it may be spelt as text."""
+class Field:
+    """An integer argument: its range, and how many hex `digits` spell it as text, if any do.
 
-    name: str
-    high: int
-    low: int = 0
-    pattern: str = ""
-    spelling: str = "an int"
+    Where `low` is -1, that or None means that there is no value.
+    """
 
-    def _range(self) -> str:
-        return f"{self.low} to " + (f"0x{self.high:X}" if self.pattern else str(self.high))
+    def __init__(
+        self, name: str, high: int, low: int = 0, digits: int = 0, spelling: str = "an int"
+    ) -> None:
+        self.name, self.high, self.low = name, high, low
+        self.digits, self.spelling = digits, spelling
 
-    def one(self, value: object, place: str = "") -> int:
-        if type(value) is int and self.low <= value <= self.high:
-            return value
-        if isinstance(value, bytes) and self.pattern:
-            value = value.decode("latin-1")
-        if isinstance(value, str) and self.pattern:
-            if not (match := re.fullmatch(rf"\s*(?:0x)?{self.pattern}\s*", value, re.I | re.A)):
-                raise ValueError(f"{place}{self.name} {value!r} is not {self.spelling}")
-            return int("".join(match.groups()), 16)
-        if value is None and self.low < 0:
+    def one(self, value: Any, place: str = "") -> int:
+        if type(value) is int:
+            number = value
+        elif self.digits and isinstance(value, (str, bytes)):
+            text = value.decode("latin-1") if isinstance(value, bytes) else str(value)
+            return self._from_text(text, place)
+        elif value is None and self.low < 0:
             return -1
-        is_flag = isinstance(value, bool | np.bool_)
-        if self.high != 1 if is_flag else not isinstance(value, int | np.integer):
-            raise TypeError(f"{place}{self.name} must be {self.spelling}, not {value!r}")
-        number = int(value)  # type: ignore[call-overload]
+        elif (
+            self.high == 1
+            if isinstance(value, (bool, _FLAG))
+            else isinstance(value, (int, _INTEGER))
+        ):
+            number = int(value)
+        else:
+            raise self._wrong_type(value, place)
         if not self.low <= number <= self.high:
-            raise ValueError(f"{place}{self.name} {number} is out of range ({self._range()})")
-        return int(number)
+            highest = f"0x{self.high:X}" if self.digits else self.high
+            raise ValueError(
+                f"{place}{self.name} {number} is out of range ({self.low} to {highest})"
+            )
+        return number
+
+    def _wrong_type(self, value: Any, place: str) -> TypeError:
+        if not isinstance(value, str) and str(value) in ("None", "nan", "<NA>"):
+            mend = ": use -1 where there is none" if self.low < 0 else ""
+            return TypeError(f"{place}{self.name} is missing (a null){mend}")
+        value = value.item() if isinstance(value, np.generic) else value
+        return TypeError(f"{place}{self.name} must be {self.spelling}, not {value!r}")
+
+    def _from_text(self, text: str, place: str) -> int:
+        number = _hex_number(text, self.digits)
+        if number < 0 and (match := _AROUND_DIGITS.fullmatch(text)):
+            number = _hex_number(match[1], self.digits)
+        if number < 0:
+            raise ValueError(f"{place}{self.name} {text!r} is not {self.spelling}")
+        return number
+
+    def beside(self, batch: Batch, values: Any) -> Column:
+        """As `column`, for a batch's rows. If it has no index yet, a Series lends it one."""
+        if type(values) is int or type(values) is bool or type(values) is str:
+            return self.one(values)
+        if batch.index is None and type(values) is not _ARRAY:
+            batch.index = index_of(values)
+        return self.column(values, batch.count)
 
     def column(self, values: Any, count: int | None) -> Column:
         """An int, or an integer array that has been checked, and copied only if need be."""
-        if (type(values) is int and self.low <= values <= self.high) or (
-            type(values) is bool and self.high == 1
-        ):
-            return int(values)
-        if type(values) is not np.ndarray or values.ndim == 0:
-            if _is_scalar(values):
-                return self.one(values[()] if isinstance(values, np.ndarray) else values)
-            values = _as_array(values)
-        if values.shape != (count,):
-            check_length(self.name, values, count)
+        if type(values) is not _ARRAY or values.ndim == 0:
+            if is_scalar(values):
+                return self.one(values[()] if isinstance(values, _ARRAY) else values)
+            values = self._as_array(values, count)
+        check_length(self.name, values, count)
         dtype = values.dtype
-        if dtype.kind not in "iu":
-            is_flags = dtype.kind == "b" and self.high == 1
-            return values if is_flags else self._parse_each(values.tolist())
-        if not (dtype.isnative and values.flags.aligned):
+        kind = dtype.kind
+        if kind == "b" and self.high == 1:
+            return values  # type: ignore[no-any-return]
+        if kind != "i" and kind != "u":
+            values = self._as_integers(values)
+        elif not (dtype.isnative and values.flags.aligned):
             values = values.astype(dtype.newbyteorder("="))
         if len(values) and not self._holds(values):
             row = int(((values < self.low) | (values > self.high)).argmax())
             self.one(values[row], f"row {row}: ")
-        checked: Array = values
-        return checked
+        return values  # type: ignore[no-any-return]
 
     def _holds(self, values: Array) -> bool:
-        bits = current().bits_in(values)  # one quick pass, which settles most arrays
+        bits = current().backend.columns.bits_in(values)  # one quick pass is enough for most
         if self.low <= 0 and bits <= self.high:
-            is_negative = values.dtype.kind == "i" and bits >> 8 * values.itemsize - 1
+            is_negative = bits >> 8 * values.itemsize - 1 and values.dtype.kind == "i"
             if not is_negative:
                 return True
         return self.low <= int(values.min()) and int(values.max()) <= self.high
 
-    def _parse_each(self, items: list[object]) -> Array:
+    def _as_array(self, values: Any, count: int | None) -> Array:
+        batch = _new_batch()
+        column = None if isinstance(values, (list, tuple)) else with_arrow_memory(values)
+        if column is None or not hold_arrow(batch, column):
+            if hasattr(values, "__array__"):
+                return as_array(values)
+            # numpy would turn a mixture into text, where 40 is register 0x40.
+            items = values if isinstance(values, (list, tuple)) else list(values)
+            batch.hold(items, OBJECTS, len(items))
+        check_count(self.name, batch.count, count)
+        # pandas has no None among its own strings: its nulls are missing values, as NaN is.
+        return self._read(batch, not hasattr(values, "isna"))
+
+    def _as_integers(self, values: Array) -> Array:
+        if values.dtype.kind == "f" and (nulls := np.flatnonzero(values != values)).size:
+            self.one(values[nulls[0]], f"row {nulls[0]}: ")  # the null made floats of them all
+        batch = _new_batch()
+        hold_strings(batch, values)
+        return self._read(batch, True)
+
+    def _read(self, batch: Batch, null_is_none: bool) -> Array:
+        numbers: Array = batch.kernel.backend.columns.read_numbers(batch, self.digits)
+        if batch.count and numbers.min() <= NULL:
+            if null_is_none and self.low < 0:
+                numbers[numbers == NULL] = -1
+            rows, source = np.flatnonzero(numbers <= NULL), batch.source
+            numbers[rows] = [self._item(source[row], row) for row in rows.tolist()]
+        return numbers
+
+    def _item(self, value: Any, row: int) -> int:
+        if value is None:
+            raise self._wrong_type(value, f"row {row}: ")
         try:
-            parse = lru_cache(maxsize=None, typed=True)(self.one)
-            return np.fromiter(map(parse, items), np.int64, len(items))
-        except (TypeError, ValueError):
-            for row, item in enumerate(items):
-                self.one(item, f"row {row}: ")
-            raise
+            return self.one(value)
+        except (TypeError, ValueError):  # naming every row would cost more than reading it
+            return self.one(value, f"row {row}: ")
 
     def distinct(self, values: Any) -> Array:
         """The sorted set of one value or many."""
         return np.array(sorted(set(np.ravel(self.column(values, None)).tolist())), np.uint32)
 
 
-ADDRESS = Field("address", 0xFFFFFF, 0, "([0-9a-f]{6})", "an int or 6 hex digits")
-OVERLAY = ADDRESS._replace(name="overlay")
-REGISTER = Field("register (bds)", 0xFF, 0, "([0-9a-f]),?([0-9a-f])", 'an int, "40" or "4,0"')
-REGISTER_OR_NONE = REGISTER._replace(low=-1)
+def _hex_number(text: str, digits: int) -> int:
+    """-1 unless it is that many hex digits. A comma may part two."""
+    has_comma = digits == 2 and len(text) == 3 and text[1] == ","
+    number = found = 0
+    for character in text:
+        code = ord(character)
+        if 48 <= code <= 57:
+            number, found = number * 16 + code - 48, found + 1
+        elif 97 <= code | 32 <= 102:
+            number, found = number * 16 + (code | 32) - 87, found + 1
+        if found > digits:
+            return -1
+    return number if found == digits == len(text) - has_comma else -1
+
+
+def _new_batch() -> Batch:
+    batch = Batch.__new__(Batch)
+    batch.start(current(), explain_row)
+    return batch
+
+
+ADDRESS = Field("address", 0xFFFFFF, 0, 6, "an int or 6 hex digits")
+OVERLAY = Field("overlay", 0xFFFFFF, 0, 6, ADDRESS.spelling)
+REGISTER = Field("register (bds)", 0xFF, 0, 2, 'an int, "40" or "4,0"')
+REGISTER_OR_NONE = Field(REGISTER.name, 0xFF, -1, 2, REGISTER.spelling)
 CODE = Field("code", LAST_CODE)
 COMMANDED = Field("overlay", 1, spelling="True or False")
 THREADS = Field("threads", 1 << 16, 1)
-
-
-def _is_scalar(value: object) -> bool:
-    return (
-        isinstance(value, str | bytes)
-        or getattr(value, "ndim", None) == 0
-        or not isinstance(value, Iterable)
-    )
-
-
-def _as_array(values: Any) -> Array:
-    if getattr(values, "mask", None) is not None and isinstance(values, np.ndarray):
-        return np.array(values.tolist(), object)  # masked entries become None
-    if hasattr(values, "__array__"):
-        return np.asarray(values)
-    items = list(values)
-    # numpy alone would turn a mixture into text, where 40 is register 0x40.
-    if set(map(type, items)) == {int} and (array := np.array(items)).dtype.kind == "i":
-        return array
-    return np.fromiter(items, object, len(items))
-
-
-def check_length(name: str, values: Array, count: int | None) -> None:
-    if values.ndim != 1:
-        raise ValueError(f"{name} has shape {values.shape}; give one value, or one a row")
-    if count is not None and len(values) != count:
-        raise ValueError(f"unequal lengths: {name} has {len(values)} values for {count} rows")
-
-
-def part(values: Column, where: slice) -> Column:
-    return values if isinstance(values, int) else values[where]
 
 
 def marks_errors(errors: str) -> bool:
@@ -137,32 +183,27 @@ def marks_errors(errors: str) -> bool:
     return errors == "mark"
 
 
-def _seconds_of(time: Any, row: int) -> float:
-    if time is None or time != time:
-        return np.nan
-    if hasattr(time, "timestamp"):
-        return float(time.timestamp())
-    if isinstance(time, np.datetime64):
-        return float((time - np.datetime64(0, "s")) / np.timedelta64(1, "s"))
-    if isinstance(time, bool) or not isinstance(time, numbers.Real):
-        raise TypeError(f"row {row}: time must be seconds or a datetime, not {time!r}")
-    return float(time)
+def is_scalar(value: object) -> bool:
+    return (
+        value is None
+        or isinstance(value, (int, float, str, bytes, _INTEGER))
+        or getattr(value, "ndim", None) == 0
+        or not isinstance(value, Iterable)
+    )
 
 
-def as_seconds(time: Any, count: int) -> Array:
-    """Contiguous float64 seconds for each row, NaN where there is no time."""
-    if type(time) is not np.ndarray or time.ndim == 0:
-        if _is_scalar(time):
-            return np.full(
-                count, _seconds_of(time[()] if isinstance(time, np.ndarray) else time, 0)
-            )
-        time = _as_array(time)
-    if time.dtype is _SECONDS and time.shape == (count,) and time.flags.carray:
-        return time  # type: ignore[no-any-return]
-    check_length("time", time, count)
-    if time.dtype.kind in "Mm":
-        time = (time - np.zeros((), time.dtype)) / np.timedelta64(1, "s")
-    elif time.dtype.kind not in "fiu":
-        time = np.fromiter(map(_seconds_of, time.tolist(), range(count)), np.float64, count)
-    seconds = np.ascontiguousarray(time, np.float64)
-    return seconds if seconds.flags.aligned else seconds.copy()
+def as_array(values: Any) -> Array:
+    if getattr(values, "mask", None) is not None and isinstance(values, np.ndarray):
+        return np.array(values.tolist(), object)  # masked entries become None
+    return np.asarray(values)
+
+
+def check_count(name: str, found: int, count: int | None) -> None:
+    if count is not None and found != count:
+        raise ValueError(f"unequal lengths: {name} has {found} values for {count} rows")
+
+
+def check_length(name: str, values: Array, count: int | None) -> None:
+    if values.ndim != 1:
+        raise ValueError(f"{name} has shape {values.shape}; give one value, or one a row")
+    check_count(name, len(values), count)

@@ -1,9 +1,35 @@
-"""The types that the public functions take."""
+"""The types that the public functions take and give.
+
+A type checker cannot see how many dimensions an array has, so it takes every array for a batch.
+"""
 
 from collections.abc import Iterable
-from typing import Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias
+
+import numpy as np
+
+
+class _ArrowStream(Protocol):
+    def __arrow_c_stream__(self, requested_schema: Any = None) -> Any: ...
+
+
+class _ArrowArray(Protocol):
+    def __arrow_c_array__(self, requested_schema: Any = None) -> Any: ...
+
 
 Raw: TypeAlias = bytes | bytearray | memoryview
-Frames: TypeAlias = Iterable[Any]
+Frame: TypeAlias = str | Raw
+Frames: TypeAlias = Iterable[Any] | _ArrowStream | _ArrowArray
+Value: TypeAlias = "int | str | bytes | np.integer[Any] | np.bool_ | None"
 Values: TypeAlias = Any  # an int, its spelling in hex, or one of those a row
 Errors: TypeAlias = Literal["raise", "mark"]
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+Bytes: TypeAlias = "NDArray[np.uint8]"
+Words: TypeAlias = "NDArray[np.uint32]"
+Flags: TypeAlias = "NDArray[np.bool_]"
+Int8s: TypeAlias = "NDArray[np.int8]"
+Integers: TypeAlias = "NDArray[np.signedinteger[Any]]"
+Int16s: TypeAlias = "NDArray[np.int16]"

@@ -6,6 +6,9 @@ import string
 
 import numpy as np
 
+from .._backend.interface import ONE, STRINGS, as_bytes
+from .._backend.interface.calls import Batch
+
 
 class FrameError(ValueError):
     """Input that is not a frame. `row` is its index in the batch, or None."""
@@ -22,17 +25,6 @@ class FrameTypeError(FrameError, TypeError):
     """Input of a type that cannot hold frames at all."""
 
 
-def as_bytes(item: object) -> bytes | None:
-    """The content of any one-dimensional buffer of bytes."""
-    if isinstance(item, bytes | bytearray):
-        return bytes(item)
-    if isinstance(item, memoryview):
-        return item.tobytes() if item.ndim == 1 and item.format in ("B", "c") else None
-    if isinstance(item, np.ndarray) and item.ndim == 1 and item.dtype == np.uint8:
-        return None if getattr(item, "mask", np.False_).any() else item.tobytes()
-    return None
-
-
 def _choices(sizes: list[int]) -> str:
     return f"{', '.join(map(str, sizes[:-1]))} or {sizes[-1]}"
 
@@ -44,7 +36,15 @@ def _wrong_length(size: int, bits: int) -> str:
     return f"is cut off: {cause} a long frame, but it has only {size} bytes"
 
 
+def _bits_fault(count: int, bits: int, sizes: list[int]) -> str:
+    if count / 8 in sizes:
+        return _wrong_length(count // 8, bits)
+    return f"has the wrong length: {count} bits, not {_choices([8 * size for size in sizes])}"
+
+
 def _text_fault(text: str, bits: int, sizes: list[int]) -> str:
+    if binary := re.fullmatch(r"\s*([01]{30,})\s*", text, re.A):
+        return _bits_fault(len(binary[1]), bits, sizes)
     digits = re.sub(r"(?s)^(?:\*(.*);|0[xX](.*))\Z", r"\1\2", text.strip(string.whitespace))
     if stray := re.search(r"[^0-9a-fA-F]", digits):
         kind = "non-hex" if stray[0].isascii() else "non-ASCII"
@@ -56,7 +56,7 @@ def _text_fault(text: str, bits: int, sizes: list[int]) -> str:
 
 
 def explain(item: object, row: int | None, bits: int, data_alone: bool) -> FrameError:
-    """The error for an item that a kernel has refused."""
+    """The error for an item that a backend has refused."""
     sizes = [4, 7, 11, 14] if data_alone else [7, 14]
     raw = as_bytes(item)
     if isinstance(item, str):
@@ -66,11 +66,24 @@ def explain(item: object, row: int | None, bits: int, data_alone: bool) -> Frame
             return FrameTypeError(f"the frame is missing ({item}, a null)", row)
         kind = f"{item.ndim}-D {item.dtype} array" if isinstance(item, np.ndarray) else None
         return FrameTypeError(
-            f"a frame is hex text or bytes, not {kind or type(item).__name__}", row
+            f"a frame is hex text, bytes or an array of bits, not {kind or type(item).__name__}",
+            row,
         )
     if len(raw) > 7 and re.fullmatch(rb"[ -~\s]+", raw):
         return FrameError(f"{reprlib.repr(raw)} {_text_fault(raw.decode(), bits, sizes)}", row)
+    if (len(raw) > 14 or getattr(item, "dtype", None) == np.bool_) and max(raw, default=0) <= 1:
+        return FrameError(f"the array of bits {_bits_fault(len(raw), bits, sizes)}", row)
+    if len(raw) / 8 in sizes:
+        place = next(place for place, value in enumerate(raw) if value > 1)
+        return FrameError(f"as bits, the value {raw[place]} at index {place} is not 0 or 1", row)
     fault = f"has the wrong length: {len(raw)} bytes, not {_choices(sizes)}"
     if len(raw) in sizes and len(raw) != 14:
         fault = _wrong_length(len(raw), bits)
     return FrameError(f"{reprlib.repr(raw.hex().upper())} {fault}", row)
+
+
+def explain_row(batch: Batch, row: int) -> FrameError:
+    if batch.form == ONE:
+        return explain(batch.source, None, batch.bits, batch.data_alone)
+    item = batch.source[row].item() if batch.form == STRINGS else batch.source[row]
+    return explain(item, row, batch.bits, batch.data_alone)

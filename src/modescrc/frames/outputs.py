@@ -1,12 +1,13 @@
-"""The `out=` argument."""
+"""The `out=` argument. Compiled, with the types in outputs.pxd."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from .._backend.interface import Array, Column
-from .batch import CHUNK_ROWS, Batch, Work
+from .._backend.interface import ONE, Array
+from .._backend.interface.calls import Batch
+
+_ARRAY = np.ndarray
 
 
 def _is_same_view(a: Array, b: Array) -> bool:
@@ -14,58 +15,32 @@ def _is_same_view(a: Array, b: Array) -> bool:
     return same_start and (a.shape, a.strides, a.dtype) == (b.shape, b.strides, b.dtype)
 
 
-def _overlap(a: Array, b: Array) -> bool:
-    # Asking numpy costs more than a small batch does, and two owners of memory never overlap.
-    owner_a, owner_b = a if a.base is None else a.base, b if b.base is None else b.base
-    are_arrays = type(owner_a) is type(owner_b) is np.ndarray
-    if are_arrays and owner_a is not owner_b and owner_a.flags.owndata and owner_b.flags.owndata:
-        return False
-    return np.may_share_memory(a, b) and np.shares_memory(a, b)
+def _overlaps(batch: Batch, out: Any, other: Any) -> bool:
+    return bool(
+        isinstance(other, _ARRAY)
+        and batch.kernel.backend.columns.may_overlap(out, other)  # much quicker than the next
+        and np.shares_memory(out, other)
+    )
 
 
-def output_for(
-    batch: Batch, out: Any, shape: tuple[int, ...], dtype: "np.dtype[Any]", *columns: Column
-) -> Array:
-    """A new array, or `out` once it is known to be safe to fill."""
-    if out is None:
-        return np.empty(shape, dtype)
-    if batch.single:
+def check_output(
+    batch: Batch, out: Any, dtype: "np.dtype[Any]", width: int, address: Any, bds: Any
+) -> None:
+    """Raise unless `out` is safe to fill: a row of `width` values, or one if 0, for each frame."""
+    if batch.form == ONE:
         raise TypeError("out= is for batches; a single frame gives a Python value")
-    if not isinstance(out, np.ndarray):
+    if not isinstance(out, _ARRAY):
         raise TypeError(f"out must be a numpy array, not {type(out).__name__}")
     if out.dtype is not dtype and out.dtype != dtype:
         raise TypeError(f"out has dtype {out.dtype}; it must be {dtype}")
+    shape = (batch.count, width) if width else (batch.count,)
     if out.shape != shape:
         fault = "too small" if out.size < np.prod(shape) else "the wrong size"
         raise ValueError(f"out is {fault}: its shape is {out.shape}, and must be {shape}")
     if not out.flags.writeable:
         raise ValueError("out is read-only")
-    source = batch.array
-    if (
-        source is not None
-        and out is not source
-        and _overlap(out, source)
-        and not _is_same_view(out, source)
-    ):
+    source = batch.source
+    if out is not source and _overlaps(batch, out, source) and not _is_same_view(out, source):
         raise ValueError("out overlaps the frames in part; it must be those very rows, or apart")
-    for column in columns:
-        if not isinstance(column, int) and _overlap(out, column):
-            raise ValueError("out overlaps the addresses, registers or codes")
-    return out
-
-
-def writing_to(out: Array, write: Callable[[slice, Array, Array], None]) -> Work:
-    """Adapt `write(where, rows, target)`, which needs a contiguous target, to any array."""
-
-    def directly(where: slice, rows: Array) -> None:
-        write(where, rows, out[where])
-
-    def through_a_buffer(where: slice, rows: Array) -> None:
-        for start in range(0, len(rows), CHUNK_ROWS):
-            some = rows[start : start + CHUNK_ROWS]
-            place = slice(where.start + start, where.start + start + len(some))
-            target = np.empty((len(some), *out.shape[1:]), out.dtype)
-            write(place, some, target)
-            out[place] = target
-
-    return directly if out.flags.carray else through_a_buffer
+    if _overlaps(batch, out, address) or _overlaps(batch, out, bds):
+        raise ValueError("out overlaps the addresses, registers or codes")

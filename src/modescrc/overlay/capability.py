@@ -1,54 +1,49 @@
 """Register 10, the data link capability report."""
 
-from typing import Any
+# mypy: disable-error-code="overload-overlap"
 
-import numpy as np
+from typing import Any, Generic, overload
 
-from .._backend.interface import SHORT_BYTES, Array
-from ..frames import as_batch
-from ..frames.arguments import marks_errors
-from ..frames.forms import Errors, Frames
-from ..results import Result
+from ..frames.forms import Errors, Flags, Frame, Frames
+from ..frames.reader import FRAMES
+from ..results import Result, TypeVar
 
-REPORT_REGISTER = 0x10
-FLAG_BITS = {"occ": 47, "scs": 66, "sic": 67}  # of the frame, from 1
+_Flag = TypeVar("_Flag", default=Any)
 
 
-class Capability(Result):
+class Capability(Result, Generic[_Flag]):
     """Whether each reply `is_report`, and its flags, which are False where it is not.
 
     `occ`: it can send Data Parity. `scs`: it is sending position squitters. `sic`: it
     understands SI codes.
     """
 
-    _fields = ("is_report", *FLAG_BITS)
-    is_report: Any
-    occ: Any
-    scs: Any
-    sic: Any
+    _fields = ("is_report", "occ", "scs", "sic")
+
+    def __init__(self, is_report: _Flag, occ: _Flag, scs: _Flag, sic: _Flag) -> None:
+        self.is_report, self.occ, self.scs, self.sic = is_report, occ, scs, sic
 
 
+@overload
+def capability(replies: Frame, *, errors: Errors = "raise") -> Capability[bool]: ...
+@overload
+def capability(replies: Frames, *, errors: Errors = "raise") -> Capability[Flags]: ...
 def capability(replies: Frames, *, errors: Errors = "raise") -> Capability:
     """Read the DF20 and DF21 replies whose MB starts with the byte 10.
 
     Other registers can start that way too, so pass replies to a request for register 10,
     once `verify` has passed them. A marked row is no report.
     """
-    batch = as_batch(replies)
-    columns = np.zeros((len(Capability._fields), batch.count), np.bool_)
-
-    def read(where: slice, rows: Array) -> None:
-        if rows.shape[1] > SHORT_BYTES:
-            is_report = (rows[:, 0] >> 4 == 20 >> 1) & (rows[:, 4] == REPORT_REGISTER)
-            columns[0, where] = is_report
-            for flags, bit in zip(columns[1:], FLAG_BITS.values(), strict=True):
-                flags[where] = is_report & (rows[:, (bit - 1) // 8] & 0x80 >> (bit - 1) % 8 != 0)
-
-    # A malformed row is packed as zeros, so there is nothing left to mark.
-    batch.run(read, (lambda where, malformed: None) if marks_errors(errors) else None)
-    return Capability(*(columns[:, 0].tolist() if batch.single else columns))
+    batch = FRAMES.read(replies, None, errors, 1)
+    result = Capability(*batch.kernel.backend.overlay.read_capability(batch))
+    result._index = batch.index
+    return result
 
 
+@overload
+def overlay_capable(replies: Frame, *, errors: Errors = "raise") -> bool: ...
+@overload
+def overlay_capable(replies: Frames, *, errors: Errors = "raise") -> Flags: ...
 def overlay_capable(replies: Frames, *, errors: Errors = "raise") -> Any:
     """True for a register 10 report with OCC set. See `capability`."""
     return capability(replies, errors=errors).occ

@@ -1,17 +1,16 @@
-"""Writing interrogations."""
+"""Writing interrogations. Compiled, with the types in encoding.pxd."""
 
-import math
-from contextlib import suppress
-from typing import Any
+# mypy: disable-error-code="overload-overlap"
+
+from typing import Any, NoReturn, overload
 
 import numpy as np
 
-from .._backend import current
-from .._backend.interface import LONG_BYTES, SHORT_BYTES, Array, Column
-from ..frames.arguments import ADDRESS, CODE, COMMANDED, REGISTER_OR_NONE, Field
-from ..frames.forms import Values
-from .request import DEFAULT_REGISTER, Request
-from .subfields import MESSAGE_FORMATS, SUBFIELDS
+from .._backend import backend
+from .._backend.interface import LAST_CODE, SHORT_BYTES, Column
+from .._backend.interface.subfields import DEFAULT_REGISTER, MESSAGE_FORMATS, SUBFIELDS
+from ..frames.arguments import ADDRESS, COMMANDED, REGISTER_OR_NONE, Field
+from ..frames.forms import Bytes, Raw, Value, Values
 
 
 class _Default(int):
@@ -20,65 +19,70 @@ class _Default(int):
 
 _REGISTER_40, _WITH_OVERLAY = _Default(DEFAULT_REGISTER), _Default(True)
 
-_MESSAGE = Field("ma", (1 << 56) - 1, -1, "([0-9a-f]{14})", "7 bytes, 14 hex digits or an int")
+_MESSAGE = (1 << 56) - 1, -1, 14, "7 bytes, 14 hex digits or an int"
 _FIELDS = {
     "address": ADDRESS,
     "bds": REGISTER_OR_NONE,
     "overlay": COMMANDED,
     "uf": Field("uf", 24),
-    "code": CODE._replace(low=-1),
+    "code": Field("code", LAST_CODE, -1),
     **{name: Field(name, places[0].highest, -1) for name, places in SUBFIELDS.items()},
-    **{name: _MESSAGE._replace(name=name) for name in MESSAGE_FORMATS},
+    **{name: Field(name, *_MESSAGE) for name in MESSAGE_FORMATS},
 }
-_TYPES = {"sd": np.int32, **dict.fromkeys(MESSAGE_FORMATS, np.int64)}
 
 
 def _message_numbers(value: Any) -> Any:
-    if isinstance(value, bytes | bytearray | memoryview) and len(value) == SHORT_BYTES:
+    if isinstance(value, (bytes, bytearray, memoryview)) and len(value) == SHORT_BYTES:
         return int.from_bytes(value)
     if isinstance(value, np.ndarray) and value.dtype == np.uint8 and value.shape[-1:] == (7,):
         padded = np.zeros((*value.shape[:-1], 8), np.uint8)
         padded[..., 1:] = value
         return padded.view(">i8")[..., 0]
-    return [_message_numbers(item) for item in value] if isinstance(value, list | tuple) else value
+    return [_message_numbers(item) for item in value] if isinstance(value, (list, tuple)) else value
 
 
-def _checked(arguments: dict[str, Values]) -> tuple[dict[str, Column], int | None]:
-    """Also the number of rows, if any argument has a value a row."""
-    columns, count = {}, None
-    for name, value in arguments.items():
-        if name not in _FIELDS:
-            known = ", ".join([*SUBFIELDS, *MESSAGE_FORMATS, "code"])
-            raise TypeError(f"an interrogation has no subfield {name!r}; choose from {known}")
-        value = _message_numbers(value) if name in MESSAGE_FORMATS else value
-        column = columns[name] = _FIELDS[name].column(value, count)
-        count = count if isinstance(column, int) else len(column)
-    return columns, count
+def _checked(name: str, values: Values, count: int | None) -> Column:
+    if name not in _FIELDS:
+        known = ", ".join([*SUBFIELDS, *MESSAGE_FORMATS, "code"])
+        raise TypeError(f"an interrogation has no subfield {name!r}; choose from {known}")
+    field = _FIELDS[name]
+    if name not in MESSAGE_FORMATS:
+        return field.column(values, count)
+    numbers = field.column(_message_numbers(values), count)
+    return numbers if isinstance(numbers, int) else numbers.astype(np.int64, copy=False)
 
 
-def _heads(given: dict[str, Array], defaults: tuple[bool, bool], count: int) -> Array:
-    """A large batch repeats few requests, so each of those is worked out only once."""
-    varying = {name: values for name, values in given.items() if len(values) > 1}
-    shape = [current().bits_in(values + 1) + 1 for values in varying.values()]  # -1 comes first
-    if varying and math.prod(shape) <= count:
-        first, *others = varying.values()
-        index = (first + 1).astype(np.intp)
-        for values, size in zip(others, shape[1:], strict=True):
-            index *= size
-            index += values + 1
-        table = np.zeros(math.prod(shape), np.uint32)
-        table[index] = 1
-        used = np.flatnonzero(table)
-        distinct = {
-            name: (values - 1).astype(varying[name].dtype)
-            for name, values in zip(varying, np.unravel_index(used, shape), strict=True)
-        }
-        with suppress(ValueError):  # it is raised again below, with its row
-            table[used] = Request(given | distinct, defaults).heads()
-            return table.take(index, mode="wrap")
-    return Request(given, defaults).heads()
+def _refuse(given: dict[str, Column], defaults: tuple[bool, bool], row: int) -> NoReturn:
+    """The twin works one request out by the rules, and so can say which of them it breaks."""
+    from .._backend.twin.request import head_of
+
+    varies = any(np.size(values) > 1 for name, values in given.items() if name != "address")
+    one = {name: v if isinstance(v, int) else int(v[row]) for name, v in given.items()}
+    try:
+        head_of(one, *defaults)
+    except ValueError as error:
+        raise ValueError(f"row {row}: {error}" if varies else str(error)) from None
+    raise RuntimeError(f"the backends disagree on the request {one}")
 
 
+@overload
+def encode_interrogation(
+    address: Value,
+    bds: Value = ...,
+    overlay: Value = ...,
+    uf: Value = 4,
+    di: Value = None,
+    **subfields: "Value | Raw",
+) -> bytes: ...
+@overload
+def encode_interrogation(
+    address: Values,
+    bds: Values = ...,
+    overlay: Values = ...,
+    uf: Values = 4,
+    di: Values = None,
+    **subfields: Values,
+) -> Bytes: ...
 def encode_interrogation(
     address: Values,
     bds: Values = _REGISTER_40,
@@ -97,25 +101,17 @@ def encode_interrogation(
     no register; `overlay` gives way to `ovc` or `sd`, and is off where no register is asked for.
     """
     arguments = {"address": address, "uf": uf, "di": di, "bds": bds, "overlay": overlay}
-    arguments = {k: v for k, v in (arguments | subfields).items() if not isinstance(v, _Default)}
-    columns, count = _checked(arguments)
-    addresses = columns.pop("address")
-    given = {
-        name: np.array(value, _TYPES.get(name, np.int16), ndmin=1)
-        for name, value in columns.items()
-    }
-    rows = np.zeros((1 if count is None else count, LONG_BYTES), np.uint8)
-    for name in MESSAGE_FORMATS.keys() & given:
-        messages = rows[:, 3:11].view(">i8")[:, 0]
-        np.maximum(messages, given[name], out=messages)
-        given[name] = (given[name] > 0).astype(np.int16)
+    arguments.update(subfields)
+    given, count = {}, None
+    for name, values in arguments.items():
+        if type(values) is not _Default and (values is not None or name != "di"):
+            column = given[name] = _checked(name, values, count)
+            count = count if isinstance(column, int) else len(column)
     defaults = (
-        bds is _REGISTER_40 and not subfields.keys() & {"rr", "rrs", "sd"},
-        overlay is _WITH_OVERLAY and not subfields.keys() & {"ovc", "sd"},
+        bds is _REGISTER_40 and not ("rr" in given or "rrs" in given or "sd" in given),
+        overlay is _WITH_OVERLAY and not ("ovc" in given or "sd" in given),
     )
-    rows[:, :4].view(np.uint32)[:, 0] = _heads(given, defaults, len(rows))
-    all_short = given["uf"].max(initial=0) < 16  # then the division stops after 7 bytes
-    current().encode(rows, 56 if all_short else 0, addresses, 0, True, rows)
-    if count is not None:
-        return rows
-    return rows.tobytes()[: SHORT_BYTES if all_short else LONG_BYTES]
+    frames, wrong_row = backend().overlay.write_interrogations(given, *defaults, count)
+    if frames is None:
+        _refuse(given, defaults, wrong_row)
+    return frames

@@ -6,8 +6,8 @@ Expected parities are the paper's own figures, so they do not rest on this packa
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from .._backend.interface.subfields import ALL_CALL_ADDRESS
 from .encoding import encode_interrogation
-from .transponder import ALL_CALL_ADDRESS
 
 ADDRESS = 0x5E401A
 SET_UP = "FS, DR, UM, AC and ID are zero, and so are registers 40, 50 and 5F"

@@ -8,8 +8,7 @@ import numpy as np
 from .._backend import backend
 from .._backend.interface import LONG_BYTES, Array, Verdict
 from .._backend.interface.outcomes import Counter, Counts, Judged
-from ..codec import copy_rows, syndrome
-from ..frames import as_batch
+from ..codec import pack, syndrome
 from ..frames.arguments import ADDRESS, COMMANDED, REGISTER_OR_NONE
 from ..frames.forms import Frames, Values
 from .findings import SwapReport
@@ -22,12 +21,10 @@ _FIRST_BITS, _MOST_BITS = 12, 22  # of a counter's size
 
 def frames_or_zeros(replies: Frames) -> Array:
     """As contiguous (n, 14) rows, with zeros for a malformed one."""
-    batch = as_batch(replies)
-    if batch.at_once is not None:
-        return np.ascontiguousarray(batch.at_once)
-    rows = np.zeros((batch.count, LONG_BYTES), np.uint8)
-    batch.run(lambda where, some: copy_rows(some, rows[where]), lambda where, malformed: None)
-    return rows
+    is_rows = type(replies) is np.ndarray and replies.shape[1:] == (LONG_BYTES,)
+    if is_rows and np.asarray(replies).dtype == np.uint8:
+        return np.ascontiguousarray(replies)
+    return pack(replies, errors="mark")
 
 
 def _addresses(address: Values, count: int) -> Any:

@@ -4,16 +4,19 @@ from collections.abc import Mapping
 from typing import Any
 
 from .._backend.interface import LAST_CODE
+from .._backend.interface.subfields import (
+    ALL_CALL_ADDRESS,
+    FLAG_BITS,
+    FORMATS_WITH_DI,
+    REPORT_REGISTER,
+)
 from ..codec import encode_ap, encode_dp, encode_pi
 from ..frames.arguments import ADDRESS, REGISTER, Field
 from ..frames.forms import Frames, Raw, Values
-from .capability import FLAG_BITS, REPORT_REGISTER
 from .interrogation import Interrogation, decode_interrogation
-from .subfields import FORMATS_WITH_DI
 
-ALL_CALL_ADDRESS = 0xFFFFFF
 _CA, _AC, _ID = Field("ca", 7), Field("ac", 0x1FFF), Field("identity", 0x1FFF)
-_CONTENT = Field("register content", 0, 0, "([0-9a-f]{14})", "7 bytes or 14 hex digits")
+_CONTENT = Field("register content", (1 << 56) - 1, 0, 14, "7 bytes or 14 hex digits")
 
 
 def _content(bds: int, value: Raw | str) -> bytes:
@@ -72,7 +75,7 @@ class Transponder:
             raise TypeError("reply() takes one interrogation, not a batch")
         if asked.uf == 11 and asked.address in (ALL_CALL_ADDRESS, self.address):
             return self._all_call_reply(asked)
-        if asked.address != self.address:
+        if asked.address != self.address:  # a Comm-A broadcast too: no transponder is FFFFFF
             return None
         if asked.uf in FORMATS_WITH_DI:
             return self._surveillance_reply(asked)

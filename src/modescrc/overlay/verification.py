@@ -1,40 +1,62 @@
-"""Judging replies against the requests that they answer."""
+"""Judging replies against the requests that they answer. Compiled: see verification.pxd."""
 
-from typing import Any
+# mypy: disable-error-code="overload-overlap"
+
+from typing import Any, Generic, overload
 
 import numpy as np
 
-from .._backend.interface import INVALID, Array, Column, Verdict
-from ..frames import as_batch
-from ..frames.arguments import ADDRESS, COMMANDED, REGISTER_OR_NONE, THREADS, part
-from ..frames.forms import Frames, Values
-from ..results import Result
+from .._backend.interface import INVALID, ONE, Array, Column, Verdict
+from .._backend.interface.calls import Batch
+from ..frames.arguments import ADDRESS, COMMANDED, REGISTER_OR_NONE
+from ..frames.forms import Bytes, Frame, Frames, Int16s, Values
+from ..frames.reader import FRAMES
+from ..results import Result, TypeVar
+
+_VERDICTS = tuple(Verdict)
+_Verdict = TypeVar("_Verdict", default=Any)
+_Register = TypeVar("_Register", default=Any)
 
 
-class Verification(Result):
+class Verification(Result, Generic[_Verdict, _Register]):
     """The `verdict`, and in `bds` the register that Data Parity points to, or -1."""
 
     _fields = ("verdict", "bds")
-    verdict: Any
-    bds: Any
 
-    def __init__(self, verdict: Any, bds: Any) -> None:
+    def __init__(self, verdict: _Verdict, bds: _Register) -> None:
         self.verdict, self.bds = verdict, bds
 
 
-def _addresses(address: Values, count: int) -> "tuple[Column, Array | None]":
-    """Also the rows whose interrogation was marked as malformed."""
-    try:
-        return ADDRESS.column(address, count), None
-    except ValueError:
-        if isinstance(address, int) and address == INVALID:
-            return 0, np.ones(count, np.bool_)
-        if not isinstance(address, np.ndarray) or address.dtype != np.uint32:
-            raise
-    marked = address == INVALID
-    return ADDRESS.column(address * ~marked, count), marked
+def _without_marked(address: Values, batch: Batch) -> "tuple[Column, Array] | None":
+    """The addresses, and the rows whose interrogation was marked as malformed, if any was."""
+    if isinstance(address, int) and address == INVALID:
+        return 0, np.ones(batch.count, np.bool_)
+    if not hasattr(address, "__array__") or np.asarray(address).dtype != np.uint32:
+        return None
+    marked = np.asarray(address) == INVALID
+    return ADDRESS.column(np.asarray(address) * ~marked, batch.count), marked
 
 
+@overload
+def verify(
+    replies: Frame,
+    address: Values,
+    bds: Values,
+    overlay: Values = True,
+    *,
+    bits: int | None = None,
+    threads: int = 1,
+) -> Verification[Verdict, int]: ...
+@overload
+def verify(
+    replies: Frames,
+    address: Values,
+    bds: Values,
+    overlay: Values = True,
+    *,
+    bits: int | None = None,
+    threads: int = 1,
+) -> Verification[Bytes, Int16s]: ...
 def verify(
     replies: Frames,
     address: Values,
@@ -49,27 +71,21 @@ def verify(
     `bds` is -1 or None where no register was asked for. The columns of an Interrogation can be
     passed as they are.
     """
-    batch = as_batch(replies, bits)
-    count = batch.count
-    addresses, unasked = _addresses(address, count)
-    registers, commanded = REGISTER_OR_NONE.column(bds, count), COMMANDED.column(overlay, count)
-    verdicts, pointed_to = np.empty(count, np.uint8), np.empty(count, np.int16)
-    threads = THREADS.one(threads)
-    if batch.at_once is not None and unasked is None:
-        request = addresses, registers, commanded
-        batch.kernel.verify(batch.at_once, batch.bits, request, verdicts, pointed_to)
-        return Verification(verdicts, pointed_to)
-
-    def judge(where: slice, rows: Array) -> None:
-        request = part(addresses, where), part(registers, where), part(commanded, where)
-        batch.kernel.verify(rows, batch.bits, request, verdicts[where], pointed_to[where])
-
-    def mark(where: slice, malformed: Array) -> None:
-        verdicts[where][malformed], pointed_to[where][malformed] = Verdict.MALFORMED, -1
-
-    batch.run(judge, mark, threads)
+    batch = FRAMES.read(replies, bits, "mark", threads)
+    try:
+        addresses, unasked = ADDRESS.beside(batch, address), None
+    except ValueError:
+        if (found := _without_marked(address, batch)) is None:
+            raise
+        addresses, unasked = found
+    registers, commanded = REGISTER_OR_NONE.beside(batch, bds), COMMANDED.beside(batch, overlay)
+    verdict, sent = batch.kernel.codec.verify(batch, addresses, registers, commanded)
+    if batch.form == ONE:
+        if unasked is not None and unasked.all():
+            verdict, sent = Verdict.MALFORMED, -1
+        return Verification(_VERDICTS[verdict], sent)
     if unasked is not None:
-        mark(slice(None), unasked)
-    if batch.single:
-        return Verification(Verdict(int(verdicts[0])), int(pointed_to[0]))
-    return Verification(verdicts, pointed_to)
+        verdict[unasked], sent[unasked] = Verdict.MALFORMED, -1
+    result = Verification(verdict, sent)
+    result._index = batch.index
+    return result

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from .._backend.interface import LONG_BYTES, Array
+from .._backend.interface.subfields import FLAG_BITS, REPORT_REGISTER
 from ..codec import encode_dp
 from ..frames.arguments import ADDRESS, REGISTER, Field
-from ..overlay.capability import FLAG_BITS, REPORT_REGISTER
 from ..results import Result
 
 _LONGEST_BURST = 12

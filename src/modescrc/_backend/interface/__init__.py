@@ -1,12 +1,11 @@
-"""What the C core and its Python twin both provide.
+"""What the native backend and its twin both take and give.
 
-A kernel trusts its arguments: `modescrc.frames` has checked them. `bits` is 56, 112,
+A backend trusts its arguments: `modescrc.frames` has checked them. `bits` is 56, 112,
 or 0 for the rule of the first bit. The numbers here are those of the C enums.
 """
 
-from collections.abc import Sequence
 from enum import IntEnum
-from typing import Any, NamedTuple, Protocol, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -18,7 +17,17 @@ SHORT_BYTES, LONG_BYTES = 7, 14
 LAST_CODE = 79
 
 AS_SYNDROME, AS_PARITY, AS_CODE, AS_UPLINK_ADDRESS = range(4)
-HOLDS_TEXT, HOLDS_BYTES, HOLDS_PADDED = range(3)
+
+# What a Batch's source is.
+ONE = 0  # a frame itself, so the results are Python values
+OBJECTS = 1  # a list, a tuple or an array, whose items are Python objects
+ROWS = 2  # a uint8 array, with a row of bytes for each frame
+BITS = 3  # a bool or uint8 array, with a row of bits for each frame
+STRINGS = 4  # an array of type S, or of type U in this machine's byte order
+ARROW = 5  # the backend's own ArrowColumn
+
+# What `columns.read_numbers` gives for a value that it leaves to Python, and for a null.
+UNREAD, NULL = -(1 << 63), -(1 << 63) + 1
 
 
 class Verdict(IntEnum):
@@ -31,45 +40,19 @@ class Verdict(IntEnum):
     MALFORMED = 4
 
 
-class Packing(NamedTuple):
-    """Where packed frames go: 14 bytes a row, and a 1 in `malformed` for each failure."""
+class Text(NamedTuple):
+    """A column of strings as Arrow holds it: row i is `data[offsets[i]:offsets[i + 1]]`."""
 
-    bits: int
-    data_alone: bool
-    rows: Array
-    malformed: Array
+    offsets: Array  # int64
+    data: Array
 
 
-class Kernel(Protocol):
-    @property
-    def name(self) -> str: ...
-    def any_long(self, rows: Array) -> bool: ...
-    def bits_in(self, values: Array) -> int: ...
-    def decode(
-        self, rows: Array, bits: int, reading: int, bds: Column, out: Array, heads: "Array | None"
-    ) -> None: ...
-    def encode(
-        self, rows: Array, bits: int, address: Column, bds: Column, uplink: bool, out: Array
-    ) -> None: ...
-    def verify(
-        self,
-        rows: Array,
-        bits: int,
-        request: tuple[Column, Column, Column],  # address, register, whether DP was commanded
-        verdicts: Array,
-        pointed_to: Array,
-    ) -> None: ...
-    def correct(
-        self,
-        rows: Array,
-        bits: int,
-        limits: tuple[int, int],  # most bits, most marks
-        overlay: Column,
-        marks: "Array | None",
-        corrected: Array,
-    ) -> None: ...
-    def write_hex(self, rows: Array, bits: int, out: Array) -> None: ...
-    def pack_objects(self, job: Packing, items: Sequence[object], start: int) -> int: ...
-    def pack_fixed(self, job: Packing, holds: int, values: Array) -> int: ...
-    def pack_offsets(self, job: Packing, holds: int, values: Array, offsets: Array) -> int: ...
-    def pack_views(self, job: Packing, holds: int, views: Array, buffers: list[Array]) -> int: ...
+def as_bytes(item: object) -> bytes | None:
+    """The content of any one-dimensional buffer of bytes or booleans."""
+    if isinstance(item, bytes | bytearray):
+        return bytes(item)
+    if isinstance(item, memoryview):
+        return item.tobytes() if item.ndim == 1 and item.format in ("B", "c", "?") else None
+    if isinstance(item, np.ndarray) and item.ndim == 1 and item.dtype.char in "B?":
+        return None if getattr(item, "mask", np.False_).any() else item.tobytes()
+    return None

@@ -1,239 +1,248 @@
-# cython: language_level=3, boundscheck=False, wraparound=False, auto_pickle=False
-"""The C core behind the interface of interface.py. No Mode S rule lives here."""
+# cython: infer_types=True
+"""Decoding, encoding and verifying."""
 
 cimport cython
 cimport numpy as cnp
-from cpython.mem cimport PyMem_Free, PyMem_Malloc
-from cpython.object cimport PyObject
-from libc.stdint cimport int8_t, int16_t, uint8_t, uint32_t, uint64_t
-from libc.stdlib cimport calloc, free
+from cpython.unicode cimport PyUnicode_4BYTE_KIND, PyUnicode_FromKindAndData
+from libc.stdint cimport int16_t, uint8_t, uint32_t
+from libc.string cimport memcpy
 
-from modescrc cimport (
-    MODESCRC_INVALID,
-    modescrc_kernel,
-    modescrc_kernel_at,
-    modescrc_kernel_name,
-    modescrc_syndromes,
-)
+from modescrc cimport MODESCRC_INVALID, modescrc_kernel, modescrc_kernel_at, modescrc_kernel_name
+from modescrc._backend.interface.calls cimport Batch, Codec
 from modescrc._backend.native cimport core
+from modescrc._backend.native.arrays cimport column_of, data_of, new_array
+from modescrc._backend.native.core cimport (
+    BLOCK_ROWS,
+    LONG_BYTES,
+    SHORT_BYTES,
+    column,
+    column_from,
+    frame_rows,
+)
+from modescrc._backend.native.rows cimport ONE, ROWS, Chunk, frame_of, new_column, run
 
-from ..interface.receiver import Memory
+import numpy as np
 
 cnp.import_array()
 
 
-cdef extern from "Python.h":
-    bint PyUnicode_Check(PyObject *)
-    bint PyUnicode_IS_ASCII(PyObject *)
-    bint PyUnicode_IS_COMPACT_ASCII(PyObject *)
-    void *PyUnicode_DATA(PyObject *)
-    Py_ssize_t PyUnicode_GET_LENGTH(PyObject *)
-    bint PyBytes_Check(PyObject *)
-    char *PyBytes_AS_STRING(PyObject *)
-    Py_ssize_t PyBytes_GET_SIZE(PyObject *)
-    PyObject **PySequence_Fast_ITEMS(object)
-    Py_ssize_t PySequence_Fast_GET_SIZE(object)
+cdef extern from "parity/codec.h" nogil:
+    const char *modescrc_failed_kernel(size_t)
+
+    enum reading_as:
+        pass
+
+    void modescrc_decode_rows(
+        const modescrc_kernel *, frame_rows, reading_as, column, uint32_t *, uint32_t *)
+    void modescrc_encode_rows(const modescrc_kernel *, frame_rows, column, column, bint, uint8_t *)
+    void modescrc_verify_rows(
+        const modescrc_kernel *, frame_rows, column, column, column, uint8_t *, int16_t *)
 
 
-cdef core.error_table errors
-core.modescrc_fill_error_table(&errors)
+cdef extern from "emit/hex.h" nogil:
+    void modescrc_write_hex(frame_rows, uint32_t *)
 
 
-cdef inline void *data_of(cnp.ndarray array):
-    return NULL if array is None else cnp.PyArray_DATA(array)
+cdef enum:
+    HEX_DIGITS = 2 * LONG_BYTES
+    MALFORMED = 4  # Verdict.MALFORMED
 
 
-cdef inline core.frame_rows rows_of(cnp.ndarray rows, int bits):
-    return core.frame_rows(
-        <uint8_t *>data_of(rows), rows.shape[0], rows.shape[1], rows.strides[0], rows.strides[1],
-        bits)
+ctypedef void Writer(const Job *job, const Chunk *chunk, void *out) noexcept nogil
 
 
-cdef inline core.column column_of(values) except *:
-    if not cnp.PyArray_Check(values):
-        return core.column(NULL, 0, 0, False, values)
-    cdef cnp.ndarray array = <cnp.ndarray>values
-    return core.column(
-        <char *>data_of(array), array.strides[0], cnp.PyArray_ITEMSIZE(array),
-        cnp.PyArray_ISSIGNED(array), 0)
+# A job with one result, which may go to the caller's `out`.
+cdef struct Job:
+    Writer *write
+    char *out
+    size_t width  # of a row of `out`, in bytes
+    Py_ssize_t row_stride, byte_stride
+    column address, bds
+    int reading
+    bint uplink
 
 
-cdef inline core.span span_of(cnp.ndarray values, int holds):
-    return core.span(<uint8_t *>data_of(values), values.shape[0], <core.holding>holds, False)
+cdef void write_values(const Job *job, const Chunk *chunk, void *out) noexcept nogil:
+    cdef uint32_t *values = <uint32_t *>out
+    modescrc_decode_rows(
+        chunk.kernel, chunk.rows, <reading_as>job.reading, column_from(job.bds, chunk.start),
+        values, NULL)
+    if chunk.malformed:
+        for i in range(chunk.rows.count):
+            values[i] |= MODESCRC_INVALID * chunk.malformed[i]
 
 
-cdef inline void describe(PyObject *item, core.span *value) noexcept:
-    # The characters of a compact str, and those of bytes, follow the object's header.
-    value.holds = core.HOLDS_TEXT
-    if PyUnicode_Check(item) and PyUnicode_IS_ASCII(item):
-        value.data = <uint8_t *>PyUnicode_DATA(item)
-        value.size = PyUnicode_GET_LENGTH(item)
-        value.has_lead = PyUnicode_IS_COMPACT_ASCII(item)
-    elif PyBytes_Check(item):
-        value[0] = core.span(
-            <uint8_t *>PyBytes_AS_STRING(item), PyBytes_GET_SIZE(item), core.HOLDS_BYTES, True)
-    else:
-        value[0] = core.span(NULL, 0, core.HOLDS_TEXT, False)
+cdef void write_encoded(const Job *job, const Chunk *chunk, void *out) noexcept nogil:
+    modescrc_encode_rows(
+        chunk.kernel, chunk.rows, column_from(job.address, chunk.start),
+        column_from(job.bds, chunk.start), job.uplink, <uint8_t *>out)
+
+
+cdef void write_rows(const Job *_job, const Chunk *chunk, void *out) noexcept nogil:
+    core.modescrc_copy_rows(chunk.rows, chunk.malformed, <uint8_t *>out)
+
+
+cdef void write_hex(const Job *_job, const Chunk *chunk, void *out) noexcept nogil:
+    modescrc_write_hex(chunk.rows, <uint32_t *>out)
+
+
+cdef void write_directly(void *work, const Chunk *chunk) noexcept nogil:
+    cdef Job *job = <Job *>work
+    job.write(job, chunk, job.out + chunk.start * job.width)
+
+
+cdef void write_with_strides(void *work, const Chunk *chunk) noexcept nogil:
+    cdef Job *job = <Job *>work
+    cdef uint32_t buffer[BLOCK_ROWS * HEX_DIGITS]
+    cdef Chunk block = chunk[0]
+    cdef size_t done = 0, i, k
+    cdef char *source
+    cdef char *target
+    while done < chunk.rows.count:
+        block.start = chunk.start + done
+        block.rows.data = chunk.rows.data + <Py_ssize_t>done * chunk.rows.row_stride
+        block.rows.count = min(<size_t>BLOCK_ROWS, chunk.rows.count - done)
+        block.malformed = chunk.malformed + done if chunk.malformed else NULL
+        job.write(job, &block, buffer)
+        for i in range(block.rows.count):
+            source = <char *>buffer + i * job.width
+            target = job.out + <Py_ssize_t>(block.start + i) * job.row_stride
+            if job.byte_stride == 1:
+                memcpy(target, source, job.width)
+            else:
+                for k in range(job.width):
+                    target[<Py_ssize_t>k * job.byte_stride] = source[k]
+        done += block.rows.count
+
+
+cdef inline int fill(Batch batch, Job *job, out, void *for_one) except -1:
+    """Runs the job into the array `out`, or into `for_one` if that is None."""
+    if out is None:
+        job.out = <char *>for_one
+        return run(batch, write_directly, job)
+    cdef cnp.ndarray array = <cnp.ndarray>out
+    job.out = <char *>data_of(array)
+    if cnp.PyArray_ISCARRAY(array):
+        return run(batch, write_directly, job)
+    job.row_stride = cnp.PyArray_STRIDE(array, 0)
+    job.byte_stride = cnp.PyArray_STRIDE(array, 1) if cnp.PyArray_NDIM(array) == 2 else 1
+    return run(batch, write_with_strides, job)
+
+
+cdef void do_nothing(void *_job, const Chunk *_chunk) noexcept nogil:
+    pass
+
+
+cdef struct Verifying:
+    column address, bds, commanded
+    uint8_t *verdicts
+    int16_t *pointed_to
+
+
+cdef void verify_chunk(void *work, const Chunk *chunk) noexcept nogil:
+    cdef Verifying *job = <Verifying *>work
+    cdef uint8_t *verdicts = job.verdicts + chunk.start
+    cdef int16_t *pointed_to = job.pointed_to + chunk.start
+    modescrc_verify_rows(
+        chunk.kernel, chunk.rows, column_from(job.address, chunk.start),
+        column_from(job.bds, chunk.start), column_from(job.commanded, chunk.start),
+        verdicts, pointed_to)
+    if chunk.malformed:
+        for i in range(chunk.rows.count):
+            verdicts[i] = MALFORMED if chunk.malformed[i] else verdicts[i]
+            pointed_to[i] |= -chunk.malformed[i]
 
 
 @cython.final
-cdef class Kernel:
-    cdef const modescrc_kernel *kernel
-    cdef readonly str name
+cdef class NativeCodec(Codec):
+    cpdef decode(self, Batch batch, int reading, bds, out):
+        cdef uint32_t value = 0
+        cdef Job job
+        job.write, job.width, job.reading, job.bds = write_values, 4, reading, column_of(bds)
+        if out is None and batch.form != ONE:
+            out = new_array(cnp.NPY_UINT32, batch.count)
+        fill(batch, &job, out, &value)
+        if out is None:
+            return value
+        return out
 
-    @property
-    def address(self):
-        return <size_t>self.kernel
+    cpdef encode(self, Batch batch, address, bds, bint uplink, out):
+        cdef uint8_t row[LONG_BYTES]
+        cdef Job job
+        job.write, job.width, job.uplink = write_encoded, LONG_BYTES, uplink
+        job.address, job.bds = column_of(address), column_of(bds)
+        if batch.form == ROWS and cnp.PyArray_DIM(batch.source, 1) <= SHORT_BYTES:
+            job.width = SHORT_BYTES
+            if out is not None:
+                run(batch, do_nothing, NULL)  # find a cut-off row before changing any in place
+        if out is None and batch.form != ONE:
+            out = new_array(cnp.NPY_UINT8, batch.count, job.width)
+        fill(batch, &job, out, row)
+        return frame_of(batch, row) if out is None else out
 
-    def any_long(self, rows):
-        return core.modescrc_any_long(rows_of(rows, 0))
+    cpdef verify(self, Batch batch, address, bds, commanded):
+        cdef uint8_t verdict = 0
+        cdef int16_t sent = 0
+        cdef Verifying job
+        job.address, job.bds = column_of(address), column_of(bds)
+        job.commanded = column_of(commanded)
+        verdicts = new_column(batch, cnp.NPY_UINT8, &job.verdicts, &verdict)
+        pointed_to = new_column(batch, cnp.NPY_INT16, &job.pointed_to, &sent)
+        run(batch, verify_chunk, &job)
+        if batch.form == ONE:
+            return verdict, sent
+        return verdicts, pointed_to
 
-    def bits_in(self, cnp.ndarray values):
-        cdef core.column column = column_of(values)
-        cdef uint64_t bits
-        cdef size_t count = values.shape[0]
-        with nogil:
-            bits = core.modescrc_column_bits(column, count)
-        return bits
+    cpdef pack(self, Batch batch, out):
+        cdef Job job
+        job.write, job.width = write_rows, LONG_BYTES
+        if out is None:
+            out = new_array(cnp.NPY_UINT8, batch.count, LONG_BYTES)
+        fill(batch, &job, out, NULL)
+        return out
 
-    def decode(self, rows, int bits, int reading, bds, out, heads):
-        cdef core.frame_rows frames = rows_of(rows, bits)
-        cdef core.column registers = column_of(bds)
-        cdef uint32_t *values = <uint32_t *>data_of(out)
-        cdef uint32_t *firsts = <uint32_t *>data_of(heads)
-        with nogil:
-            core.modescrc_decode_rows(
-                self.kernel, frames, <core.reading_as>reading, registers, values, firsts)
-
-    def encode(self, rows, int bits, address, bds, bint uplink, out):
-        cdef core.frame_rows frames = rows_of(rows, bits)
-        cdef core.column addresses = column_of(address), registers = column_of(bds)
-        cdef uint8_t *encoded = <uint8_t *>data_of(out)
-        with nogil:
-            core.modescrc_encode_rows(self.kernel, frames, addresses, registers, uplink, encoded)
-
-    def verify(self, rows, int bits, request, verdicts, pointed_to):
-        cdef core.frame_rows frames = rows_of(rows, bits)
-        cdef core.column addresses = column_of(request[0]), registers = column_of(request[1])
-        cdef core.column commanded = column_of(request[2])
-        cdef uint8_t *judged = <uint8_t *>data_of(verdicts)
-        cdef int16_t *sent = <int16_t *>data_of(pointed_to)
-        with nogil:
-            core.modescrc_verify_rows(
-                self.kernel, frames, addresses, registers, commanded, judged, sent)
-
-    def correct(self, cnp.ndarray rows, int bits, limits, overlay, cnp.ndarray marks, corrected):
-        cdef core.repair_job job
-        job.table, job.bits = &errors, bits
-        job.max_bits, job.max_uncertain = limits
-        job.overlay = column_of(overlay)
-        job.uncertain = <uint8_t *>data_of(marks)
-        job.uncertain_stride = 0 if marks is None else marks.strides[0]
-        cdef uint8_t *frames = <uint8_t *>data_of(rows)
-        cdef int8_t *counts = <int8_t *>data_of(corrected)
-        cdef size_t count = rows.shape[0]
-        with nogil:
-            core.modescrc_correct_rows(self.kernel, job, frames, count, counts)
-
-    def write_hex(self, rows, int bits, out):
-        cdef core.frame_rows frames = rows_of(rows, bits)
-        cdef uint32_t *characters = <uint32_t *>data_of(out)
-        with nogil:
-            core.modescrc_write_hex(frames, characters)
-
-    cdef core.pack_job job_of(self, job) except *:
-        cdef cnp.ndarray rows = job.rows
-        return core.pack_job(
-            self.kernel, job.bits, job.data_alone, rows.shape[0], <uint8_t *>data_of(rows),
-            <uint8_t *>data_of(job.malformed))
-
-    def pack_objects(self, job, items, size_t start):
-        cdef core.pack_job block = self.job_of(job)
-        cdef core.span spans[core.BLOCK_ROWS]
-        cdef size_t i, left = block.count, malformed = 0
-        # The GIL is held throughout, so nothing can change the list from here on.
-        if <size_t>PySequence_Fast_GET_SIZE(items) < start + left:
-            raise RuntimeError("the list of frames changed size while it was being read")
-        cdef PyObject **objects = PySequence_Fast_ITEMS(items) + start
-        while left:
-            block.count = min(left, <size_t>core.BLOCK_ROWS)
-            for i in range(block.count):
-                describe(objects[i], &spans[i])
-            malformed += core.modescrc_pack_spans(block, spans)
-            objects += block.count
-            block.rows += block.count * core.LONG_BYTES
-            block.malformed += block.count
-            left -= block.count
-        return malformed
-
-    def pack_fixed(self, job, int holds, cnp.ndarray values):
-        cdef core.pack_job whole = self.job_of(job)
-        cdef uint8_t *data = <uint8_t *>data_of(values)
-        cdef size_t malformed, width = values.shape[1]
-        with nogil:
-            malformed = core.modescrc_pack_fixed(whole, <core.holding>holds, data, width)
-        return malformed
-
-    def pack_offsets(self, job, int holds, values, cnp.ndarray offsets):
-        cdef core.pack_job whole = self.job_of(job)
-        cdef core.span data = span_of(values, holds)
-        cdef void *starts = data_of(offsets)
-        cdef size_t malformed, size = cnp.PyArray_ITEMSIZE(offsets)
-        with nogil:
-            malformed = core.modescrc_pack_offsets(whole, data, starts, size)
-        return malformed
-
-    def pack_views(self, job, int holds, views, list buffers):
-        cdef core.pack_job whole = self.job_of(job)
-        cdef uint8_t *data = <uint8_t *>data_of(views)
-        cdef size_t i, malformed, count = len(buffers)
-        cdef core.span *spans = <core.span *>PyMem_Malloc(count * sizeof(core.span))
-        if not spans:
-            raise MemoryError
-        try:
-            for i in range(count):
-                spans[i] = span_of(buffers[i], holds)
-            with nogil:
-                malformed = core.modescrc_pack_views(whole, <core.holding>holds, data, spans, count)
-        finally:
-            PyMem_Free(spans)
-        return malformed
-
-    def outputs(self, cnp.npy_intp count):
-        cdef cnp.npy_intp[2] shape = [count, core.LONG_BYTES]
-        return (
-            cnp.PyArray_EMPTY(1, shape, cnp.NPY_UINT8, 0),
-            cnp.PyArray_EMPTY(1, shape, cnp.NPY_UINT8, 0),
-            cnp.PyArray_EMPTY(1, shape, cnp.NPY_UINT32, 0),
-            cnp.PyArray_EMPTY(1, shape, cnp.NPY_INT8, 0),
-            cnp.PyArray_EMPTY(1, shape, cnp.NPY_INT16, 0),
-            cnp.PyArray_EMPTY(1, shape, cnp.NPY_INT8, 0),
-            cnp.PyArray_EMPTY(2, shape, cnp.NPY_UINT8, 0),
-        )
-
-    def listener(self, settings, memory):
-        return Listener(self, settings, memory)
+    cpdef to_hex(self, Batch batch, out):
+        cdef uint32_t text[HEX_DIGITS]
+        cdef Job job
+        job.write, job.width = write_hex, sizeof(text)
+        if out is None and batch.form != ONE:
+            out = np.empty(batch.count, HEX_TYPE)
+        fill(batch, &job, out, text)
+        if out is not None:
+            return out
+        return PyUnicode_FromKindAndData(
+            PyUnicode_4BYTE_KIND, text, HEX_DIGITS if text[HEX_DIGITS - 1] else HEX_DIGITS // 2)
 
 
-def usable_kernels():
-    cdef Kernel kernel
+HEX_TYPE = np.dtype("U28")
+CODEC = NativeCodec()
+
+
+def kernels():
+    """The name and the address of each kernel that can run here, best first."""
     found = []
     while modescrc_kernel_at(len(found)):
-        kernel = Kernel()
-        kernel.kernel = modescrc_kernel_at(len(found))
-        kernel.name = modescrc_kernel_name(kernel.kernel).decode()
-        found.append(kernel)
+        kernel = modescrc_kernel_at(len(found))
+        found.append((modescrc_kernel_name(kernel).decode(), <size_t>kernel))
+    return found
+
+
+def failed_kernels():
+    """The names of those that could run here, but gave other results than `table`."""
+    found = []
+    while modescrc_failed_kernel(len(found)):
+        found.append(modescrc_failed_kernel(len(found)).decode())
     return found
 
 
 cdef extern void modescrc_baseline(const uint8_t *, size_t, uint32_t *) nogil
 
 
-def baseline(const uint8_t[:, ::1] rows, uint32_t[::1] out):
-    if rows.shape[1] != core.LONG_BYTES or out.shape[0] != rows.shape[0]:
+def baseline(cnp.ndarray rows, cnp.ndarray out):
+    if not (
+        cnp.PyArray_ISCARRAY_RO(rows) and cnp.PyArray_ISCARRAY(out)
+        and cnp.PyArray_NBYTES(rows) == LONG_BYTES * len(out)
+        and cnp.PyArray_NBYTES(out) == 4 * len(rows) == 4 * len(out)
+    ):
         raise ValueError("the baseline takes (n, 14) bytes and n words")
-    modescrc_baseline(&rows[0, 0], rows.shape[0], &out[0])
-
-
-include "listener.pxi"
-include "shortcut.pxi"
+    modescrc_baseline(<uint8_t *>data_of(rows), len(out), <uint32_t *>data_of(out))

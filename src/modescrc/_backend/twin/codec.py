@@ -1,6 +1,6 @@
 """Parity by long division on Python ints."""
 
-from collections.abc import Iterator
+from typing import Any
 
 from ..interface import (
     AS_CODE,
@@ -8,10 +8,14 @@ from ..interface import (
     AS_UPLINK_ADDRESS,
     INVALID,
     LAST_CODE,
-    Array,
+    ONE,
+    ROWS,
     Column,
     Verdict,
 )
+from ..interface.calls import Batch, Codec
+from .packing import as_array, as_given, columns_of, frames_of, rows_of
+from .packing import frame_size as frame_size
 
 GENERATOR = 0x1FFF409
 
@@ -37,56 +41,33 @@ def uplink_overlay(address: int) -> int:
     return product >> 24
 
 
-def frame_size(row: bytes, bits: int) -> int:
-    return bits // 8 or (14 if row[0] & 0x80 else 7)
+def uplink_address(frame: bytes) -> int:
+    return divide(syndrome(frame) << 24)[0]
 
 
-def frames_in(rows: Array, bits: int) -> Iterator[bytes]:
-    """Each row's frame, with zeros for the last 24 bits where the row has data alone."""
-    for row in map(bytes, rows):
-        yield (row + bytes(3))[: frame_size(row, bits) if len(row) > 7 else 7]
+def sealed(data: bytes, overlay: int) -> bytes:
+    return data + (syndrome(data + bytes(3)) ^ overlay).to_bytes(3)
 
 
 def per_row(values: Column, count: int) -> list[int]:
     return [values] * count if isinstance(values, int) else values.tolist()
 
 
-def any_long(rows: Array) -> bool:
-    return any(first & 0x80 for first in rows[:, 0].tolist())
+def _read(frame: bytes | None, reading: int, bds: int) -> int:
+    if frame is None:
+        return INVALID
+    if reading == AS_PARITY:
+        return syndrome(frame[:-3] + bytes(3))
+    if reading == AS_UPLINK_ADDRESS:
+        return uplink_address(frame)
+    if reading == AS_CODE and syndrome(frame) > LAST_CODE:
+        return INVALID
+    return syndrome(frame) ^ bds << 16
 
 
-def bits_in(values: Array) -> int:
-    bits = 0
-    for value in values.tolist():
-        bits |= value % (1 << 8 * values.itemsize)
-    return bits
-
-
-def decode(
-    rows: Array, bits: int, reading: int, bds: Column, out: Array, heads: "Array | None"
-) -> None:
-    registers = per_row(bds, len(rows))
-    for i, frame in enumerate(frames_in(rows, bits)):
-        value = syndrome(frame[:-3] + bytes(3) if reading == AS_PARITY else frame)
-        if reading == AS_CODE and value > LAST_CODE:
-            value = INVALID
-        elif reading == AS_UPLINK_ADDRESS:
-            value = divide(value << 24)[0]
-        out[i] = value ^ registers[i] << 16
-        if heads is not None:
-            heads[i] = int.from_bytes(frame[:4])
-
-
-def encode(rows: Array, bits: int, address: Column, bds: Column, uplink: bool, out: Array) -> None:
-    addresses, registers = per_row(address, len(rows)), per_row(bds, len(rows))
-    for i, frame in enumerate(frames_in(rows, bits)):
-        overlay = uplink_overlay(addresses[i]) if uplink else addresses[i] ^ registers[i] << 16
-        field = syndrome(frame[:-3] + bytes(3)) ^ overlay
-        rest = bytes(rows[i])[len(frame) :]
-        out[i] = list((frame[:-3] + field.to_bytes(3) + rest).ljust(out.shape[1], b"\0"))
-
-
-def judge(frame: bytes, address: int, bds: int, commanded: int) -> tuple[Verdict, int]:
+def judge(frame: bytes | None, address: int, bds: int, commanded: int) -> tuple[Verdict, int]:
+    if frame is None:
+        return Verdict.MALFORMED, -1
     overlay = syndrome(frame)
     if not (commanded and bds >= 0 and frame[0] >> 3 in (20, 21)):
         return Verdict.OK if overlay == address else Verdict.MISMATCH, -1
@@ -99,18 +80,41 @@ def judge(frame: bytes, address: int, bds: int, commanded: int) -> tuple[Verdict
     return Verdict.MISMATCH, -1
 
 
-def verify(
-    rows: Array,
-    bits: int,
-    request: tuple[Column, Column, Column],
-    verdicts: Array,
-    pointed_to: Array,
-) -> None:
-    addresses, registers, commanded = (per_row(values, len(rows)) for values in request)
-    for i, frame in enumerate(frames_in(rows, bits)):
-        verdicts[i], pointed_to[i] = judge(frame, addresses[i], registers[i], commanded[i])
+def _into(out: Any, values: Any) -> Any:
+    if out is None:
+        return values
+    out[:] = values
+    return out
 
 
-def write_hex(rows: Array, bits: int, out: Array) -> None:
-    for i, frame in enumerate(frames_in(rows, bits)):
-        out[i] = frame.hex().upper()
+class TwinCodec(Codec):
+    def decode(self, batch: Batch, reading: int, bds: Column, out: Any) -> Any:
+        pairs = zip(frames_of(batch), per_row(bds, batch.count), strict=True)
+        values = [(_read(frame, reading, register),) for frame, register in pairs]
+        return _into(out, *columns_of(batch, values, "u4"))
+
+    def encode(self, batch: Batch, address: Column, bds: Column, uplink: bool, out: Any) -> Any:
+        addresses, registers = per_row(address, batch.count), per_row(bds, batch.count)
+        rows: list[bytes | None] = []
+        for i, row in enumerate(filter(None, rows_of(batch))):
+            overlay = uplink_overlay(addresses[i]) if uplink else addresses[i] ^ registers[i] << 16
+            size = frame_size(row, batch.bits)
+            rows.append(sealed(row[: size - 3], overlay) + row[size:])
+        if batch.form == ONE:
+            return as_given(batch, rows[0])
+        is_narrow = batch.form == ROWS and batch.source.shape[1] <= 7
+        return _into(out, as_array(rows, 7 if is_narrow else 14))
+
+    def verify(self, batch: Batch, address: Column, bds: Column, commanded: Column) -> Any:
+        request = (per_row(values, batch.count) for values in (address, bds, commanded))
+        return columns_of(batch, [*map(judge, frames_of(batch), *request)], "u1", "i2")
+
+    def pack(self, batch: Batch, out: Any) -> Any:
+        return _into(out, as_array(rows_of(batch)))
+
+    def to_hex(self, batch: Batch, out: Any) -> Any:
+        texts = [(frame.hex().upper(),) for frame in filter(None, frames_of(batch))]
+        return _into(out, *columns_of(batch, texts, "U28"))
+
+
+CODEC = TwinCodec()

@@ -1,15 +1,17 @@
 """The receiver's rules, one frame at a time."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..interface import INVALID, LAST_CODE, Array
+from ..interface import INVALID, LAST_CODE, ONE, Array
+from ..interface.calls import Batch
 from ..interface.receiver import MOST_ADDRESSES, Memory, Outputs, Past, Reason, Settings, Status
 from .codec import frame_size, syndrome
 from .fields import has_icao_address
 from .history import History
+from .packing import as_array, as_given, rows_of
 from .repair import apply, marked_error, small_error
 
 _ADDRESS_PARITY = (0, 4, 5, 16, 20, 21, 24)
@@ -188,6 +190,18 @@ class Listener:
         return found[0] if len(found) == 1 else None
 
 
-def outputs(count: int) -> Outputs:
+def check(listener: Listener, batch: Batch, seconds: "float | Array | None") -> tuple[Any, ...]:
+    """A Reception's columns, or its values for a batch of ONE."""
+    rows = rows_of(batch)
     types = np.uint8, np.uint8, np.uint32, np.int8, np.int16, np.int8
-    return (*(np.empty(count, kind) for kind in types), np.empty((count, 14), np.uint8))
+    columns = [np.empty(batch.count, kind) for kind in types]
+    frames = as_array(rows)  # a malformed row becomes zeros, which can teach nothing
+    times = None if seconds is None else np.broadcast_to(seconds, batch.count)
+    listener.receive(frames.copy(), times, (*columns, frames))
+    for column, blank in zip(columns, (Status.MALFORMED, 0xFF, INVALID, -1, -1, 0), strict=True):
+        column[[i for i, row in enumerate(rows) if row is None]] = blank
+    if batch.form == ONE:
+        return *(int(column[0]) for column in columns), as_given(
+            batch, rows[0] and bytes(frames[0])
+        )
+    return *columns, frames

@@ -1,9 +1,14 @@
 """Repair by search."""
 
 from functools import cache
+from typing import Any
 
-from ..interface import Array, Column
+import numpy as np
+
+from ..interface import ONE, Array, Column
+from ..interface.calls import Batch
 from .codec import divide, frame_size, per_row, syndrome
+from .packing import as_array, as_given, rows_of
 
 
 @cache
@@ -78,14 +83,19 @@ def _repair(
 
 
 def correct(
-    rows: Array,
-    bits: int,
-    limits: tuple[int, int],
-    overlay: Column,
-    marks: "Array | None",
-    corrected: Array,
-) -> None:
-    for i, expected in enumerate(per_row(overlay, len(rows))):
-        row_marks = None if marks is None else bytes(marks[i])
-        fixed, corrected[i] = _repair(bytes(rows[i]), bits, limits, expected, row_marks)
-        rows[i] = list(fixed)
+    batch: Batch, max_bits: int, max_uncertain: int, overlay: Column, marks: "Array | None"
+) -> tuple[Any, Any]:
+    """The frames after repair, and the bits corrected. `marks` has a row for each, or for all."""
+    fixed: list[bytes | None] = []
+    counts, overlays = [], per_row(overlay, batch.count)
+    for i, row in enumerate(rows_of(batch)):
+        row_marks = None if marks is None else bytes(marks[i % len(marks)])
+        limits = max_bits, max_uncertain
+        found = (
+            (None, -1) if row is None else _repair(row, batch.bits, limits, overlays[i], row_marks)
+        )
+        fixed.append(found[0])
+        counts.append(found[1])
+    if batch.form == ONE:
+        return as_given(batch, fixed[0]), counts[0]
+    return as_array(fixed), np.array(counts, np.int8)

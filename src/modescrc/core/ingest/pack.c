@@ -1,24 +1,38 @@
 /* What counts as a frame; and values from Python objects and numpy arrays. */
 #include "pack_loop.h"
 
-static bool is_space(uint8_t c)
-{
-    return c == ' ' || (c >= '\t' && c <= '\r');
-}
-
 static bool is_frame_size(size_t size, bool data_alone)
 {
     return size == SHORT_BYTES || size == LONG_BYTES ||
            (data_alone && (size == SHORT_BYTES - FIELD_BYTES || size == LONG_BYTES - FIELD_BYTES));
 }
 
+static bool is_bit_count(size_t size, bool data_alone)
+{
+    return size % 8 == 0 && is_frame_size(size / 8, data_alone);
+}
+
+/* Eight bits at a time: one product moves each byte's lowest bit to its place in the top byte.
+ * False unless every byte is `zero` or the byte after it. */
+INLINE bool gather_bits(const uint8_t *bits, size_t bytes, uint8_t zero, uint8_t *row)
+{
+    const uint64_t lowest = 0x0101010101010101;
+    uint64_t all = 0;
+    for (size_t i = 0; i < bytes; i++) {
+        uint64_t eight = load_le64(bits + 8 * i) ^ zero * lowest;
+        all |= eight;
+        row[i] = (uint8_t)(eight * 0x8040201008040201 >> 56);
+    }
+    return !(all & ~lowest);
+}
+
 /* The number of bytes that the text gave, or 0. */
 static size_t read_text(const uint8_t *text, size_t size, bool data_alone, uint8_t *row)
 {
-    while (size && is_space(text[size - 1]))
-        size--;
-    while (size && is_space(*text))
-        text++, size--;
+    trim(&text, &size);
+    if (is_bit_count(size, data_alone) && gather_bits(text, size / 8, '0', row))
+        return size / 8;
+    memset(row, 0, LONG_BYTES);
     if (size >= 2 && text[0] == '*' && text[size - 1] == ';')
         text++, size -= 2;
     else if (size >= 2 && text[0] == '0' && (text[1] | 0x20) == 'x')
@@ -37,6 +51,9 @@ static bool is_printable(const uint8_t *text, size_t size)
 
 static size_t read_span(span value, bool data_alone, uint8_t *row)
 {
+    if (value.holds == HOLDS_BYTES && is_bit_count(value.size, data_alone) &&
+        gather_bits(value.data, value.size / 8, 0, row))
+        return value.size / 8;
     if (value.holds == HOLDS_PADDED) {
         /* Text that has gone wrong must not pass for a raw frame. */
         size_t size = without_padding(value);
@@ -53,11 +70,10 @@ static size_t read_span(span value, bool data_alone, uint8_t *row)
     return value.size;
 }
 
-bool modescrc_pack_carefully(const pack_job *job, span value, size_t i)
+/* Keeps row `i` if `size` bytes are a frame there. True if it is malformed. */
+INLINE bool refuse_unless_frame(const pack_job *job, size_t i, size_t size)
 {
     uint8_t *row = job->rows + i * LONG_BYTES;
-    memset(row, 0, LONG_BYTES);
-    size_t size = value.data ? read_span(value, job->data_alone, row) : 0;
     /* A short frame may sit in a whole row, but 11 data bytes can only mean a long one. */
     bool fits =
         size == LONG_BYTES || (size && (size > SHORT_BYTES) == is_long_frame(row, job->bits));
@@ -67,40 +83,88 @@ bool modescrc_pack_carefully(const pack_job *job, span value, size_t i)
     return !fits;
 }
 
+bool modescrc_pack_carefully(const pack_job *job, span value, size_t i)
+{
+    uint8_t *row = job->rows + i * LONG_BYTES;
+    memset(row, 0, LONG_BYTES);
+    return refuse_unless_frame(job, i, value.data ? read_span(value, job->data_alone, row) : 0);
+}
+
 INLINE span read_listed(const void *source, size_t i)
 {
     return ((const span *)source)[i];
 }
 
-size_t modescrc_pack_spans(pack_job job, const span *spans)
+size_t modescrc_pack_spans(const pack_job *job, const span *spans)
 {
     return pack_from(job, read_listed, spans);
 }
 
-typedef struct {
-    span first;
-    bool padded;
-} fixed_source;
-
-INLINE span read_fixed(const void *source, size_t i)
+INLINE span read_string(const void *source, size_t i)
 {
-    const fixed_source *fixed = source;
-    span value = fixed->first;
-    value.data += i * value.size;
-    value.has_lead = i > 0;
-    if (fixed->padded && value.holds == HOLDS_TEXT)
+    const string_array *strings = source;
+    span value = {strings->data + (ptrdiff_t)i * strings->stride, strings->width, strings->holds,
+                  strings->stride >= HEX_LEAD && i > 0};
+    if (value.holds == HOLDS_TEXT)
         value.size = without_padding(value);
     return value;
 }
 
-size_t modescrc_pack_fixed(pack_job job, enum holding holds, const uint8_t *data, size_t width)
+size_t modescrc_pack_strings(pack_job job, string_array strings)
 {
     /* Long frames in hex fill their values, and so are one stream of digits. */
-    if (width == 2 * LONG_BYTES &&
-        job.kernel->parse_stream(data, job.count * LONG_BYTES, job.rows)) {
+    if (strings.width == 2 * LONG_BYTES && strings.stride == 2 * LONG_BYTES &&
+        job.kernel->parse_stream(strings.data, job.count * LONG_BYTES, job.rows)) {
         memset(job.malformed, 0, job.count);
         return 0;
     }
-    fixed_source source = {{data, width, holds, false}, holds != HOLDS_BYTES};
-    return pack_from(job, read_fixed, &source);
+    if (strings.stride >= (ptrdiff_t)strings.width || strings.width - 1 >= NARROW_BYTES)
+        return pack_from(&job, read_string, &strings);
+    /* Rows that run backwards have nothing before them that a kernel may read, so copy them. */
+    uint8_t copies[NARROW_BYTES];
+    const size_t most = NARROW_BYTES / strings.width;
+    size_t malformed = 0;
+    for (size_t start = 0; start < job.count; start += most) {
+        pack_job block = rows_from(job, start, most);
+        for (size_t i = 0; i < block.count; i++)
+            memcpy(copies + i * strings.width, read_string(&strings, start + i).data,
+                   strings.width);
+        string_array in_order = {copies, strings.width, (ptrdiff_t)strings.width, strings.holds};
+        malformed += modescrc_pack_strings(block, in_order);
+    }
+    return malformed;
+}
+
+size_t modescrc_pack_unicode(pack_job job, string_array strings)
+{
+    uint8_t narrow[NARROW_BYTES];
+    const string_array narrowed = {narrow, strings.width, (ptrdiff_t)strings.width, HOLDS_TEXT};
+    size_t malformed = 0;
+    for (size_t start = 0, done; start < job.count; start += done) {
+        string_array rest = strings;
+        rest.data += (ptrdiff_t)start * strings.stride;
+        done = modescrc_narrow(job.kernel, rest, job.count - start, narrow);
+        malformed += modescrc_pack_strings(rows_from(job, start, done), narrowed);
+    }
+    return malformed;
+}
+
+size_t modescrc_pack_bits(pack_job job, frame_rows bits)
+{
+    uint8_t gathered[LONG_BITS];
+    size_t malformed = 0, bytes = bits.width / 8;
+    memset(job.rows, 0, job.count * LONG_BYTES);
+    for (size_t i = 0; i < job.count; i++) {
+        const uint8_t *values = bits.data + (ptrdiff_t)i * bits.row_stride;
+        uint8_t *row = job.rows + i * LONG_BYTES;
+        if (bits.byte_stride != 1) {
+            for (size_t k = 0; k < bits.width; k++)
+                gathered[k] = values[(ptrdiff_t)k * bits.byte_stride];
+            values = gathered;
+        }
+        bool are_bits = bytes == LONG_BYTES ? gather_bits(values, LONG_BYTES, 0, row)
+                                            : gather_bits(values, bytes, 0, row);
+        malformed += refuse_unless_frame(&job, i, are_bits ? bytes : 0);
+    }
+    return malformed;
 }

@@ -5,7 +5,7 @@
 #include "../parity/codec.h"
 
 enum holding {
-    HOLDS_TEXT,  /* hex, perhaps with white space, 0x or *...; around it */
+    HOLDS_TEXT,  /* hex, perhaps with white space, 0x or *...; around it; or binary digits */
     HOLDS_BYTES, /* a raw frame if it has a frame's length, unless it is 14 hex digits */
     HOLDS_PADDED /* bytes as numpy's S type keeps them, with no trace of trailing zeros */
 };
@@ -26,17 +26,32 @@ typedef struct {
     uint8_t *rows, *malformed;
 } pack_job;
 
-/* Each gives the number of malformed rows. Offsets and views are checked against `size`. */
-size_t modescrc_pack_spans(pack_job job, const span *spans);
-size_t modescrc_pack_fixed(pack_job job, enum holding holds, const uint8_t *data, size_t width);
-size_t modescrc_pack_offsets(pack_job job, span values, const void *offsets, size_t offset_size);
-size_t modescrc_pack_views(pack_job job, enum holding holds, const uint8_t *views,
-                           const span *buffers, size_t buffer_count);
+/* numpy's S and U arrays, and Arrow's values of a fixed size. */
+typedef struct {
+    const uint8_t *data;
+    size_t width; /* in characters */
+    ptrdiff_t stride;
+    enum holding holds;
+} string_array;
 
-/* The syndrome of exactly 14 or 28 hex digits; MODESCRC_INVALID for anything else. */
-uint32_t modescrc_hex_syndrome(const uint8_t *text, size_t size, bool by_first_bit);
+/* Characters of four bytes are narrowed through a buffer, which must hold at least one value. */
+enum { WIDEST_UNICODE = 1024, NARROW_BYTES = 32 * BLOCK_ROWS };
 
-/* 28 UCS-4 characters a row, of which a short frame leaves the last 14 zero. */
-void modescrc_write_hex(frame_rows rows, uint32_t *characters);
+/* Narrows up to `count` values into NARROW_BYTES, and gives how many. A character beyond
+ * ASCII stays beyond it. */
+size_t modescrc_narrow(const modescrc_kernel *kernel, string_array wide, size_t count,
+                       uint8_t *narrow);
+
+/* Each gives the number of malformed rows. */
+size_t modescrc_pack_spans(const pack_job *job, const span *spans);
+size_t modescrc_pack_strings(pack_job job, string_array strings);
+size_t modescrc_pack_unicode(pack_job job, string_array strings);
+size_t modescrc_pack_bits(pack_job job, frame_rows bits); /* a byte of 0 or 1 for each bit */
+
+/* Counts the rows that are too narrow for their frames. If there are any, it flags them. */
+size_t modescrc_find_cut_off(frame_rows rows, uint8_t *malformed);
+
+/* Into rows of 14 bytes, with zeros for those flagged, unless `malformed` is NULL. */
+void modescrc_copy_rows(frame_rows rows, const uint8_t *malformed, uint8_t *out);
 
 #endif

@@ -8,11 +8,39 @@
 /* Packs row `i` from a value in any form. True if it is malformed. */
 bool modescrc_pack_carefully(const pack_job *job, span value, size_t i);
 
+INLINE pack_job rows_from(pack_job job, size_t start, size_t most)
+{
+    job.count = smaller(most, job.count - start);
+    job.rows += start * LONG_BYTES;
+    job.malformed += start;
+    return job;
+}
+
+INLINE bool is_space(uint8_t c)
+{
+    return c == ' ' || (c >= '\t' && c <= '\r');
+}
+
+INLINE void trim(const uint8_t **text, size_t *size)
+{
+    while (*size && is_space((*text)[*size - 1]))
+        --*size;
+    while (*size && is_space(**text))
+        ++*text, --*size;
+}
+
 INLINE size_t without_padding(span value)
 {
+    enum { SHORT = 2 * SHORT_BYTES, LONG = 2 * LONG_BYTES };
     size_t size = value.size;
-    while (size >= 8 && load_le64(value.data + size - 8) == 0)
+    while (size >= LONG + 8 && load_le64(value.data + size - 8) == 0)
         size -= 8;
+    while (size > LONG && value.data[size - 1] == 0)
+        size--;
+    if (size == LONG) { /* lengths mix, so there must be no branch between these two */
+        bool has_more = (load_le64(value.data + SHORT) | load_le64(value.data + LONG - 8)) != 0;
+        size = SHORT + (size_t)has_more * SHORT;
+    }
     while (size && value.data[size - 1] == 0)
         size--;
     return size;
@@ -20,41 +48,84 @@ INLINE size_t without_padding(span value)
 
 typedef span span_reader(const void *source, size_t i);
 
-/* Runs of values that look like bare hex go to the kernel; the rest go one by one. */
-INLINE size_t pack_from(pack_job job, span_reader *read, const void *source)
+/* Packs the values from `start` that have the length of bare hex, and counts them. */
+INLINE size_t pack_hex_run(const pack_job *job, span_reader *read, const void *source,
+                           size_t start, size_t *malformed)
 {
     const uint8_t *texts[BLOCK_ROWS];
     uint8_t is_long[BLOCK_ROWS];
-    const uint32_t sizes = 1u << 2 * LONG_BYTES | (job.bits != LONG_BITS) << 2 * SHORT_BYTES;
-    size_t malformed = 0;
-    memset(job.malformed, 0, job.count);
-    for (size_t start = 0; start < job.count;) {
-        size_t limit = smaller(BLOCK_ROWS, job.count - start), run = 0;
-        for (; run < limit; run++) {
-            span value = read(source, start + run);
-            size_t size = value.size;
-            if (UNLIKELY(value.holds != HOLDS_TEXT)) {
-                size = value.holds == HOLDS_PADDED ? without_padding(value) : size;
-                if (!size || !is_hex_digit(value.data[0]))
-                    break;
-            }
-            /* A set of sizes, so that there is no branch on the length. */
-            if (UNLIKELY(size > 2 * LONG_BYTES || !(sizes >> size & value.has_lead)))
+    const uint32_t sizes = 1u << 2 * LONG_BYTES | (job->bits != LONG_BITS) << 2 * SHORT_BYTES;
+    const size_t limit = smaller(BLOCK_ROWS, job->count - start);
+    uint8_t *flags = job->malformed + start;
+    size_t run = 0;
+    for (; run < limit; run++) {
+        span value = read(source, start + run);
+        size_t size = value.size;
+        if (UNLIKELY(value.holds != HOLDS_TEXT)) {
+            size = value.holds == HOLDS_PADDED ? without_padding(value) : size;
+            if (!size || !is_hex_digit(value.data[0]))
                 break;
-            is_long[run] = (uint8_t)(size / 16);
-            texts[run] = value.data;
         }
-        size_t end = run + (run < limit), done = 0;
-        while (done < end) {
-            if (done < run)
-                done += job.kernel->parse_hex(texts + done, is_long + done, run - done,
-                                              job.rows + (start + done) * LONG_BYTES);
-            if (done < end) {
-                size_t row = start + done++;
-                malformed += modescrc_pack_carefully(&job, read(source, row), row);
-            }
+        /* A set of sizes, so that there is no branch on the length. */
+        if (UNLIKELY(size > 2 * LONG_BYTES || !(sizes >> size & value.has_lead)))
+            break;
+        is_long[run] = (uint8_t)(size / 16);
+        texts[run] = value.data;
+        flags[run] = 0;
+    }
+    for (size_t done = 0; done < run; done++) {
+        done += job->kernel->parse_hex(texts + done, is_long + done, run - done,
+                                       job->rows + (start + done) * LONG_BYTES);
+        if (UNLIKELY(done < run))
+            *malformed += modescrc_pack_carefully(job, read(source, start + done), start + done);
+    }
+    return run;
+}
+
+/* Packs the values from `start` that can only be whole raw frames, and counts them. */
+INLINE size_t pack_raw_run(const pack_job *job, span_reader *read, const void *source,
+                           size_t start)
+{
+    const uint32_t sizes = 1u << LONG_BYTES | (job->bits != LONG_BITS) << SHORT_BYTES;
+    const uint8_t long_bit = job->bits == BY_FIRST_BIT ? 0x80 : 0;
+    const size_t count = job->count;
+    uint8_t *rows = job->rows, *flags = job->malformed;
+    size_t i = start;
+    for (; i < count; i++) {
+        span value = read(source, i);
+        if (UNLIKELY(value.holds == HOLDS_TEXT || value.size > LONG_BYTES ||
+                     !(sizes >> value.size & 1) || is_hex_digit(value.data[0])))
+            break;
+        /* The second half is the value's last seven bytes, or zeros: again with no branch. */
+        const uint8_t *half = value.data + value.size - SHORT_BYTES, first = value.data[0];
+        uint32_t if_long = 0 - (uint32_t)(value.size / 8), back[2];
+        memcpy(&back[0], half, 4);
+        memcpy(&back[1], half + 3, 4);
+        back[0] &= if_long, back[1] &= if_long;
+        bool may_be_text = value.holds == HOLDS_PADDED &&
+                           (!first || ((first < 0x80) & ((back[0] | back[1]) != 0)));
+        if (UNLIKELY((first & long_bit & ~if_long) || may_be_text))
+            break;
+        memcpy(rows + i * LONG_BYTES, value.data, SHORT_BYTES);
+        memcpy(rows + i * LONG_BYTES + SHORT_BYTES, &back[0], 4);
+        memcpy(rows + i * LONG_BYTES + SHORT_BYTES + 3, &back[1], 4);
+        flags[i] = 0;
+    }
+    return i - start;
+}
+
+/* Runs of bare hex go to the kernel, runs of raw frames are copied, and the rest go one by one. */
+INLINE size_t pack_from(const pack_job *job, span_reader *read, const void *source)
+{
+    size_t malformed = 0;
+    for (size_t start = 0, done; start < job->count; start += done) {
+        done = pack_hex_run(job, read, source, start, &malformed);
+        if (!done)
+            done = pack_raw_run(job, read, source, start);
+        if (!done) {
+            malformed += modescrc_pack_carefully(job, read(source, start), start);
+            done = 1;
         }
-        start += end;
     }
     return malformed;
 }

@@ -13,6 +13,13 @@ typedef struct {
     int32_t value;
 } column;
 
+INLINE column column_from(column values, size_t start)
+{
+    if (values.data)
+        values.data += (ptrdiff_t)start * values.stride;
+    return values;
+}
+
 /* The values from `start`: where they lie if they have that type, else in `buffer`. Read
  * from row 0 on and keep the buffer, which a single value fills only once. */
 const uint32_t *modescrc_read_words(column values, size_t start, size_t count, uint32_t *buffer);

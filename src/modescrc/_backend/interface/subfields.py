@@ -1,13 +1,17 @@
 """Where each subfield of an interrogation lies. Bits count from 1."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-# A form is the DI (0 to 7) of a UF4, 5, 20 or 21, or one of these. Sets of them are bit masks.
+import numpy as np
+
+# A form is the DI (0 to 7) of a UF4, 5, 20 or 21, or one of these.
 ALL_CALL, SHORT_AIR_AIR, LONG_AIR_AIR, OTHER = 8, 9, 10, 11
 FORM_OF_FORMAT = {11: ALL_CALL, 0: SHORT_AIR_AIR, 16: LONG_AIR_AIR}
 FORMATS_WITH_DI = (4, 5, 20, 21)
 ANY_DI = tuple(range(8))
 
+ALL_CALL_ADDRESS = 0xFFFFFF
+DEFAULT_REGISTER = 0x40
 FIRST_COMM_B_REQUEST = 16  # an RR from here on asks for a register
 MESSAGE_FORMATS = {"ma": (20, 21), "mu": (16,)}  # bits 33-88
 
@@ -25,10 +29,6 @@ class Place(NamedTuple):
     @property
     def highest(self) -> int:
         return (2 << self.last - self.first) - 1
-
-    @property
-    def form_mask(self) -> int:
-        return sum(1 << form for form in self.forms)
 
 
 IN_SD = {
@@ -60,6 +60,16 @@ SUBFIELDS = {
     "ds": [Place(15, 22, (SHORT_AIR_AIR,))],
 }
 
+# Every field and its type, in the order of the C enum.
+FIELDS: "dict[str, np.dtype[Any]]" = {
+    "uf": np.dtype(np.int8),
+    "address": np.dtype(np.uint32),
+    "bds": np.dtype(np.int16),
+    "overlay": np.dtype(np.bool_),
+    "code": np.dtype(np.int8),
+    **{name: np.min_scalar_type(-places[0].highest - 1) for name, places in SUBFIELDS.items()},
+    **dict.fromkeys(MESSAGE_FORMATS, np.dtype(np.int64)),
+}
 
-def forms_with(name: str) -> int:
-    return sum(place.form_mask for place in SUBFIELDS[name])
+REPORT_REGISTER = 0x10  # the data link capability report
+FLAG_BITS = {"occ": 47, "scs": 66, "sic": 67}  # of its frame

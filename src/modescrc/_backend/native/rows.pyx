@@ -1,0 +1,307 @@
+# cython: cdivision=True, infer_types=True
+"""The loop under every job: a batch in any form becomes chunks of rows, each given to a step."""
+
+cimport cython
+from cpython.bytes cimport PyBytes_FromStringAndSize
+from cpython.exc cimport PyErr_CheckSignals
+from cpython.object cimport PyObject
+from libc.string cimport memcpy, memset
+
+from modescrc._backend.native cimport core
+from modescrc._backend.native.arrow cimport ArrowColumn, arrow_column, modescrc_pack_arrow
+from modescrc._backend.native.core cimport BLOCK_ROWS, LONG_BYTES, SHORT_BYTES, pack_job
+
+from ..interface import as_bytes
+
+cnp.import_array()
+
+
+cdef extern from "emit/hex.h" nogil:
+    void modescrc_hex_of(const uint8_t *, size_t, uint8_t *)
+
+
+cdef extern from "Python.h":
+    bint PyUnicode_Check(PyObject *)
+    bint PyUnicode_IS_ASCII(PyObject *)
+    bint PyUnicode_IS_COMPACT_ASCII(PyObject *)
+    void *PyUnicode_DATA(PyObject *)
+    Py_ssize_t PyUnicode_GET_LENGTH(PyObject *)
+    object PyUnicode_New(Py_ssize_t, Py_UCS4)
+    bint PyBytes_Check(PyObject *)
+    char *PyBytes_AS_STRING(PyObject *)
+    Py_ssize_t PyBytes_GET_SIZE(PyObject *)
+    PyObject **PySequence_Fast_ITEMS(object)
+    Py_ssize_t PySequence_Fast_GET_SIZE(object)
+
+
+cdef enum:
+    CHUNK_ROWS = 1024  # their packed form stays in the L1 cache
+    ROWS_WITH_GIL = 64  # letting go of the GIL would cost more than it frees
+    ROWS_A_TURN = 1 << 14  # over a list, other threads and Ctrl-C get a turn this often
+    ROWS_PER_THREAD = 1 << 19  # starting a thread costs about a tenth of these
+
+
+cdef struct Run:
+    Step *step
+    void *job
+    const modescrc_kernel *kernel
+    int bits
+    bint data_alone, marks
+    uint8_t *malformed  # NULL, or the batch's flags
+    size_t failures, first_failure
+
+
+cdef struct Source:
+    int form
+    frame_rows rows
+    string_array strings
+    const arrow_column *arrow
+
+
+cdef inline bint describe(PyObject *item, span *value) noexcept:
+    """False unless it is a str or bytes, whose characters follow the object's header."""
+    if PyUnicode_Check(item):
+        value.holds = core.HOLDS_TEXT
+        if PyUnicode_IS_ASCII(item):
+            value.data = <uint8_t *>PyUnicode_DATA(item)
+            value.size = PyUnicode_GET_LENGTH(item)
+            value.has_lead = PyUnicode_IS_COMPACT_ASCII(item)
+        else:
+            value[0] = span(<uint8_t *>b"?", 1, core.HOLDS_TEXT, False)
+        return True
+    if PyBytes_Check(item):
+        value[0] = span(
+            <uint8_t *>PyBytes_AS_STRING(item), PyBytes_GET_SIZE(item), core.HOLDS_BYTES, True)
+        return True
+    return False
+
+
+cdef object as_plain(item):
+    """A str or bytes with the item's content, or None."""
+    cdef cnp.ndarray array
+    if item is None or isinstance(item, (str, bytes)):
+        return item
+    if type(item) is bytearray:
+        return PyBytes_FromStringAndSize(item, len(item))
+    if cnp.PyArray_CheckExact(item):
+        array = <cnp.ndarray>item
+        if (cnp.PyArray_TYPE(array) in (cnp.NPY_UINT8, cnp.NPY_BOOL)
+                and cnp.PyArray_NDIM(array) == 1 and cnp.PyArray_IS_C_CONTIGUOUS(array)):
+            return PyBytes_FromStringAndSize(<char *>data_of(array), cnp.PyArray_DIM(array, 0))
+    return None if isinstance(item, (int, float)) else as_bytes(item)
+
+
+cdef inline bint describe_all(PyObject **items, size_t count, span *values) noexcept:
+    """False if any is none of str, bytes and None. Those are described as None is."""
+    cdef bint are_plain = True
+    for i in range(count):
+        if not describe(items[i], &values[i]):
+            values[i] = span(NULL, 0, core.HOLDS_TEXT, False)
+            are_plain &= items[i] == <PyObject *>None
+    return are_plain
+
+
+cdef inline object describe_objects(
+        Batch batch, size_t start, size_t count, span *values, bint reads_buffers):
+    """Fills `values`, which last until Python code next runs, or the result is dropped."""
+    items = batch.source
+    cdef PyObject *one = <PyObject *>items
+    cdef PyObject **objects = &one
+    if batch.form != ONE:
+        if not isinstance(items, (list, tuple)):
+            items, start = items[start:start + count].tolist(), 0
+        if <size_t>PySequence_Fast_GET_SIZE(items) < start + count:
+            raise RuntimeError("the list changed size while it was being read")
+        objects = PySequence_Fast_ITEMS(items) + start
+    if describe_all(objects, count, values) or not reads_buffers:
+        return items
+    return describe_buffers((items,) if batch.form == ONE else items, start, count, values)
+
+
+cdef list describe_buffers(items, size_t start, size_t count, span *values):
+    cdef list copies = [as_plain(items[start + i]) for i in range(count)]
+    describe_all(PySequence_Fast_ITEMS(copies), count, values)
+    return copies
+
+
+cdef string_array strings_of(cnp.ndarray array) noexcept:
+    cdef bint is_unicode = cnp.PyArray_TYPE(array) == cnp.NPY_UNICODE
+    return string_array(
+        <uint8_t *>data_of(array), cnp.PyArray_ITEMSIZE(array) // (4 if is_unicode else 1),
+        cnp.PyArray_STRIDE(array, 0), core.HOLDS_TEXT if is_unicode else core.HOLDS_PADDED)
+
+
+cdef inline bint give_to_step(Run *work, Chunk *chunk, size_t failures) noexcept nogil:
+    """False if a malformed row ends the run."""
+    if not failures:
+        chunk.malformed = NULL
+    elif not work.marks:
+        work.failures, work.first_failure = 1, chunk.start
+        while not chunk.malformed[work.first_failure - chunk.start]:
+            work.first_failure += 1
+        return False
+    else:
+        work.failures += failures
+        if work.malformed:
+            memcpy(work.malformed + chunk.start, chunk.malformed, chunk.rows.count)
+    work.step(work.job, chunk)
+    return True
+
+
+cdef inline void start_chunk(
+        const Run *work, const pack_job *job, size_t start, Chunk *chunk) noexcept nogil:
+    chunk.kernel, chunk.start, chunk.malformed = work.kernel, start, job.malformed
+    chunk.rows = frame_rows(job.rows, job.count, LONG_BYTES, LONG_BYTES, 1, work.bits)
+
+
+cdef inline int run_objects(Run *work, Batch batch) except -1:
+    cdef span values[BLOCK_ROWS]
+    cdef uint8_t packed[BLOCK_ROWS * LONG_BYTES]
+    cdef uint8_t malformed[BLOCK_ROWS]
+    cdef pack_job job = pack_job(
+        work.kernel, work.bits, work.data_alone, 0, &packed[0], &malformed[0])
+    cdef Chunk chunk
+    cdef size_t start = 0, count = batch.count
+    while start < count:
+        job.count = min(<size_t>BLOCK_ROWS, count - start)
+        start_chunk(work, &job, start, &chunk)
+        _owner = describe_objects(batch, start, job.count, values, True)
+        if not give_to_step(work, &chunk, core.modescrc_pack_spans(&job, values)):
+            break
+        start += job.count
+        if start % ROWS_A_TURN == 0:
+            with nogil:
+                pass
+            PyErr_CheckSignals()
+    return 0
+
+
+cdef size_t read_chunk(const Source *source, pack_job job, Chunk *chunk) noexcept nogil:
+    """Gives the number of malformed rows."""
+    cdef frame_rows rows = source.rows
+    cdef string_array strings = source.strings
+    if source.form == ARROW:
+        return modescrc_pack_arrow(job, source.arrow, chunk.start)
+    if source.form == STRINGS:
+        strings.data += <Py_ssize_t>chunk.start * strings.stride
+        if strings.holds == core.HOLDS_TEXT:
+            return core.modescrc_pack_unicode(job, strings)
+        return core.modescrc_pack_strings(job, strings)
+    rows.data += <Py_ssize_t>chunk.start * rows.row_stride
+    rows.count = job.count
+    if source.form == BITS:
+        return core.modescrc_pack_bits(job, rows)
+    chunk.rows = rows
+    return core.modescrc_find_cut_off(rows, job.malformed)
+
+
+cdef void run_memory(Run *work, const Source *source, size_t start, size_t stop) noexcept nogil:
+    cdef uint8_t packed[CHUNK_ROWS * LONG_BYTES]
+    cdef uint8_t malformed[CHUNK_ROWS]
+    cdef pack_job job = pack_job(
+        work.kernel, work.bits, work.data_alone, 0, &packed[0], &malformed[0])
+    cdef Chunk chunk
+    # Wide rows are read where they lie and cannot be malformed, so they need neither buffer.
+    cdef bint is_whole = source.form == ROWS and source.rows.width > SHORT_BYTES
+    while start < stop:
+        job.count = stop - start if is_whole else min(<size_t>CHUNK_ROWS, stop - start)
+        start_chunk(work, &job, start, &chunk)
+        if not give_to_step(work, &chunk, read_chunk(source, job, &chunk)):
+            break
+        start += job.count
+
+
+cdef Source source_of(Batch batch) noexcept:
+    cdef Source source
+    cdef cnp.ndarray array
+    memset(&source, 0, sizeof(source))
+    source.form = batch.form
+    if batch.form == ARROW:
+        source.arrow = &(<ArrowColumn>batch.source).column
+    elif batch.form == STRINGS:
+        source.strings = strings_of(<cnp.ndarray>batch.source)
+    else:
+        array = <cnp.ndarray>batch.source
+        source.rows = frame_rows(
+            <uint8_t *>data_of(array), batch.count, cnp.PyArray_DIM(array, 1),
+            cnp.PyArray_STRIDE(array, 0), cnp.PyArray_STRIDE(array, 1), batch.bits)
+    return source
+
+
+@cython.final
+@cython.internal
+cdef class Part:
+    cdef Run run
+    cdef Source source
+    cdef size_t start, stop
+
+    def __call__(self):
+        with nogil:
+            run_memory(&self.run, &self.source, self.start, self.stop)
+
+
+cdef int run_on_threads(Run *work, const Source *source, size_t count, size_t threads) except -1:
+    from concurrent.futures import ThreadPoolExecutor
+
+    cdef Part part
+    parts = [Part() for _ in range(threads)]
+    for i, part in enumerate(parts):
+        part.run, part.source = work[0], source[0]
+        part.start, part.stop = count * i // threads, count * (i + 1) // threads
+    # The parts point into this call's stack, so none may outlive it, even after a Ctrl-C.
+    pool = ThreadPoolExecutor(threads - 1)
+    try:
+        for part in parts[1:]:
+            pool.submit(part)
+        parts[0]()
+    finally:
+        wait_for(pool)
+    for part in reversed(parts):
+        if part.run.failures:
+            work.failures += part.run.failures
+            work.first_failure = part.run.first_failure
+    return 0
+
+
+cdef int wait_for(pool) except -1:
+    try:
+        pool.shutdown()
+    except BaseException:
+        wait_for(pool)
+        raise
+    return 0
+
+
+cdef int run(Batch batch, Step *step, void *job) except -1:
+    """Calls `step` on every row: in order, unless the batch allows threads."""
+    cdef Run work = Run(
+        step, job, <const modescrc_kernel *>batch.kernel.address, batch.bits, batch.data_alone,
+        batch.marks, <uint8_t *>data_of(<cnp.ndarray>batch.malformed), 0, 0)
+    cdef Source source
+    cdef size_t count = batch.count
+    if batch.form <= OBJECTS:
+        run_objects(&work, batch)
+    else:
+        source = source_of(batch)
+        if count <= ROWS_WITH_GIL:
+            run_memory(&work, &source, 0, count)
+        elif batch.threads == 1 or count < 2 * ROWS_PER_THREAD:
+            with nogil:
+                run_memory(&work, &source, 0, count)
+        else:
+            run_on_threads(
+                &work, &source, count, min(<size_t>batch.threads, count // ROWS_PER_THREAD))
+    batch.failures = work.failures
+    if work.failures and not work.marks:
+        raise batch.explain(batch, work.first_failure)
+    return 0
+
+
+cdef object frame_of(Batch batch, const uint8_t *row):
+    """A batch of ONE's frame: in hex if it came as a str, and otherwise as bytes."""
+    cdef size_t size = LONG_BYTES if core.is_long_frame(row, batch.bits) else SHORT_BYTES
+    if not isinstance(batch.source, str):
+        return PyBytes_FromStringAndSize(<const char *>row, size)
+    text = PyUnicode_New(2 * size, 127)
+    modescrc_hex_of(row, size, <uint8_t *>PyUnicode_DATA(<PyObject *>text))
+    return text

@@ -1,0 +1,77 @@
+"""Each builder takes a function of pyModeS and gives its stand-in. Compiled: see the .pxd."""
+
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+from .._backend.interface import AS_SYNDROME, AS_UPLINK_ADDRESS
+from ..frames.reader import FRAMES
+
+_Function: TypeAlias = Callable[..., Any]
+
+
+def _read(msg: Any, reading: int) -> Any:
+    """None unless it is 14 or 28 hex digits. As in pyModeS, the first bit plays no part."""
+    size = len(msg) if type(msg) is str else 0
+    if size != 14 and size != 28:
+        return None
+    batch = FRAMES.read(msg, None, "raise", 1)
+    batch.bits, batch.marks = 4 * size, True
+    value = batch.kernel.codec.decode(batch, reading, 0, None)
+    return None if batch.failures else value
+
+
+def for_crc_2(original: _Function) -> _Function:
+    def crc(msg: str, encode: bool = False) -> Any:
+        """The syndrome of a hex message; with `encode`, its parity."""
+        value = _read(msg, AS_SYNDROME) if type(encode) is bool else None
+        if value is None:
+            return original(msg) if encode is False else original(msg, encode)
+        return value ^ int(msg[-6:], 16) if encode else value
+
+    return crc
+
+
+def for_crc_3(original: _Function) -> _Function:
+    def crc(msg: str) -> Any:
+        """The syndrome of a hex message."""
+        value = _read(msg, AS_SYNDROME)
+        return original(msg) if value is None else value
+
+    return crc
+
+
+def for_icao(original: _Function, spell: Callable[[str], str] = str) -> _Function:
+    def icao(msg: str) -> Any:
+        """The address as 6 hex digits, or None for a format that has none."""
+        value = _read(msg, AS_SYNDROME)
+        if value is None:
+            return original(msg)
+        df = int(msg[:2], 16) >> 3
+        if df in (11, 17, 18):
+            return spell(msg[2:8])
+        return f"{value:06X}" if df in (0, 4, 5, 16, 20, 21) else None
+
+    return icao
+
+
+def for_icao_3(original: _Function) -> _Function:
+    return for_icao(original, str.upper)
+
+
+def for_uplink_icao(original: _Function) -> _Function:
+    def uplink_icao(msg: str) -> Any:
+        """The address that an interrogation was sent to, as 6 hex digits."""
+        value = _read(msg, AS_UPLINK_ADDRESS)
+        return original(msg) if value is None else f"{value:06X}"
+
+    return uplink_icao
+
+
+def for_crc_remainder(original: _Function) -> _Function:
+    def crc_remainder(n: int, length: int) -> Any:
+        """The syndrome of a message of `length` bits, held in an int."""
+        if type(n) is int and type(length) is int and length in (56, 112) and not n >> length:
+            return _read(n.to_bytes(length >> 3).hex(), AS_SYNDROME)
+        return original(n, length)
+
+    return crc_remainder

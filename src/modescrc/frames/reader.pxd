@@ -1,0 +1,19 @@
+cimport cython
+cimport numpy as cnp
+
+from modescrc._backend.interface.calls cimport Batch
+from modescrc.frames.arguments cimport Field
+
+cdef Field THREADS
+cdef int LONG_BYTES, OBJECTS, ONE, ROWS
+cdef object chosen, explain_row, _ARRAY, _UINT8
+
+
+@cython.final
+cdef class FrameReader:
+    cdef bint data_alone
+
+    cpdef Batch read(self, frames, bits, errors, threads)
+
+
+cdef bint _is_native(cnp.ndarray array) except -1

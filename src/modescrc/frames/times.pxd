@@ -1,0 +1,1 @@
+cdef _seconds_of(time, row)

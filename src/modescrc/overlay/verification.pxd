@@ -1,0 +1,7 @@
+from modescrc.frames.arguments cimport Field
+from modescrc.frames.reader cimport FrameReader
+
+cdef FrameReader FRAMES
+cdef Field ADDRESS, COMMANDED, REGISTER_OR_NONE
+cdef int ONE
+cdef tuple _VERDICTS
