@@ -37,7 +37,7 @@ _Flag = TypeVar("_Flag", default=Any)
 class Reception(Result, Generic[_Status, _Format, _Address, _Small, _Register, _Frames, _Flag]):
     """What a Receiver found: see docs/receiver.md for each column."""
 
-    _fields = ("status", "df", "address", "code", "bds", "corrected", "frames")
+    _fields: tuple[str, ...] = ("status", "df", "address", "code", "bds", "corrected", "frames")
 
     def __init__(
         self,
