@@ -6,7 +6,7 @@ import numpy as np
 
 import modescrc as mc
 from modescrc._backend.native import codec as native
-from modescrc.cli.timing import IN_CACHE
+from modescrc.cli.timing import IN_CACHE, race
 
 IN_MEMORY = 16_777_216
 COMPILED = mc.kernels()[:-1]
@@ -20,6 +20,14 @@ def comm_b(count=IN_CACHE):
 @cache
 def mixed(count=IN_CACHE, **settings):
     return mc.simulate.traffic(count, **settings)
+
+
+def report(label, target, calls, count=IN_CACHE, seconds=0.2):
+    """The second call's speed against the first's: the median of five races."""
+    races = [[*race(calls, seconds).values()] for _ in range(5)]
+    theirs, ours = sorted(races, key=lambda times: times[0] / times[1])[2]
+    verdict = "" if target is None else f"target {target}x" + " MISSED" * (theirs / ours < target)
+    print(f"{label:48} {ours / count * 1e9:8.2f} ns {theirs / ours:7.2f}x  {verdict}", flush=True)
 
 
 def words(count):

@@ -1,33 +1,9 @@
 """Mode S parity: encode, decode, check and repair, over numpy arrays."""
 
-from . import simulate
-from ._backend import kernel, kernels, use_kernel
-from ._backend.interface import INVALID, Verdict
-from ._backend.interface.receiver import Status
-from .c_sources import get_include, get_sources
-from .capture import Capture, CaptureError, CaptureWarning, read
-from .codec import (
-    decode_ap,
-    decode_dp,
-    decode_pi,
-    decode_uplink,
-    encode_ap,
-    encode_dp,
-    encode_pi,
-    encode_uplink,
-    pack,
-    parity,
-    syndrome,
-    to_hex,
-)
-from .correction import Correction, correct
-from .frames import FrameError
-from .overlay.capability import Capability, capability, overlay_capable
-from .overlay.encoding import encode_interrogation
-from .overlay.interrogation import Interrogation, decode_interrogation
-from .overlay.transponder import Transponder
-from .overlay.verification import Verification, verify
-from .receiver import Receiver, Reception
+# ruff: noqa: F403, F405
+
+from importlib import import_module
+from typing import TYPE_CHECKING
 
 __version__ = "0.1.0"
 
@@ -38,7 +14,9 @@ __all__ = [
     "CaptureError",
     "CaptureWarning",
     "Correction",
+    "FoundFrames",
     "FrameError",
+    "Framer",
     "Interrogation",
     "Receiver",
     "Reception",
@@ -58,6 +36,7 @@ __all__ = [
     "encode_interrogation",
     "encode_pi",
     "encode_uplink",
+    "find_frames",
     "get_include",
     "get_sources",
     "kernel",
@@ -67,8 +46,28 @@ __all__ = [
     "parity",
     "read",
     "simulate",
+    "sliding_syndrome",
     "syndrome",
     "to_hex",
     "use_kernel",
     "verify",
 ]
+
+if TYPE_CHECKING:
+    from . import simulate
+    from ._names import *
+else:
+    # The names are all loaded when the first is used. So a command imports only what it needs,
+    # and can prepare for numpy first.
+
+    def __getattr__(name):
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        found = vars(import_module("._names", __name__))
+        import_module(".simulate", __name__)
+        globals().update({name: found[name] for name in __all__ if name in found})
+        globals().pop("__getattr__", None)  # it would slow every look-up down
+        return globals()[name]
+
+    def __dir__():
+        return sorted({*globals(), *__all__})
