@@ -84,6 +84,14 @@ static bool is_worth_repair(offset_view *view, int bits)
     return view->preamble && modescrc_is_signal(weights_of(view, bits));
 }
 
+/* A stranger's repaired frame, or its DF11 with a code, is too little proof to come out. It
+ * still counts as a first sighting, which may be all that a faint aircraft gets. */
+static void note_glimpse(offset_view *view, const uint8_t *frame, int bits)
+{
+    if (view->preamble && modescrc_is_signal(weights_of(view, bits)))
+        modescrc_note_sighting(&view->framer->roster, announced_sender(frame), view->offset, false);
+}
+
 static bool offer_repaired_squitter(offset_view *view, const uint8_t *fixed, int flipped)
 {
     if (flipped <= 0 || !is_squitter(fixed[0]))
@@ -98,6 +106,8 @@ static bool offer_repaired_squitter(offset_view *view, const uint8_t *fixed, int
     }
     if (believed)
         offer(view, fixed, 0, flipped);
+    else
+        note_glimpse(view, fixed, LONG_BITS);
     return believed;
 }
 
@@ -153,7 +163,7 @@ static void repair_reply(offset_view *view, int bits, uint32_t syndrome)
         for (int choice = 0; choice < 1 << k; choice++)
             syndromes[1 << k | choice] = syndromes[choice] ^ bit_syndromes[bits - 1 - places[k]];
     for (int choice = 1; choice < 1 << count; choice++) {
-        if (!is_watched(&view->framer->roster, syndromes[choice] & 0xFFFF))
+        if (!is_watched(view->framer->roster.watched, syndromes[choice] & 0xFFFF))
             continue;
         int flips = 0;
         memcpy(frame, view->row, LONG_BYTES);
@@ -188,7 +198,9 @@ static void examine_reply(offset_view *view, int bits, uint32_t syndrome)
     const bool all_call = is_all_call(view->row[0]);
     if ((all_call && syndrome == 0) || is_explained(view, view->row, syndrome))
         offer(view, view->row, syndrome, 0);
-    else if (!view->framer->rx->settings.max_bits || syndrome <= (all_call ? LAST_CODE : 0))
+    else if (all_call && syndrome <= LAST_CODE)
+        note_glimpse(view, view->row, SHORT_BITS);
+    else if (!view->framer->rx->settings.max_bits || syndrome == 0)
         return;
     else if (!(all_call && repair_all_call_blindly(view, syndrome)) && is_worth_repair(view, bits))
         repair_reply(view, bits, syndrome);

@@ -8,10 +8,10 @@
 
 enum { LONGEST_WAIT = 1000000 }; /* seconds: any more is the same, as the queue fills first */
 
-INLINE unsigned lowest_offset(uint64_t mask)
+INLINE size_t lowest_offset(uint64_t mask)
 {
 #if defined(__GNUC__) || defined(__clang__)
-    return (unsigned)__builtin_ctzll(mask);
+    return (size_t)(unsigned)__builtin_ctzll(mask);
 #else
     unsigned place = 0;
     while (!(mask >> place & 1))
@@ -20,26 +20,42 @@ INLINE unsigned lowest_offset(uint64_t mask)
 #endif
 }
 
-/* Of the offsets in one mask that are `wanted`, those with a watched syndrome or address. */
+/* Of the `offsets` in one mask, those whose key is watched. The result is volatile so that a hit
+ * stays a branch: it is rare, and conditional moves would lengthen the loop by half. */
+NOINLINE static uint64_t with_watched_key(uint64_t offsets, const uint16_t *keys,
+                                          const uint64_t *watched)
+{
+    volatile uint64_t found = 0;
+    for (; offsets; offsets &= offsets - 1)
+        if (UNLIKELY(is_watched(watched, keys[lowest_offset(offsets)])))
+            found = found | (uint64_t)1 << lowest_offset(offsets);
+    return found;
+}
+
+/* The same for the address in clear, whose last 16 bits are a frame's nibbles 4 to 7. */
+NOINLINE static uint64_t with_watched_address(uint64_t offsets, const uint8_t *nibbles,
+                                              size_t apart, const uint64_t *watched)
+{
+    const uint8_t *a = nibbles + 4 * apart, *b = a + apart, *c = b + apart, *d = c + apart;
+    volatile uint64_t found = 0;
+    for (; offsets; offsets &= offsets - 1) {
+        const size_t i = lowest_offset(offsets);
+        if (UNLIKELY(is_watched(watched, (size_t)(a[i] << 12 | b[i] << 8 | c[i] << 4 | d[i]))))
+            found = found | (uint64_t)1 << i;
+    }
+    return found;
+}
+
 INLINE uint64_t watched_offsets(const modescrc_framer *framer, size_t word, uint64_t wanted,
                                 bool by_address)
 {
     const offset_tile *tile = &framer->tile;
-    const uint16_t *keys = tile->keys + word * MASK_OFFSETS;
-    const size_t apart = 4 * framer->stream.phases;
-    const uint8_t *ends =
-        first_nibble(tile, framer->stream.phases) + word * MASK_OFFSETS + 4 * apart;
-    uint64_t found = 0;
-    for (uint64_t left = tile->framed[word] & wanted; left; left &= left - 1)
-        if (UNLIKELY(is_watched(&framer->roster, keys[lowest_offset(left)])))
-            found |= left & (0 - left);
-    for (uint64_t left = by_address ? tile->announcing[word] & wanted : 0; left; left &= left - 1) {
-        const uint8_t *end = ends + lowest_offset(left); /* the address's last four nibbles */
-        uint32_t key =
-            (uint32_t)(end[0] << 12 | end[apart] << 8 | end[2 * apart] << 4 | end[3 * apart]);
-        if (UNLIKELY(is_watched(&framer->roster, key)))
-            found |= left & (0 - left);
-    }
+    const uint64_t *watched = framer->roster.watched;
+    const size_t first = word * MASK_OFFSETS, phases = framer->stream.phases;
+    uint64_t found = with_watched_key(tile->framed[word] & wanted, tile->keys + first, watched);
+    if (by_address)
+        found |= with_watched_address(tile->announcing[word] & wanted,
+                                      first_nibble(tile, phases) + first, 4 * phases, watched);
     return found;
 }
 
@@ -65,7 +81,7 @@ static void search_tile(modescrc_framer *framer, size_t count)
         const uint64_t preambled = has_levels ? preambled_offsets(framer, word, wanted) : 0;
         uint64_t chosen = preambled | watched_offsets(framer, word, wanted, by_address);
         while (chosen) {
-            const unsigned place = lowest_offset(chosen);
+            const size_t place = lowest_offset(chosen);
             const size_t on_roster = framer->roster.count;
             modescrc_examine(framer, first + place, preambled >> place & 1);
             wanted &= UINT64_MAX << place << 1;

@@ -31,9 +31,9 @@ typedef struct {
     uint64_t always_watched[WATCH_WORDS];
 } address_roster;
 
-INLINE uint64_t is_watched(const address_roster *roster, uint32_t key)
+INLINE uint64_t is_watched(const uint64_t *watched, size_t key)
 {
-    return roster->watched[key >> 6] >> (key & 63) & 1;
+    return watched[key >> 6] >> (key & 63) & 1;
 }
 
 INLINE void watch_key(uint64_t *watched, uint32_t value)
