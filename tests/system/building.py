@@ -24,14 +24,18 @@ def objects_in(folder, compiler, *flags, sources=(*CORE_SOURCES, *CHECKS)):
     return made
 
 
-def project_copy(folder):
+def project_copy(folder, with_generated_c=False):
+    """Cython takes longer than the compiler. Given its output, it redoes only what is stale."""
     built = shutil.ignore_patterns(".*", "build", "dist", "*.so", "*.egg-info", "__pycache__")
-    return shutil.copytree(ROOT, folder, ignore=built)
+    shutil.copytree(ROOT, folder, ignore=built)
+    if with_generated_c and (ROOT / "build/cython").exists():
+        shutil.copytree(ROOT / "build/cython", folder / "build/cython")
+    return folder
 
 
-def build_in_place(project, *flags):
-    env = {"MODESCRC_CFLAGS": " ".join(flags), "MODESCRC_REQUIRE_EXTENSION": "1"}
-    run(sys.executable, "setup.py", "-q", "build_ext", "--inplace", "--force", cwd=project, env=env)
+def build_in_place(project, *flags, env=None):
+    env = {"MODESCRC_CFLAGS": " ".join(flags), "MODESCRC_REQUIRE_EXTENSION": "1", **(env or {})}
+    run(sys.executable, "setup.py", "-q", "build_ext", "--inplace", cwd=project, env=env)
 
 
 def suite(project, *arguments, env=None, status=0):
