@@ -1,13 +1,11 @@
-/* With no argument, times modescrc_checksum() beside the baseline. With a kernel's name and a
- * number of passes, only runs that kernel, for an emulator to count. See c_calls.py. */
+/* Times modescrc_checksum() beside the baseline. c_calls.py builds it. */
 #define _POSIX_C_SOURCE 200809L
 #include <stdio.h>
-#include <stdlib.h>
 #include <time.h>
 
 #include "modescrc.h"
 
-enum { FRAMES = 32768, COUNTED = 1024 };
+enum { FRAMES = 32768 };
 static uint8_t frames[14 * FRAMES];
 static uint32_t found[FRAMES], expected[FRAMES];
 
@@ -28,19 +26,10 @@ static void run(int contender)
         found[i] = modescrc_checksum(frames + 14 * i, 112);
 }
 
-int main(int argc, char **argv)
+int main(void)
 {
-    for (size_t i = 0; i < 14u * (argc == 3 ? COUNTED : FRAMES); i++)
+    for (size_t i = 0; i < sizeof frames; i++)
         frames[i] = (uint8_t)(i * 2654435761u >> 13 | (i % 14 ? 0 : 0x80));
-    if (argc == 3) {
-        const modescrc_kernel *kernel = modescrc_kernel_named(argv[1]);
-        for (int pass = 0; pass < atoi(argv[2]); pass++)
-            if (kernel)
-                modescrc_syndromes(kernel, frames, COUNTED, 14, 0, found);
-            else
-                modescrc_baseline(frames, COUNTED, found);
-        return !kernel && argv[1][0] != 'b';
-    }
 
     double best[2] = {1e18, 1e18};
     for (double end = now() + 5e9; now() < end;)

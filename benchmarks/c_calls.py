@@ -1,32 +1,22 @@
-"""The single-frame C function's speed, and instructions a frame on aarch64, counted by qemu."""
+"""The single-frame C function's speed, built as the two-file library's users build it."""
 
 import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
 import modescrc as mc
 
-COUNTED = 1024
-
-
-def build(compiler, program):
-    here, core = Path(__file__).parent, Path(mc.get_include())
-    sources = here / "c_calls.c", core.parent / "_backend/baseline.c", *mc.get_sources()
-    subprocess.run([compiler, "-O3", "-static", f"-I{core}", *sources, "-o", program], check=True)
-
-
-def instructions(program, kernel, passes):
-    trace = "qemu-aarch64", "-cpu", "cortex-a72", "-singlestep", "-d", "exec,nochain"
-    done = subprocess.run([*trace, program, kernel, str(passes)], capture_output=True, check=True)
-    return done.stderr.count(b"Trace ")
-
-
 if __name__ == "__main__":
+    core = Path(mc.get_include())
+    sources = Path(__file__).resolve().with_suffix(".c"), core.parent / "_backend/native/baseline.c"
     with tempfile.TemporaryDirectory() as folder:
-        program = Path(folder, "program")
-        build("cc", program)
-        subprocess.run([program], check=True)
-        build("aarch64-linux-gnu-gcc", program)
-        for kernel in "baseline", "table", "neon":
-            one_pass = instructions(program, kernel, 2) - instructions(program, kernel, 1)
-            print(f"aarch64 {kernel}: {one_pass / COUNTED:.1f} instructions a long frame")
+        for command in (
+            (sys.executable, "-m", "modescrc", "c-source", "."),
+            ("cc", "-O2", "-c", "modescrc.c"),
+            # The baseline reads a private table, which the two files do not export.
+            ("cc", "-O3", "-Dmodescrc_checksum=unused", "-c", core / "parity/polynomial.c"),
+            ("cc", "-O3", f"-I{core}", *sources, "modescrc.o", "polynomial.o", "-o", "timed"),
+            (Path(folder, "timed"),),
+        ):
+            subprocess.run(command, check=True, cwd=folder)

@@ -1,17 +1,10 @@
 /* The C core without Python. Prints the syndrome of each frame, one by one and as a batch.
  *
- *   core=$(python -c "import modescrc as m; print('-I' + m.get_include(), *m.get_sources())")
- *   cc -O3 checksum.c $core
+ *   modescrc c-source . && cc -O2 checksum.c modescrc.c
  */
 #include <stdio.h>
 
 #include "modescrc.h"
-
-/* This can replace the function of the same name in dump1090 and readsb. */
-static uint32_t modesChecksum(const uint8_t *msg, int bits)
-{
-    return modescrc_checksum(msg, bits);
-}
 
 int main(void)
 {
@@ -23,9 +16,10 @@ int main(void)
     uint32_t syndromes[3];
     if (modescrc_syndromes(NULL, (const uint8_t *)frames, 3, 14, 0, syndromes) != MODESCRC_OK)
         return 1;
-    for (int i = 0; i < 3; i++)
-        printf("%06X %06X\n", (unsigned)modesChecksum(frames[i], frames[i][0] & 0x80 ? 112 : 56),
-               (unsigned)syndromes[i]);
+    for (int i = 0; i < 3; i++) {
+        uint32_t alone = modescrc_checksum(frames[i], frames[i][0] & 0x80 ? 112 : 56);
+        printf("%06X %06X\n", (unsigned)alone, (unsigned)syndromes[i]);
+    }
     printf("kernel: %s\n", modescrc_kernel_name(modescrc_kernel_at(0)));
     return 0;
 }

@@ -1,8 +1,9 @@
 /* modescrc: Mode S parity (CRC-24, generator 0x1FFF409) in C11.
  *
- * Compile every file that modescrc.get_sources() lists, with no special flags.
- * Nothing needs setting up, nothing allocates, and every function may be called
- * from any number of threads at once.
+ * Compile the modescrc.c that `modescrc c-source` writes, or every file that
+ * modescrc.get_sources() lists, with no special flags. Only the _new functions
+ * allocate; each has a _free, which also takes NULL. Functions that take no state
+ * may be called from any number of threads at once, with no setting up.
  *
  * A frame is 7 or 14 bytes, first transmitted bit first. Its last 24 bits hold
  * the parity of the others, XORed with an overlay: an address, a code or zero.

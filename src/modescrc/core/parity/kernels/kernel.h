@@ -19,10 +19,15 @@
 enum { BLOCK_ROWS = 256 };
 
 /* Rows of 14 bytes, or of 7 bytes with `bits` 56, one straight after another. It is
- * kept to two registers: copying a larger one stalls for longer than a row takes. */
+ * kept to two 64-bit registers: copying a larger one stalls for longer than a row takes. */
 typedef struct {
     const uint8_t *data;
+#if SIZE_MAX > UINT32_MAX
     uint64_t count : 48, width : 8, bits : 8;
+#else
+    size_t count, width;
+    int bits;
+#endif
 } packed_rows;
 
 /* Gives each row's syndrome, or its parity. `heads`, unless NULL, gets each row's
