@@ -14,6 +14,8 @@ from ..codec import decode_ap, decode_dp, encode_ap, encode_dp
 from ..overlay.encoding import encode_interrogation
 from ..overlay.transponder import Transponder
 from ..overlay.verification import verify
+from ..simulate.station import station_log
+from . import verify as verify_command
 from .check import summary_of
 from .check.summary_text import as_text
 from .terminal import per_second, table
@@ -70,10 +72,34 @@ def _check(count: int) -> bool:
     return summary.frames == count
 
 
+def _find_the_faulty_aircraft(count: int) -> bool:
+    aircraft = min(max(count // 1000, 10), 60)
+    fleet = simulate.traffic(0, aircraft=aircraft).fleet.tolist()
+    faulty, old = fleet[aircraft // 2], fleet[1]
+    log = station_log(
+        1000 * aircraft,
+        fleet,
+        registers=(0x10, 0x40, 0x50),
+        swaps={faulty: (0x40, 0x50, 0.1)},
+        ignoring={old: True},
+        bit_error_rate=0.002,
+    )
+    print(f"\n4. `modescrc verify` on a simulated log of {aircraft} aircraft, with bit errors\n")
+    parser = argparse.ArgumentParser()
+    verify_command.add_arguments(parser)
+    command = verify_command.Run(parser.parse_args(["-"]))
+    command.read(io.BytesIO(log.to_csv()))
+    command.summary.sources[0]["name"] = "simulated log"
+    report = command.summary.report()
+    print(command.summary.as_text(report))
+    return report.swapping == [faulty]
+
+
 def run(options: argparse.Namespace) -> int:
     count = options.frames
     if count is None:
         count = 10_000 if kernel() == "python" else 1_000_000
     if count < 1:
         raise ValueError(f"--frames must be 1 or more, not {count}")
-    return 0 if all([_codec(count), _swap(), _check(count)]) else 1
+    steps = [_codec(count), _swap(), _check(count), _find_the_faulty_aircraft(count)]
+    return 0 if all(steps) else 1

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._backend.interface import LONG_BYTES, Array
 from .._backend.interface.subfields import FLAG_BITS, REPORT_REGISTER
-from ..codec import encode_dp
+from ..codec import encode_dp, to_hex
 from ..frames.arguments import ADDRESS, REGISTER, Field
 from ..results import Result
 
@@ -27,6 +27,13 @@ class StationLog(Result):
     bds: Array
     frames: Array
     sent: Array
+
+    def to_csv(self) -> bytes:
+        """As `modescrc verify` reads it."""
+        columns = self.time, self.address, self.bds, to_hex(self.frames)
+        rows = zip(*(column.tolist() for column in columns), strict=True)
+        lines = (f"{time:.3f},{who:06X},{bds:02X},{reply}\n" for time, who, bds, reply in rows)
+        return "".join(["time,icao24,bds,reply\n", *lines]).encode()
 
 
 def _errors(rng: Any, rates: Array, bursts: float) -> Array:
