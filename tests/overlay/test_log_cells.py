@@ -96,7 +96,8 @@ def test_decimal():
 def test_distinct_cells_are_numbered_as_in_the_twin(compiled, bits):
     rng = np.random.default_rng(bits)
     cells = np.full((1003, 32), ord("A"), np.uint8)
-    cells[np.arange(1003), rng.integers(0, 32, 1003)] = rng.integers(0, 9, 1003)
+    cells[:, 24:] = rng.integers(0, 3, (1003, 8))  # many collide, and differ only at the end
+    cells[np.arange(200), rng.integers(0, 32, 200)] = 0
     cells = cells.view("S32")[:, 0]
 
     def numbered():
