@@ -4,6 +4,9 @@ import csv
 import gzip
 import io
 import json
+import os
+import signal
+import subprocess
 import tracemalloc
 
 import pytest
@@ -346,6 +349,22 @@ def test_in_a_pipe():
     said = run(*MODESCRC, "verify", "-", "-o", "-", input=LOG.to_csv().decode(), status=1)
     rows = csv.DictReader(said.splitlines()[:3001])
     assert [row["verdict"] for row in rows] == VERDICTS and said.endswith("040621\n")
+
+
+@pytest.mark.heavy
+@pytest.mark.skipif(os.name == "nt", reason="needs signals")
+def test_an_interrupted_pipe_keeps_its_report_and_its_output(tmp_path):
+    command = *MODESCRC, "verify", "-", "--json", "-o", tmp_path / "out.csv"
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    with subprocess.Popen(command, **pipes) as process:
+        process.stdin.write(station_log(20_000, FLEET).to_csv())  # returns once most is read
+        process.stdin.flush()
+        process.send_signal(signal.SIGTERM)
+        assert process.wait(60) == 130
+        rows = json.loads(process.stdout.read())["rows"]
+        assert b"the output so far is kept in" in process.stderr.read()
+    (kept,) = tmp_path.glob("out.csv.*.partial")
+    assert len(kept.read_text().splitlines()) - 1 == rows > 10_000
 
 
 @pytest.mark.parametrize("frames", [1, 30_000])

@@ -85,13 +85,9 @@ def _find_the_faulty_aircraft(count: int) -> bool:
         bit_error_rate=0.002,
     )
     print(f"\n4. `modescrc verify` on a simulated log of {aircraft} aircraft, with bit errors\n")
-    parser = argparse.ArgumentParser()
-    verify_command.add_arguments(parser)
-    command = verify_command.Run(parser.parse_args(["-"]))
-    command.read(io.BytesIO(log.to_csv()))
-    command.summary.sources[0]["name"] = "simulated log"
-    report = command.summary.report()
-    print(command.summary.as_text(report))
+    summary = verify_command.summary_of(log.to_csv(), "simulated log")
+    report = summary.report()
+    print(summary.as_text(report))
     return report.swapping == [faulty]
 
 

@@ -1,20 +1,20 @@
 """`modescrc verify`: find the transponders that swap registers, from a log of replies."""
 
 import argparse
+import io
 import json
 import os
 import re
 import sys
 import time
-from contextlib import ExitStack, closing
+from contextlib import AbstractContextManager, ExitStack, closing, nullcontext
 
 from ...capture import CaptureError
 from ...capture.reader import Table, read_table
 from ...capture.sources import Source, files_in, is_feed
 from ...overlay.swaps import FALSE_ALARM_RATE, as_false_alarm_rate
-from ..check.watching import Interruptions, batches
 from ..paths import check_sources, refuse_overwriting
-from ..terminal import complain
+from ..watching import Watch
 from .output import FORMATS, Output
 from .requests import ROLES, RequestReader, Rows, wanted, with_whole_start
 from .summary import Summary
@@ -61,12 +61,17 @@ def _files(sources: list[str]) -> list[str]:
     return files
 
 
-class Run:
-    def __init__(self, options: argparse.Namespace, several: bool = False) -> None:
+class _Run:
+    def __init__(self, options: argparse.Namespace, several: bool, cleanup: ExitStack) -> None:
         self._options, self._several, self._wanted = options, several, wanted(options)
         self.summary = Summary(as_false_alarm_rate(options.false_alarm_rate))
-        self.stop, self._is_live = Interruptions(), False
-        self.output: Output | None = None
+        self._watch, self._is_live = Watch(self.summary, options.output), False
+        self._output: Output | None = None
+        cleanup.enter_context(self._watch.running())
+        cleanup.callback(self._abandon)
+        if options.output:
+            with self._watch.stop.opening():  # a named pipe waits for its reader
+                self._output = Output(options.output, options.output_format)
 
     def _start(self, table: Table, first: Rows) -> RequestReader:
         reader = RequestReader(first)
@@ -84,25 +89,28 @@ class Run:
 
     def read(self, source: Source) -> None:
         options, summary, reader = self._options, self.summary, None
-        with self.stop.allowed():
+        with self._watch.stop.opening():
             table = read_table(
                 source, self._wanted, options.format, options.column, options.time_column
             )
         self._is_live |= table._origin.live
-        with table, closing(batches(table, summary, self.stop)) as stream:
+        with table, closing(self._watch.batches(table)) as stream:
             for rows in with_whole_start(stream):
                 reader = reader or self._start(table, rows)
                 asked = reader.read(rows)
                 prefix = f"{table.name}, {table.unit}" if self._several else table.unit
                 result = summary.add(rows, asked, prefix)
                 summary.sources[-1]["decimal"] = reader.in_decimal
-                if self.output:
-                    self.output.write(len(summary.sources), rows, asked, result)
+                if self._output:
+                    with self._writing(self._output):
+                        self._output.write(len(summary.sources), rows, asked, result)
+        if self._watch.stop.signalled:
+            return
         if reader is None and self._several and source not in options.sources:
             summary.notes.append(f"{table.name}: it has no rows.")  # an archive may have such
         elif reader is None:
             raise CaptureError(f"{table.name}: no rows found")
-        elif self.output:
+        elif self._output:
             self._note_doubtful_times(table)
 
     def _note_doubtful_times(self, table: Table) -> None:
@@ -112,41 +120,64 @@ class Run:
         if doubts:
             self.summary.notes.append(f"{table.name}: the output's times: {'; '.join(doubts)}.")
 
-    def abandon(self) -> None:
+    def _writing(self, output: Output) -> AbstractContextManager[None]:
+        """A signal must be able to break off a write to a pipe that has stalled."""
+        return nullcontext() if output.is_file else self._watch.stop.blocking()
+
+    def _abandon(self) -> None:
         # What came from a pipe or a feed cannot be had again.
-        if self.output and (name := self.output.abandon(self._is_live and self.summary.frames > 0)):
-            complain(f"the output so far is kept in {name}")
+        keep = self._is_live and self.summary.frames > 0
+        if self._output and (name := self._output.abandon(keep)):
+            self._watch.say(f"the output so far is kept in {name}")
+
+    def read_all(self, files: list[str]) -> tuple[int, CaptureError | None]:
+        """The exit status if no aircraft swaps, and what cut the run short."""
+        try:
+            for source in files:
+                self.read(source)
+                if self._watch.stop.signalled:
+                    break
+        except KeyboardInterrupt:
+            self._watch.stop.signalled = True
+            if self._output and not self._output.is_file:
+                self._output.discard()
+        except CaptureError as error:
+            if not self.summary.frames:
+                raise
+            return 2, error
+        if self._watch.stop.signalled and not is_feed(source):  # for a feed, that is how it ends
+            return 130, None
+        if not self.summary.judged:
+            return 2, CaptureError("no row could be judged")
+        if self._output:
+            with self._writing(self._output):
+                self._output.commit()
+        return 0, None
+
+
+def summary_of(content: bytes, name: str) -> Summary:
+    """What the command finds in bytes that are at hand, for the demo."""
+    add_arguments(parser := argparse.ArgumentParser())
+    (file := io.BytesIO(content)).name = name
+    with ExitStack() as cleanup:
+        (this := _Run(parser.parse_args(["-"]), False, cleanup)).read(file)
+    return this.summary
 
 
 def run(options: argparse.Namespace) -> int:
     files = _files(options.sources)
     if options.output_format and not options.output:
         raise ValueError("--output-format needs --output")
-    this, start = Run(options, len(files) > 1), time.perf_counter()
-    summary, status, failure = this.summary, 0, None
+    if options.output:
+        refuse_overwriting(options.output, options.sources)
     with ExitStack() as cleanup:
-        cleanup.enter_context(this.stop.handled())
-        cleanup.callback(this.abandon)
-        if options.output:
-            refuse_overwriting(options.output, options.sources)
-            this.output = Output(options.output, options.output_format)
-        try:
-            for source in files:
-                this.read(source)
-        except KeyboardInterrupt:
-            status = 0 if is_feed(source) else 130  # that is how a feed ends
-        except CaptureError as error:
-            if not summary.frames:
-                raise
-            status, failure = 2, error
-        if status == 0 and not summary.judged:
-            status, failure = 2, CaptureError("no row could be judged")
-        if status == 0 and this.output:
-            this.output.commit()
+        this, start = _Run(options, len(files) > 1, cleanup), time.perf_counter()
+        status, failure = this.read_all(files)
+    summary = this.summary
     report, seconds = summary.report(), time.perf_counter() - start
     text = json.dumps(summary.as_dict(report, seconds)) if options.json else summary.as_text(report)
-    to_stdout = options.output in ("-", "/dev/stdout")
-    print(text, file=sys.stderr if to_stdout else sys.stdout, flush=True)
+    is_taken = options.output in ("-", "/dev/stdout")
+    print(text, file=sys.stderr if is_taken else sys.stdout, flush=True)
     if failure:
         raise failure
     return status or int(bool(report.swaps))

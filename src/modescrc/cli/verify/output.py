@@ -8,11 +8,12 @@ from typing import IO, Any, NamedTuple
 import numpy as np
 
 from ..._backend.interface import INVALID, Array, Verdict
+from ..._backend.interface.subfields import ALL_CALL_ADDRESS
 from ...codec import to_hex
 from ...overlay.verification import Verification
 from ...results import require
 from ..paths import Destination
-from .requests import BROADCAST, Problem, Requests, Rows
+from .requests import Problem, Requests, Rows
 
 FORMATS = "csv", "jsonl", "parquet"
 _EXTENSIONS = {f".{name}": name for name in FORMATS}
@@ -55,7 +56,7 @@ def _fields(source: int, rows: Rows, asked: Requests, result: Verification) -> l
     count, has_frame, known = len(rows.place), rows.fault == 0, asked.address != INVALID
     frames = to_hex(rows.frames).view(np.uint32).reshape(count, -1).astype(np.uint8)
     address_bytes = asked.address.astype(">u4")[:, None].view(np.uint8)[:, 1:]
-    to_all = asked.address == BROADCAST
+    to_all = asked.address == ALL_CALL_ADDRESS
     verdicts = np.where(to_all, len(Verdict), result.verdict)
     return [
         _Field(np.full(count, source, np.uint32)),

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..._backend.interface import INVALID, Array
 from ..._backend.interface.scanning import Note
+from ..._backend.interface.subfields import ALL_CALL_ADDRESS
 from ...capture import CaptureError
 from ...capture.hints import Wanted
 from ...codec import syndrome
@@ -17,7 +18,6 @@ from .column import FIRST_ROWS, Column, Fits, Readings
 from .spellings import Kind, address_of, overlay_of, register_of
 
 ROLES = "address", "register", "overlay", "interrogation"
-BROADCAST = 0xFFFFFF
 _NAMES = ("icao24", "icao", "address"), ("bds", "register"), ("overlay",), ("interrogation",)
 _USUAL_REGISTERS = 0x10, 0x17, 0x20, 0x30, 0x40, 0x44, 0x45, 0x50, 0x60
 
@@ -146,7 +146,7 @@ class RequestReader:
         else:
             requests = self._from_columns(rows, problem)
         if problem.any():  # nobody answers a broadcast
-            problem[requests.address == BROADCAST] = Problem.NONE
+            problem[requests.address == ALL_CALL_ADDRESS] = Problem.NONE
         return requests
 
     def _from_columns(self, rows: Rows, problem: Array) -> Requests:

@@ -7,12 +7,13 @@ import numpy as np
 
 from ..._backend.interface import INVALID, LAST_CODE, Array, Verdict
 from ..._backend.interface.scanning import PLACES_KEPT
+from ..._backend.interface.subfields import ALL_CALL_ADDRESS
 from ...codec import syndrome
 from ...overlay.findings import IgnoredOverlay, Swap, SwapReport
 from ...overlay.tally import SwapTally
 from ...overlay.verification import Verification
 from ..terminal import counted, printable, table
-from .requests import BROADCAST, Problem, Requests, Rows
+from .requests import Problem, Requests, Rows
 
 _PROBLEMS = {
     Problem.BAD_ADDRESS: "with no readable address",
@@ -70,7 +71,9 @@ class Summary:
         wrong = np.flatnonzero(result.verdict == np.uint8(Verdict.MISMATCH))
         without_ap = wrong[_HAS_NO_AP.take(rows.frames[wrong, 0])]
         is_sound = syndrome(rows.frames[without_ap]) <= LAST_CODE  # not a reply with a spoilt DF
-        self._without_ap += int(np.count_nonzero(is_sound & (address[without_ap] != BROADCAST)))
+        self._without_ap += int(
+            np.count_nonzero(is_sound & (address[without_ap] != ALL_CALL_ADDRESS))
+        )
         return result
 
     def report(self) -> SwapReport:
