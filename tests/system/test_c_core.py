@@ -8,7 +8,17 @@ import shutil
 import pytest
 
 import modescrc as mc
-from building import C_TESTS, CORE, EACH_CHECK, EMULATION, NAMES, SANITIZERS, STRICT, objects_in
+from building import (
+    C_TESTS,
+    CORE,
+    CORE_SOURCES,
+    EACH_CHECK,
+    EMULATION,
+    NAMES,
+    SANITIZERS,
+    STRICT,
+    objects_in,
+)
 from support import run, tool
 
 pytestmark = pytest.mark.system
@@ -31,8 +41,16 @@ def built_test(folder, compiler, *flags):
 
 @pytest.fixture(scope="module")
 def instrumented(tmp_path_factory):
-    objects = objects_in(tmp_path_factory.mktemp("instrumented"), "clang", *INSTRUMENTED)
-    return *INSTRUMENTED, *objects.values()
+    """The flags and objects for a program with these checks. Each file is compiled once."""
+    folder, made = tmp_path_factory.mktemp("instrumented"), {}
+
+    def arguments(*names):
+        sources = *CORE_SOURCES, C_TESTS / "check.c", *(C_TESTS / f"check_{n}.c" for n in names)
+        lacking = [source for source in sources if source not in made]
+        made.update(objects_in(folder, "clang", *INSTRUMENTED, sources=lacking))
+        return *INSTRUMENTED, *map(made.get, sources)
+
+    return arguments
 
 
 @pytest.fixture(scope="module")
@@ -42,7 +60,7 @@ def emulated(tmp_path_factory):
 
 @pytest.mark.xdist_group("instrumented")
 def test_under_the_sanitizers(tmp_path, instrumented):
-    assert run(linked("clang", tmp_path / "test", *TEST, *instrumented)) == NATIVE
+    assert run(linked("clang", tmp_path / "test", *TEST, *instrumented(*NAMES))) == NATIVE
 
 
 @pytest.mark.xdist_group("instrumented")
@@ -50,7 +68,7 @@ def test_under_the_sanitizers(tmp_path, instrumented):
 def test_fuzzing(tmp_path, instrumented, target):
     """Replays the kept cases, then runs from a fixed seed. MODESCRC_FUZZ_SECONDS runs longer."""
     entry = f"-I{CORE}", C_TESTS / "fuzz.c", f"-DTARGET_CHECK=check_{target}", "-fsanitize=fuzzer"
-    fuzzer = linked("clang", tmp_path / "fuzzer", *entry, *instrumented)
+    fuzzer = linked("clang", tmp_path / "fuzzer", *entry, *instrumented(target))
     corpus = tmp_path / "corpus"
     corpus.mkdir()
     for number, case in enumerate((C_TESTS / f"cases/{target}.hex").read_text().split()):

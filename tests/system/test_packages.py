@@ -11,7 +11,8 @@ import pytest
 from building import environment, project_copy
 from support import ROOT, missing, run, tool
 
-pytestmark = [pytest.mark.system, pytest.mark.xdist_group("packages")]
+pytestmark = pytest.mark.system
+shares_dist = pytest.mark.xdist_group("packages")
 QUICK = {"MODESCRC_CFLAGS": "-O0", "MODESCRC_REQUIRE_EXTENSION": "1"}
 CORE_TESTS = "vectors", "frames", "interrogation", "verify", "correct", "receiver", "read"
 
@@ -46,17 +47,20 @@ def oldest(dist, tmp_path_factory):
     ]
 
 
+@shares_dist
 def test_the_wheel_with_the_oldest_numpy(oldest):
     assert demo(oldest)[0] != "python"
     assert " passed" in run_tests(oldest, *CORE_TESTS)
 
 
+@shares_dist
 def test_pymodes_2(dist, tmp_path):
     python, _ = environment(tmp_path / "env", dist[1], "pyModeS==2.22.*", "pytest", "hypothesis")
     run(python, "-c", "import pyModeS.c_common")
     assert " passed" in run_tests(python, "pymodes")
 
 
+@shares_dist
 def test_the_c_and_cython_examples(oldest, tmp_path):
     examples = shutil.copytree(ROOT / "examples", tmp_path / "examples")
     ask = "import modescrc as m; print('-I' + m.get_include(), *m.get_sources())"
@@ -68,7 +72,12 @@ def test_the_c_and_cython_examples(oldest, tmp_path):
         run(tool(compiler), include, "-Wall", "-Werror", *program, cwd=tmp_path)
         assert run(tmp_path / "a.out").startswith("000000 000000\n000016 000016\n5E401A 5E401A\n")
 
-    run(oldest, "setup.py", "build_ext", "--inplace", cwd=examples / "cython")
+    run(oldest.with_name("modescrc"), "c-source", tmp_path / "two")
+    run("gcc", "-fsyntax-only", tmp_path / "two/modescrc.c")
+
+    run(
+        oldest, "setup.py", "build_ext", "--inplace", cwd=examples / "cython", env={"CFLAGS": "-O0"}
+    )
     use = "import modescrc as m, squitters; t = m.simulate.traffic(99, mix={17: 1}).frames\n"
     use += "t[5, 5] ^= 1; print(squitters.count_sound(t))"
     assert run(oldest, "-c", use, cwd=examples / "cython") == "98\n"
@@ -84,30 +93,34 @@ def newest_python():
     return max(usable, key=usable.get) if usable else missing("a second Python")
 
 
-def test_the_sdist_on_the_newest_python_and_numpy(dist, tmp_path):
+@shares_dist
+def test_the_sdist_holds_nothing_built(dist):
     with tarfile.open(dist[0]) as archive:
-        assert not [name for name in archive.getnames() if name.endswith(("native.c", ".so"))]
-    packages = dist[0], "pytest", "hypothesis"
+        names = set(archive.getnames())
+    generated = {name.rsplit(".", 1)[0] + ".c" for name in names if name.endswith((".pyx", ".pxd"))}
+    assert generated and not generated & names
+    assert not [name for name in names if name.endswith(".so") or "/build/" in name]
+    assert [name for name in names if name.endswith("/CMakeLists.txt")]
+
+
+def test_from_git_on_the_newest_python_and_numpy(tmp_path):
+    project = project_copy(tmp_path / "project")
+    identity = "-c", "user.name=test", "-c", "user.email=test@example.invalid"
+    for command in ("init",), ("add", "."), (*identity, "commit", "-m", "test"):
+        run(tool("git"), *command, cwd=project)
+    packages = f"git+{project.as_uri()}", "pytest", "hypothesis"
     python, _ = environment(tmp_path / "env", *packages, python=newest_python(), env=QUICK)
     assert demo(python)[0] != "python"
     assert " passed" in run_tests(python, *CORE_TESTS)
     print(run(python, "-c", "import sys, numpy; print(sys.version, numpy.__version__)"))
 
 
-def test_pip_install_from_git(tmp_path):
-    project = project_copy(tmp_path / "project")
-    identity = "-c", "user.name=test", "-c", "user.email=test@example.invalid"
-    for command in ("init",), ("add", "."), (*identity, "commit", "-m", "test"):
-        run(tool("git"), *command, cwd=project)
-    python, _ = environment(tmp_path / "env", f"git+{project.as_uri()}", env=QUICK)
-    assert demo(python)[0] != "python"
-
-
+@shares_dist
 def test_with_no_compiler(dist, tmp_path):
     env = {"CC": "/nonexistent", "MODESCRC_REQUIRE_EXTENSION": "", "PIP_NO_CACHE_DIR": "1"}
     python, said = environment(tmp_path / "env", dist[0], env=env)
     assert "C extension was not built" in said
     kernel, said = demo(python)
     assert kernel == "python" and "C extension is missing" in said
-    project = project_copy(tmp_path / "project")
+    project = project_copy(tmp_path / "project", with_generated_c=True)
     run(sys.executable, "setup.py", "build_ext", cwd=project, env=env | QUICK, status=1)
