@@ -39,6 +39,8 @@ def _as_numbers(values: Any, name: str, kinds: str, wanted: str) -> Array:
         raise TypeError(f"{name} must be an array of {wanted}, not {given}")
     if array.ndim != 1:
         raise ValueError(f"{name} must have one dimension, not the shape {array.shape}")
+    if hasattr(values, "filled") and np.ma.is_masked(values):
+        raise ValueError(f"{name}[{values.mask.argmax()}] is masked: fill it first")
     return array
 
 

@@ -42,18 +42,20 @@ void modescrc_start_front_end(sample_front_end *front, modescrc_stream_format fo
     const int needed =
         lead + (centres[SAMPLE_PHASES - 1] + reach + SAMPLE_STEPS - 2) / SAMPLE_STEPS + 1;
     const int taps = (needed + TAP_GROUP - 1) / TAP_GROUP * TAP_GROUP;
-    float *weight = front->weights;
+    int start = 0;
     for (int row = 0; row < SAMPLE_STEPS; row++)
-        for (int tap = 0; tap < taps; tap++)
+        for (int tap = 0; tap < taps; tap++, start += SAMPLE_PHASES)
             for (int phase = 0; phase < SAMPLE_PHASES; phase++) {
                 int away = (tap - lead) * SAMPLE_STEPS - row - centres[phase];
                 away = away < 0 ? -away : away;
-                *weight++ = away < reach ? (float)matched[away] / UNIT_WEIGHT : 0;
+                const float weight = away < reach ? (float)matched[away] / UNIT_WEIGHT : 0;
+                front->weights[0][start + phase] = weight;
+                front->weights[1][start + phase / 2 + phase % 2 * (SAMPLE_PHASES / 2)] = weight;
             }
     front->format = format;
     front->squelched = rate <= MOST_SQUELCHED_RATE;
-    front->filter =
-        (sample_filter){front->weights, (size_t)taps, (uint64_t)(rate / 1e6 * 4294967296.0)};
+    front->filter = (sample_filter){front->weights[0], front->weights[1], (size_t)taps,
+                                    (uint64_t)(rate / 1e6 * 4294967296.0)};
     if (lead >= 0)
         front->held = (size_t)lead;
     else
@@ -133,7 +135,10 @@ bool modescrc_make_bits(sample_front_end *front, const framer_loops *loops, bit_
         memset(levels, 0, count * sizeof *levels);
         memset(stream->bits + stream->end, 0, count);
     } else {
-        loops->demodulate(&front->filter, front->samples, front->position, microseconds, levels);
+        const size_t from = first * BLOCK_SAMPLES, to = (end + BLOCKS_AHEAD) * BLOCK_SAMPLES;
+        loops->widen(front->samples + 2 * from, to - from, front->wide);
+        const uint64_t position = front->position - ((uint64_t)from << 32);
+        loops->demodulate(&front->filter, front->wide, position, microseconds, levels);
     }
     loops->slice(levels, quiet ? SAMPLE_PHASES : count, stream->bits + stream->end);
     memset(stream->quiet + stream->end / SAMPLE_PHASES, quiet, microseconds);

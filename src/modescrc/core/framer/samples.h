@@ -1,8 +1,9 @@
 /* Radio samples to bits.
  *
- * A filter matched to the half-microsecond pulse interpolates I and Q to eight points a
- * microsecond. The magnitude there is a level, and a bit compares two levels half a microsecond
- * apart. Interpolating first keeps what the carrier's phase says of the time between samples. */
+ * A filter matched to the half-microsecond pulse gives eight levels a microsecond, and a bit
+ * compares two levels half a microsecond apart. The even phases filter I and Q and then take the
+ * magnitude, which hears fainter replies. The odd ones take the magnitude first, which does not
+ * mind a carrier that is far off centre. */
 #ifndef MODESCRC_FRAMER_SAMPLES_H
 #define MODESCRC_FRAMER_SAMPLES_H
 
@@ -13,7 +14,7 @@ enum {
     LEAST_RATE = 2000000,
     MOST_RATE = 20000000,
     MOST_TAPS = 40,
-    SAMPLE_ROOM = 64 * BLOCK_SAMPLES,
+    SAMPLE_ROOM = 48 * BLOCK_SAMPLES,
     BLOCKS_AHEAD = 2, /* that the filter and the squelch need after a microsecond's own */
     LARGEST_SAMPLE = 8 /* bytes */
 };
@@ -29,7 +30,8 @@ typedef struct {
     bool loud[1 + SAMPLE_ROOM / BLOCK_SAMPLES]; /* from the block before the first */
     uint8_t cut_sample[LARGEST_SAMPLE];
     float samples[2 * SAMPLE_ROOM];
-    float weights[SAMPLE_STEPS * MOST_TAPS * SAMPLE_PHASES];
+    wide_sample wide[SAMPLE_ROOM];
+    float weights[2][SAMPLE_STEPS * MOST_TAPS * SAMPLE_PHASES];
 } sample_front_end;
 
 /* For a front end in zeroed memory. */

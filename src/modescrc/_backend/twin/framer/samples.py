@@ -115,13 +115,15 @@ class FrontEnd:
         weights = np.pad(self._filter, 1)
         wanted = (positions * _STEPS >> 32)[:, None] + self._centres.astype(int)
         wanted += self._lead * _STEPS
-        sums = np.zeros((*wanted.shape, 2), np.float32)
+        magnitude = _twelve_bits(np.sqrt((samples * samples).sum(axis=1)))
+        samples = np.column_stack([samples, magnitude])
+        sums = np.zeros((*wanted.shape, 3), np.float32)
         for tap in range(self._lead + int(self._centres[-1] + half) // _STEPS + 2):
             sample = (positions >> 32) + tap
             away = (sample[:, None] * _STEPS - wanted).clip(-half - 1, half + 1)
             sums += weights[away + half + 1, None] * samples[sample, None]
-        i, q = np.moveaxis(_twelve_bits(sums), 2, 0)
-        return np.asarray(np.sqrt(i * i + q * q))
+        i, q, magnitude = np.moveaxis(_twelve_bits(sums), 2, 0)
+        return np.where(np.arange(SAMPLE_PHASES) % 2, abs(magnitude), np.sqrt(i * i + q * q))
 
 
 def levels(settings: Settings, data: bytes) -> Array:

@@ -70,6 +70,11 @@ class Window:
             return True
         return self._preamble.is_there and self._weights(len(frame)).is_signal()
 
+    def _note_glimpse(self, frame: bytes) -> None:
+        """Too little proof of a stranger to come out, but enough for a first sighting."""
+        if self._preamble.is_there and self._weights(len(frame)).is_signal():
+            self._queue.note_sighting(_announced(frame), self._offset, False)
+
     def _offer_repaired_squitter(self, error: int | None) -> bool:
         if not error or not _is_squitter(fixed := apply(self._row, error, 14)):
             return False
@@ -80,6 +85,8 @@ class Window:
         )
         if believed:
             self._offer(fixed, error.bit_count())
+        else:
+            self._note_glimpse(fixed)
         return believed
 
     def _examine_squitter(self, overlay: int) -> None:
@@ -105,7 +112,10 @@ class Window:
         if (all_call and overlay == 0) or self._is_explained(frame, overlay):
             self._offer(frame, 0)
             return
-        if not self._max_bits or overlay <= (LAST_CODE if all_call else 0):
+        if all_call and overlay <= LAST_CODE:
+            self._note_glimpse(frame)
+            return
+        if not self._max_bits or overlay == 0:
             return
         if all_call and (error := small_error(overlay, 56, 1)):
             fixed = apply(frame, error, size)

@@ -204,19 +204,47 @@ YMM_CODE float modescrc_avx2_power(const float *samples)
     return _mm_cvtss_f32(_mm_add_ss(two, _mm_movehdup_ps(two)));
 }
 
-YMM_CODE void modescrc_avx2_demodulate(const sample_filter *filter, const float *samples,
+YMM_CODE void modescrc_avx2_widen(const float *samples, size_t count, wide_sample *out)
+{
+    const __m256 zero = _mm256_setzero_ps();
+    for (; count; count -= 8, samples += 16) {
+        __m256 pairs[2] = {_mm256_loadu_ps(samples), _mm256_loadu_ps(samples + 8)};
+        __m256 magnitudes = ymm_twelve_bits(_mm256_sqrt_ps(
+            _mm256_hadd_ps(_mm256_mul_ps(pairs[0], pairs[0]), _mm256_mul_ps(pairs[1], pairs[1]))));
+        __m256 spaced[2] = {_mm256_unpacklo_ps(magnitudes, zero),
+                            _mm256_unpackhi_ps(magnitudes, zero)};
+        UNROLL
+        for (int k = 0; k < 2; k++, out += 4) {
+            __m256 even = _mm256_unpacklo_ps(pairs[k], spaced[k]);
+            __m256 odd = _mm256_unpackhi_ps(pairs[k], spaced[k]);
+            ymm_store(out, _mm256_castps_si256(_mm256_permute2f128_ps(even, odd, 0x20)));
+            ymm_store(out + 2, _mm256_castps_si256(_mm256_permute2f128_ps(even, odd, 0x31)));
+        }
+    }
+}
+
+/* Two floats, four times over. */
+YMM_CODE INLINE __m256 ymm_repeat_pair(const void *pair)
+{
+    double both;
+    memcpy(&both, pair, sizeof both);
+    return _mm256_castpd_ps(_mm256_set1_pd(both));
+}
+
+YMM_CODE void modescrc_avx2_demodulate(const sample_filter *filter, const wide_sample *samples,
                                        uint64_t position, size_t microseconds, float *levels)
 {
     const sample_filter own = *filter;
     for (; microseconds--; position += own.step, levels += SAMPLE_PHASES) {
-        const float *weights = weights_at(&own, position), *near = samples + 2 * (position >> 32);
+        const float *weights = own.weights + weights_at(&own, position);
+        const wide_sample *near = samples + (position >> 32);
         __m256 i = _mm256_setzero_ps(), q = i;
         for (size_t done = 0; done < own.taps; done += TAP_GROUP) {
             UNROLL
-            for (int tap = 0; tap < TAP_GROUP; tap++, weights += SAMPLE_PHASES, near += 2) {
+            for (int tap = 0; tap < TAP_GROUP; tap++, weights += SAMPLE_PHASES, near++) {
                 __m256 weight = _mm256_loadu_ps(weights);
-                i = _mm256_fmadd_ps(_mm256_set1_ps(near[0]), weight, i);
-                q = _mm256_fmadd_ps(_mm256_set1_ps(near[1]), weight, q);
+                i = _mm256_fmadd_ps(ymm_repeat_pair(near), weight, i);
+                q = _mm256_fmadd_ps(ymm_repeat_pair((const float *)near + 2), weight, q);
             }
         }
         i = ymm_twelve_bits(i), q = ymm_twelve_bits(q);
@@ -240,5 +268,5 @@ YMM_CODE void modescrc_avx2_slice(const float *levels, size_t count, uint8_t *bi
 
 const framer_loops modescrc_avx2_loops = {
     avx2_slide, avx2_screen, {modescrc_avx2_cu8, modescrc_avx2_cs16, modescrc_avx2_cf32},
-    modescrc_avx2_power, modescrc_avx2_demodulate, modescrc_avx2_slice};
+    modescrc_avx2_power, modescrc_avx2_widen, modescrc_avx2_demodulate, modescrc_avx2_slice};
 #endif

@@ -45,18 +45,24 @@ INLINE const uint8_t *first_nibble(const offset_tile *tile, size_t phases)
     return tile->nibbles + PREAMBLE_BITS * phases;
 }
 
-/* Interpolates I and Q to SAMPLE_PHASES points a microsecond. Positions are in samples, with
- * 32 bits of fraction. */
+/* Even phases interpolate I and Q, and odd phases the magnitude. Laid out like this, each half of
+ * a sample holds the inputs of two neighbouring phases. */
 typedef struct {
-    const float *weights; /* [SAMPLE_STEPS][taps][SAMPLE_PHASES] */
+    float i, magnitude, q, zero;
+} wide_sample;
+
+/* Makes SAMPLE_PHASES points a microsecond. Positions are in samples, with 32 bits of fraction. */
+typedef struct {
+    /* [SAMPLE_STEPS][taps][SAMPLE_PHASES], and again with the even phases before the odd. */
+    const float *weights, *sorted_weights;
     size_t taps;          /* a multiple of TAP_GROUP */
     uint64_t step;        /* one microsecond */
 } sample_filter;
 
-INLINE const float *weights_at(const sample_filter *filter, uint64_t position)
+/* Where in either table the weights for a microsecond start. */
+INLINE size_t weights_at(const sample_filter *filter, uint64_t position)
 {
-    size_t row = (uint32_t)position >> (32 - SAMPLE_STEP_BITS);
-    return filter->weights + row * filter->taps * SAMPLE_PHASES;
+    return ((uint32_t)position >> (32 - SAMPLE_STEP_BITS)) * filter->taps * SAMPLE_PHASES;
 }
 
 /* Every factor is cut to 12 significant bits, so that every product is exact. A fused
@@ -80,8 +86,9 @@ typedef struct {
     /* The sum of the squares of one block's values: in 8 lanes, which are then folded in half
      * three times. Any other order would round otherwise. */
     float (*power)(const float *samples);
-    /* Writes SAMPLE_PHASES magnitudes for each microsecond. */
-    void (*demodulate)(const sample_filter *filter, const float *samples, uint64_t position,
+    void (*widen)(const float *samples, size_t count, wide_sample *out); /* whole blocks */
+    /* Writes SAMPLE_PHASES levels for each microsecond. */
+    void (*demodulate)(const sample_filter *filter, const wide_sample *samples, uint64_t position,
                        size_t microseconds, float *levels);
     /* A bit is 1 if the level half a microsecond before its own is the higher. */
     void (*slice)(const float *levels, size_t count, uint8_t *bits);
@@ -102,7 +109,8 @@ convert_fn modescrc_portable_cu8, modescrc_portable_cs16, modescrc_portable_cf32
 #ifdef HAVE_X86_KERNELS
 convert_fn modescrc_avx2_cu8, modescrc_avx2_cs16, modescrc_avx2_cf32;
 float modescrc_avx2_power(const float *samples);
-void modescrc_avx2_demodulate(const sample_filter *filter, const float *samples,
+void modescrc_avx2_widen(const float *samples, size_t count, wide_sample *out);
+void modescrc_avx2_demodulate(const sample_filter *filter, const wide_sample *samples,
                               uint64_t position, size_t microseconds, float *levels);
 void modescrc_avx2_slice(const float *levels, size_t count, uint8_t *bits);
 #endif

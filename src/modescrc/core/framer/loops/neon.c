@@ -229,44 +229,50 @@ static float neon_power(const float *samples)
     return vget_lane_f32(two, 0) + vget_lane_f32(two, 1);
 }
 
-INLINE void q_demodulate(const sample_filter filter, const float *samples, uint64_t position,
-                         size_t microseconds, float *levels)
+static void neon_widen(const float *samples, size_t count, wide_sample *out)
 {
-    for (; microseconds--; position += filter.step, levels += SAMPLE_PHASES) {
-        const float *weights =
-            weights_at(&filter, position), *near = samples + 2 * (position >> 32);
-        float32x4_t i[2] = {vdupq_n_f32(0), vdupq_n_f32(0)}, q[2] = {i[0], i[1]};
-        UNROLL_BY_4
-        for (size_t done = 0; done < filter.taps; done += TAP_GROUP) {
-            UNROLL
-            for (int tap = 0; tap < TAP_GROUP; tap += 2, weights += 2 * SAMPLE_PHASES, near += 4) {
-                float32x4_t pairs = vld1q_f32(near);
-                UNROLL
-                for (int half = 0; half < 2; half++) {
-                    float32x4_t weight = vld1q_f32(weights + 4 * half);
-                    float32x4_t next = vld1q_f32(weights + SAMPLE_PHASES + 4 * half);
-                    i[half] = vfmaq_laneq_f32(i[half], weight, pairs, 0);
-                    q[half] = vfmaq_laneq_f32(q[half], weight, pairs, 1);
-                    i[half] = vfmaq_laneq_f32(i[half], next, pairs, 2);
-                    q[half] = vfmaq_laneq_f32(q[half], next, pairs, 3);
-                }
-            }
-        }
-        UNROLL
-        for (int half = 0; half < 2; half++) {
-            float32x4_t x = q_twelve_bits(i[half]), y = q_twelve_bits(q[half]);
-            vst1q_f32(levels + 4 * half, vsqrtq_f32(vfmaq_f32(vmulq_f32(x, x), y, y)));
-        }
+    for (; count; count -= 4, samples += 8, out += 4) {
+        float32x4_t low = vld1q_f32(samples), high = vld1q_f32(samples + 4);
+        float32x4_t i = vuzp1q_f32(low, high), q = vuzp2q_f32(low, high);
+        float32x4_t magnitude = q_twelve_bits(vsqrtq_f32(vfmaq_f32(vmulq_f32(i, i), q, q)));
+        float32x4x4_t wide = {{i, magnitude, q, vdupq_n_f32(0)}};
+        vst4q_f32((float *)out, wide);
     }
 }
 
-static void neon_demodulate(const sample_filter *filter, const float *samples, uint64_t position,
+INLINE void q_demodulate(const sample_filter filter, const wide_sample *samples, uint64_t position,
+                         size_t microseconds, float *levels)
+{
+    for (; microseconds--; position += filter.step, levels += SAMPLE_PHASES) {
+        const float *weights = filter.sorted_weights + weights_at(&filter, position);
+        const wide_sample *near = samples + (position >> 32);
+        float32x4_t i = vdupq_n_f32(0), q = i, odd = i;
+        UNROLL_BY_4
+        for (size_t done = 0; done < filter.taps; done += TAP_GROUP) {
+            UNROLL
+            for (int tap = 0; tap < TAP_GROUP; tap++, weights += SAMPLE_PHASES, near++) {
+                float32x4_t sample = vld1q_f32((const float *)near);
+                float32x4_t of_even = vld1q_f32(weights), of_odd = vld1q_f32(weights + 4);
+                i = vfmaq_laneq_f32(i, of_even, sample, 0);
+                odd = vfmaq_laneq_f32(odd, of_odd, sample, 1);
+                q = vfmaq_laneq_f32(q, of_even, sample, 2);
+            }
+        }
+        i = q_twelve_bits(i), q = q_twelve_bits(q), odd = vabsq_f32(q_twelve_bits(odd));
+        float32x4_t even = vsqrtq_f32(vfmaq_f32(vmulq_f32(i, i), q, q));
+        vst1q_f32(levels, vzip1q_f32(even, odd));
+        vst1q_f32(levels + 4, vzip2q_f32(even, odd));
+    }
+}
+
+static void neon_demodulate(const sample_filter *filter, const wide_sample *samples,
+                            uint64_t position,
                             size_t microseconds, float *levels)
 {
     enum { USUAL_TAPS = 12 }; /* at 2 to 2.5 MHz, where the loop is worth unrolling in full */
+    const sample_filter usual = {NULL, filter->sorted_weights, USUAL_TAPS, filter->step};
     if (filter->taps == USUAL_TAPS)
-        q_demodulate((sample_filter){filter->weights, USUAL_TAPS, filter->step}, samples, position,
-                     microseconds, levels);
+        q_demodulate(usual, samples, position, microseconds, levels);
     else
         q_demodulate(*filter, samples, position, microseconds, levels);
 }
@@ -290,5 +296,5 @@ static void neon_slice(const float *levels, size_t count, uint8_t *bits)
 
 const framer_loops modescrc_neon_loops = {
     neon_slide, neon_screen, {neon_cu8, neon_cs16, neon_cf32},
-    neon_power, neon_demodulate, neon_slice};
+    neon_power, neon_widen, neon_demodulate, neon_slice};
 #endif

@@ -1,4 +1,6 @@
 /* The loops for any processor. Syndromes roll from one offset to the next. */
+#include <math.h>
+
 #include "loops.h"
 
 /* Times x^56 and x^112: what a bit has become when it leaves a frame. */
@@ -152,21 +154,31 @@ INLINE float square_root(float square)
     return (float)(root + 0.5 * inverse * (x - root * root));
 }
 
-static void portable_demodulate(const sample_filter *filter, const float *samples,
+static void portable_widen(const float *samples, size_t count, wide_sample *out)
+{
+    for (size_t k = 0; k < count; k++) {
+        const float i = samples[2 * k], q = samples[2 * k + 1];
+        out[k] = (wide_sample){i, to_twelve_bits(square_root(i * i + q * q)), q, 0};
+    }
+}
+
+static void portable_demodulate(const sample_filter *filter, const wide_sample *samples,
                                 uint64_t position, size_t microseconds, float *levels)
 {
     for (; microseconds--; position += filter->step, levels += SAMPLE_PHASES) {
-        const float *weights = weights_at(filter, position), *near = samples + 2 * (position >> 32);
-        float i[SAMPLE_PHASES] = {0}, q[SAMPLE_PHASES] = {0};
-        for (size_t tap = 0; tap < filter->taps; tap++, weights += SAMPLE_PHASES, near += 2) {
-            for (int phase = 0; phase < SAMPLE_PHASES; phase++)
-                i[phase] += near[0] * weights[phase];
-            for (int phase = 0; phase < SAMPLE_PHASES; phase++)
-                q[phase] += near[1] * weights[phase];
-        }
-        for (int phase = 0; phase < SAMPLE_PHASES; phase++) {
-            float x = to_twelve_bits(i[phase]), y = to_twelve_bits(q[phase]);
-            levels[phase] = square_root(x * x + y * y);
+        const float *weights = filter->sorted_weights + weights_at(filter, position);
+        const wide_sample *near = samples + (position >> 32);
+        float i[SAMPLE_PHASES / 2] = {0}, q[SAMPLE_PHASES / 2] = {0}, odd[SAMPLE_PHASES / 2] = {0};
+        for (size_t tap = 0; tap < filter->taps; tap++, weights += SAMPLE_PHASES, near++)
+            for (int k = 0; k < SAMPLE_PHASES / 2; k++) {
+                i[k] += near->i * weights[k];
+                q[k] += near->q * weights[k];
+                odd[k] += near->magnitude * weights[SAMPLE_PHASES / 2 + k];
+            }
+        for (int k = 0; k < SAMPLE_PHASES / 2; k++) {
+            const float x = to_twelve_bits(i[k]), y = to_twelve_bits(q[k]);
+            levels[2 * k] = square_root(x * x + y * y);
+            levels[2 * k + 1] = fabsf(to_twelve_bits(odd[k]));
         }
     }
 }
@@ -181,4 +193,4 @@ static void portable_slice(const float *levels, size_t count, uint8_t *bits)
 const framer_loops modescrc_portable_loops = {
     portable_slide, portable_screen,
     {modescrc_portable_cu8, modescrc_portable_cs16, modescrc_portable_cf32},
-    portable_power, portable_demodulate, portable_slice};
+    portable_power, portable_widen, portable_demodulate, portable_slice};
