@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import modescrc as mc
 from modescrc._backend import backend
-from modescrc._backend.interface.scanning import Layout, Note, Syntax
+from modescrc._backend.interface.scanning import DateOrder, Layout, Note, Syntax, TimeFormat
 from support import ALL_CALL, COMM_B, SQUITTER
 
 NAN = float("nan")
@@ -17,6 +17,17 @@ LAYOUTS = [
     *(Layout(Syntax.TABLE, b"\n", 1, d, 1, 0) for d in (b",", b";", b" ", b"\t")),
     Layout(Syntax.TABLE, frame_column=0, time_column=2),
     Layout(Syntax.JSON, frame_key=b"frame", time_key=b"t"),
+    Layout(Syntax.CONSOLE, late_times=True),
+    Layout(Syntax.LINES, gps=True, times=TimeFormat(gps=True)),
+    Layout(Syntax.LINES, counter_rate=1e3, times=TimeFormat(1e3)),
+    Layout(Syntax.TABLE, frame_column=1, time_column=0, part_column=2),
+    Layout(Syntax.TABLE, frame_column=1, time_column=0, every_row=True, cell_columns=(2, -1, 0)),
+    Layout(Syntax.JSON, frame_key=b"frame", time_key=b"t", part_key=b"t")._replace(
+        times=TimeFormat(1, 5, 1e3), every_row=True, cell_keys=(b"a", b"", b"t")
+    ),
+]
+BEAST_LAYOUTS = [
+    Layout(Syntax.BEAST, **more) for more in ({}, {"gps": True}, {"counter_rate": 1e6})
 ]
 
 
@@ -31,16 +42,29 @@ def beast(frame, counter=0, signal=0):
 
 def scan(layout, data, cuts=()):
     scanner, held, parts = backend().scanning.scanner(layout), b"", []
+    rows, before_status = [], 0
     ends = [*sorted(cuts), None]
     for start, stop in zip([0, *ends], ends, strict=False):
         held += data[start:stop]
         used, found = scanner.scan(held, stop is None)
         held = held[used:]
         parts.append(found)
+        rows += listed(scanner.rows) if layout.every_row else []
+        before_status += 0 if scanner.first_status else len(found.frames)
     assert not held
     frames, time, signal, counter = map(np.concatenate, zip(*parts, strict=True))
     notes = {Note(kind).name: note for kind, note in enumerate(scanner.notes()) if note[0]}
-    return frames, time, signal.tolist(), counter.tolist(), notes
+    status = scanner.first_status and (
+        scanner.first_status[0],
+        before_status + scanner.first_status[1],
+    )
+    more = {"rows": rows, "status": status, "origins": scanner.origins, "at": scanner.position}
+    return frames, time, signal.tolist(), counter.tolist(), notes, more
+
+
+def listed(rows):
+    columns = rows.place, rows.fault, *rows.cells, *rows.is_number
+    return list(zip(*(column.tolist() for column in columns if column is not None), strict=True))
 
 
 def assert_scans_like_the_twin(layout, data, cuts):
@@ -72,7 +96,7 @@ def test_every_kind_of_beast_record(kernel):
             beast(COMM_B)[:-1],
         ]
     )
-    frames, time, signal, _, notes = scan(Layout(Syntax.BEAST), data)
+    frames, time, signal, _, notes, _ = scan(Layout(Syntax.BEAST), data)
     assert mc.to_hex(frames).tolist() == [SQUITTER, ALL_CALL, COMM_B] and signal == [0x1A, 0, 0]
     np.testing.assert_equal(time, [1.0, NAN, 3600.5])
     counts = {"MODE_AC": 1, "KEEP_ALIVE": 1, "STATUS": 5, "CUT_RECORD": 2, "STRAY_BYTES": 1}
@@ -96,6 +120,14 @@ def test_every_kind_of_beast_record(kernel):
         ("2015-03-03T16:12:24.5    {}", 1425399144.5, 0),
         ("@1714114801413000*{};", 1714114801.413, 0),
         ("1714114801.5@{};", 1714114801.5, 0),
+        ("#MDS*{};(1,-80,3,0000000005B8D800)", 2, 0),
+        ("#MDS*{};(1,-80,3,0000000005B8D8", NAN, 0),
+        ("[2015-03-03 16:12:24] *{};", 1425399144, 0),
+        ("[  12.5] {}", 12.5, 0),
+        ("[1425399144] rx1: *{};", 1425399144, 0),
+        ("2015-03-03 16:12:24,5 - INFO - *{};", 1425399144.5, 0),
+        ("Mar  3 00:00:24 pi dump1090[7]: *{};", 24, 0),
+        ("00:01:02.5: {}", 62.5, 0),
     ],
 )
 @pytest.mark.parametrize("frame", [SQUITTER, ALL_CALL.lower()])
@@ -110,7 +142,7 @@ def test_every_form_of_line(kernel, line, time, signal, frame):
 def test_lines_that_hold_no_frame(kernel):
     lines = ["*0000;", "*7700;", "# note", "", "*8DA993F1588D03;", f"*{SQUITTER[:20]};", "2.8E+13"]
     lines += ["20240426070001", "ME: 58C382D690C8AC", f"{ALL_CALL};{ALL_CALL};"]
-    frames, *_, notes = scan(Layout(Syntax.LINES), "\n".join(lines).encode())
+    frames, *_, notes, _ = scan(Layout(Syntax.LINES), "\n".join(lines).encode())
     assert not len(frames)
     assert {kind: places for kind, (_, places) in notes.items()} == {
         "KEEP_ALIVE": [1],
@@ -137,6 +169,113 @@ def test_times(kernel, text, seconds):
     np.testing.assert_allclose(backend().scanning.parse_time(text.encode()), seconds, rtol=1e-15)
 
 
+MOMENT = 1700000000  # Tuesday 14 November 2023, 22:13:20 UTC
+
+
+@pytest.mark.parametrize(
+    ("seconds", "texts"),
+    [
+        (MOMENT, ["Tue Nov 14 22:13:20 2023", "Tue Nov 14 23:13:20 CET 2023", "20231114_221320"]),
+        (MOMENT, ["Tue, 14 Nov 2023 22:13:20 GMT", "[14/Nov/2023:23:13:20 +0100]"]),
+        (MOMENT, ["November 14th, 2023 at 10:13:20 PM", "14-NOV-23 22:13:20", "(1700000000)"]),
+        (MOMENT, ["14.11.2023 22:13:20", "11/14/2023 5:13:20 pm EST", "14/11/2023, 22:13:20"]),
+        (MOMENT, ["2023-11-14 22:13:20 +0000 UTC", "2023.11.14 22:13:20", "2023-Nov-14 22:13:20"]),
+        (MOMENT, ["Tue Nov 14 2023 17:13:20 GMT-0500 (Eastern Standard Time)"]),
+        (MOMENT + 0.25, ["20231114221320250", "20231114 22:13:20.25", "2023-11-14T22:13:20.25Z"]),
+        (80000.5, ["22:13:20.5", "22:13:20,5Z", "00:13:20.5+02:00", "Nov 14 22:13:20.5"]),
+        (60, ["12:01 AM", "0:01:00"]),
+        (86400 + 100.25, ["1 days 00:01:40.250000", "1 day, 0:01:40.25"]),
+        (NAN, ["13:20", "13:20.5", "24:00:00", "2023-11-14", "14-11-23 10:00", "13:00 PM"]),
+        (NAN, ["31 Nov 2023 10:00", "2023-11-14 22:13:20 IST", "Nov 2023 10:00:00", "1:2:3"]),
+    ],
+)
+def test_times_as_people_write_them(kernel, seconds, texts):
+    for text in texts:
+        np.testing.assert_equal(backend().scanning.parse_time(text.encode()), seconds, text)
+
+
+def test_times_in_a_given_format(kernel):
+    parse = backend().scanning.parse_time
+    assert parse(b"01/02/2024 0:00", TimeFormat(order=DateOrder.DAY_FIRST)) == 1706745600
+    assert parse(b"01/02/2024 0:00", TimeFormat(order=DateOrder.MONTH_FIRST)) == 1704153600
+    assert parse(b"20240426070001", TimeFormat(1e9)) == 20240.426070001
+    assert parse(b"2023-11-14 22:13:20", TimeFormat(1e9)) == MOMENT
+    assert parse(b"%d" % (7 << 30 | 250_000_000), TimeFormat(gps=True)) == 7.25
+    assert parse(b"2023-11-14", TimeFormat(), b"22:13:20") == MOMENT
+    assert parse(b"100", TimeFormat(1, part_rate=1e6), b"250000") == 100.25
+    assert np.isnan(parse(b"", TimeFormat(), b"22:13:20"))
+
+
+def test_uat_commands_and_the_wall_clock(kernel):
+    others = [record(0xEC, b"s" + b"\x1a" * 37), record(0xEC, b"l" + bytes(55)), b"\x1aWO"]
+    others += [record(0xEC, b"u" + b"\x1a3" * 279 + b"x"), b"\x1a\xeb-00ab;rs=1;\n"]
+    others += [
+        record(ord("P"), b"\1\x1a\3"),
+        b"\x1a\xe8" + (MOMENT * 1000 + 26).to_bytes(8, "little"),
+    ]
+    data = (
+        beast(ALL_CALL) + b"".join(others) + beast(SQUITTER, 2**48 - 1) + beast(COMM_B, 6_000_000)
+    )
+    frames, time, _, _, notes, _ = scan(BEAST_LAYOUTS[0], data + beast(ALL_CALL) * 9)
+    assert mc.to_hex(frames).tolist() == [ALL_CALL, SQUITTER, COMM_B] + [ALL_CALL] * 9
+    np.testing.assert_equal(time, [NAN, MOMENT + 0.026, 0.5] + [MOMENT + 0.026] * 9)
+    assert {kind: note[0] for kind, note in notes.items()} == {"UAT": 4, "COMMAND": 2, "STATUS": 1}
+
+
+def test_a_doubled_byte_at_every_place_of_a_record(kernel):
+    bodies = [
+        bytes(0x1A if at in places else 0x21 + at for at in range(size))
+        for size in (14, 21)
+        for start in range(size)
+        for places in ({start}, {start, size - 1}, range(start, size))
+    ]
+    data = b"".join(record(0x32 + (len(body) == 21), body) for body in bodies)
+    frames, _, signal, counter, notes, _ = scan(BEAST_LAYOUTS[0], data)
+    assert [bytes(row) for row in frames] == [body[7:].ljust(14, b"\0") for body in bodies]
+    assert counter == [int.from_bytes(body[:6]) for body in bodies] and not notes
+    assert signal == [body[6] for body in bodies]
+
+
+def test_several_frames_on_a_line(kernel):
+    a, b = ALL_CALL, SQUITTER
+    lines = [f"*{a};*{b}; :{a};,@000000B71B00{b};", f"5.5 *{a};*0000;*{b}; 6.5 *{a};"]
+    lines += [f"*{a};01312D00;0A;8437;*{b};12;*{a};", f"*{b[:9]}*{b};", f"# *{a};*{a};"]
+    lines += [f"#MDS*{a};(1,-80,3,0000000005B8D800)#UAT*00ff;(1)#MDS*{b};"]
+    frames, time, _, _, notes, _ = scan(Layout(Syntax.LINES), "\n".join(lines).encode())
+    assert mc.to_hex(frames).tolist() == [a, b, a, b, a, b, a, a, b, a, b, a, b]
+    np.testing.assert_equal(time, [NAN, NAN, NAN, 1, 5.5, 5.5, 6.5, 1, NAN, NAN, NAN, 2, NAN])
+    assert notes == {
+        "KEEP_ALIVE": (1, [2]),
+        "NO_FRAME": (1, [4]),
+        "TEXT": (1, [5]),
+        "UAT": (1, [6]),
+    }
+
+
+def test_a_late_time_goes_to_its_own_frame(kernel):
+    text = (
+        f"*{ALL_CALL};\n*{SQUITTER};\nx\nutc epoch: 2.5\nepoch: 3\n*{COMM_B};\n*7700;\nepoch: 4\n"
+    )
+    found = scan(Layout(Syntax.CONSOLE, late_times=True), f"{text}*{ALL_CALL};\n".encode())
+    np.testing.assert_equal(found[1], [NAN, 2.5, NAN, NAN])
+
+
+def spellings(frame):
+    data = bytes.fromhex(frame)
+    whole = beast(frame, 0x1A, 0x1A).hex()
+    bits = f"{int(frame, 16):0{4 * len(frame)}b}"
+    return [data.hex(" "), bits, whole, whole.replace("001a1a1a1a", "001a1a").upper()]
+
+
+@pytest.mark.parametrize("frame", [SQUITTER, ALL_CALL])
+def test_every_spelling_of_a_frame(kernel, frame):
+    for layout, form in (LAYOUTS[1], "{}\n"), (LAYOUTS[1], "10.5 {}\n"), (LAYOUTS[-3], ',"{}"\n'):
+        found = scan(layout, "".join(map(form.format, spellings(frame))).encode())
+        assert mc.to_hex(found[0]).tolist() == [frame] * 4 and not found[4]
+        spoilt = [text[:-3] for text in spellings(frame)] + [t + " 00" for t in spellings(frame)]
+        assert not len(scan(layout, "".join(map(form.format, spoilt)).encode())[0])
+
+
 def joined(*choices, size=40):
     return st.lists(st.one_of(*choices), max_size=size).map(b"".join)
 
@@ -148,7 +287,10 @@ def pieces(*texts):
 CUTS = st.lists(st.integers(0, 900), max_size=8)
 FRAMES = st.sampled_from([SQUITTER, ALL_CALL, "1A1A1A331A321A", SQUITTER[:14]])
 RECORDS = st.builds(
-    beast, FRAMES, st.sampled_from([0, 0x1A, 7 << 40]), st.sampled_from([0, 0x1A, 9])
+    beast,
+    FRAMES,
+    st.sampled_from([0, 0x1A, 7 << 40, 2**30 - 1, 2**48 - 1]),
+    st.sampled_from([0, 0x1A, 9]),
 )
 BEAST = joined(
     RECORDS,
@@ -158,6 +300,10 @@ BEAST = joined(
     ),
     pieces(
         "\x1a", "\x1a\x1a", "\x1a1", "\x1a4\0\0\0\0\0\0\0\x10", "\x1a\xe4", "\x1a\xe8", "\0" * 9
+    ),
+    pieces(
+        *("\x1aW", "\x1aP", "\x1a\xeb", "-uat\n", "\x1a\xec", "\x1a\xecs" + "x" * 30),
+        *("\x1a\xe8\x1a\x68\xe5\xcf\x8b\1\0\0", "\x1a4" + "\x10" * 21, "\x1a4" + "\0" * 21),
     ),
 )
 WORDS = pieces(
@@ -169,6 +315,8 @@ WORDS = pieces(
         ";01312D00;0A;8437",
         "\xef\xbb\xbf",
     ),
+    *("#MDS*", "#UAT*", ";(1,-80,3,000000011E1A3000)", "(", ")", "epoch: ", "22:13:20", "-", "8D "),
+    *(f"*{ALL_CALL};", "1a31", "1a34", "1a1a", "0" * 18, *spellings(ALL_CALL), ',"a":'),
     *('{"frame":', ',"t":', '"frame"', *"*:@%<;,\"' \t\r\n\n#{}[]\\=|x\0"),
 )
 REGULAR = st.builds(
@@ -176,6 +324,8 @@ REGULAR = st.builds(
     st.sampled_from(
         [
             *("*{};\n", "*{};\r\n", "{}\n", "@000000B71B00{};\n", "<000000B71B00C8{};\n"),
+            *("17.5 *{};\n", "[1:02:03] {}\r\n", "*{};", "*{};\nepoch: 5\n", "7,*{};,8\n"),
+            *("@00003FFFFFFF{};\n", "14.11.2023,{},1:02:03\n", "#MDS*{};(1,000000011E1A3000)\n"),
             *("17.5,{}\n", '1714114801,"{}",x\r\n', "{},a,1714114801.25\n", "17,5;{};\n"),
             *('{{"t":1714114801.5,"frame":"{}","a":[{{"frame":1}}]}}\n', '{{"frame": "{}"}}\n'),
         ]
@@ -187,7 +337,8 @@ REGULAR = st.builds(
 @settings(max_examples=2 * settings.default.max_examples)
 @given(BEAST, CUTS)
 def test_beast_matches_the_twin_however_it_is_cut(compiled, data, cuts):
-    assert_scans_like_the_twin(Layout(Syntax.BEAST), data, cuts)
+    for layout in BEAST_LAYOUTS:
+        assert_scans_like_the_twin(layout, data, cuts)
 
 
 @given(
@@ -209,3 +360,62 @@ def test_times_match_the_twin(compiled, text):
     found = backend().scanning.parse_time(text)
     with mc.use_kernel("python"):
         np.testing.assert_allclose(found, backend().scanning.parse_time(text), rtol=1e-14)
+
+
+@settings(max_examples=settings.default.max_examples // 2)
+@given(BEAST, joined(WORDS, REGULAR, size=12), st.sampled_from(LAYOUTS))
+def test_cut_at_every_byte(compiled, records, text, layout):
+    assert_scans_like_the_twin(BEAST_LAYOUTS[0], records, range(len(records)))
+    assert_scans_like_the_twin(layout, text, range(len(text)))
+
+
+DATE_WORDS = pieces(
+    *"2023 14 11 1 02 00 20231114 123 Nov sept Tue days at T th x".split(), *" ,./-_:"
+)
+CLOCKS = pieces("22:13:20", "1:02", "12:00:60", "00:30:00.25", "0:00:00,", "24:00", "221320", "")
+ENDINGS = pieces(*" ,PM,am,UTC,Z,CET,x,+01,-0530,+01:00,2023, (a),],250,1".split(","), " ", " ")
+
+
+@settings(max_examples=5 * settings.default.max_examples)
+@given(
+    joined(DATE_WORDS, size=7)
+    | pieces("Nov 14 ", "1/2/2023 ", "13/1/23 ", "2023-11-14 ", "20231114"),
+    CLOCKS,
+    joined(ENDINGS, size=4),
+    st.sampled_from(DateOrder),
+)
+def test_spelled_times_match_the_twin(extension, date, clock, ending, order):
+    arguments = date + clock + ending, TimeFormat(order=order)
+    with mc.use_kernel("table"):
+        found = backend().scanning.parse_time(*arguments)
+    with mc.use_kernel("python"):
+        np.testing.assert_allclose(found, backend().scanning.parse_time(*arguments), rtol=1e-14)
+
+
+@given(
+    st.lists(st.tuples(*[FRAMES.map(str.encode) | WORDS | joined(WORDS, size=2)] * 4), max_size=30)
+)
+def test_columns_match_the_twin(compiled, rows):
+    def scanned(layout, roles):
+        texts = [[row[at] for row in rows] for at in range(4)]
+        columns = [
+            (
+                np.frombuffer(b"".join(text), np.uint8),
+                np.cumsum([0, *map(len, text)], dtype=np.int64),
+            )
+            for text in texts
+        ]
+        scanner = backend().scanning.scanner(layout)
+        found = scanner.scan_columns([None if at is None else columns[at] for at in roles])
+        return [
+            *found[:1],
+            np.round(found.time, 5),
+            *found[2:],
+            listed(scanner.rows),
+            scanner.notes(),
+        ]
+
+    for layout, roles in (LAYOUTS[-3], (0, 1, 2)), (LAYOUTS[-2], (0, 1, None, 2, None, 3)):
+        found = scanned(layout, roles)
+        with mc.use_kernel("python"):
+            np.testing.assert_equal(found, scanned(layout, roles))

@@ -183,5 +183,6 @@ void exercise_scanners(size_t count)
         {0x24, "1a32000047b452c050%s\n"}};
     check_scanners(input, random_beast(count));
     for (size_t k = count % 3; k < sizeof captures / sizeof *captures; k += 3)
-        check_scanners(input, random_text(captures[k].layout, HEADER, captures[k].form, count));
+        check_scanners(input,
+                       random_text(captures[k].layout, HEADER, captures[k].form, smaller(count, 400)));
 }

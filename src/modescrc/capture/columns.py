@@ -1,14 +1,14 @@
 """Which column of a table, or key of a JSON line, holds the frames, and which the rest."""
 
 import re
-from typing import NamedTuple
 
 from .._backend import backend
 from .errors import CaptureError
+from .findings import Chosen
 from .hints import Hints, Wanted
-from .time_columns import EPOCHS, Column, Times, find_times, label
+from .time_columns import EPOCHS, Column, find_times, label
 
-__all__ = ["Chosen", "Column", "Wanted", "choose"]
+__all__ = ["Column", "Wanted", "choose"]
 
 HEX = rb"(?:0x)?(?:[0-9a-f]{14}){1,2}"
 AVR = rb"(?:[*:]|[@%][0-9a-f]{12}|<[0-9a-f]{14})(?:(?:[0-9a-f]{14}){1,2};?|[0-9a-f]{4};)"
@@ -21,13 +21,6 @@ _PLAIN_CELL = re.compile(rb"%s|%s" % (HEX, AVR), re.I)
 _FRAME_CELL = re.compile(
     rb"%s|%s(?:(?<=;)[^*@%%<]*)?|%s|%s" % (HEX, AVR, SPACED, BITS_OR_BEAST), re.I
 )
-
-
-class Chosen(NamedTuple):
-    labels: list[str]  # of all columns: the name, or else the number
-    frames: int
-    times: Times
-    cells: list[int | None]  # for each Wanted
 
 
 def holds_frame(cell: bytes) -> bool:

@@ -13,11 +13,12 @@ from .._backend.interface import Array
 from .._backend.interface.scanning import FrameScanner, Layout, Syntax, TextColumn, TimeFormat
 from ..results import require
 from .batches import CaptureBatch, batch_of
-from .columns import Chosen, Column, choose
-from .detection import Detected, layout_of
+from .columns import Column, choose
 from .errors import CaptureError
+from .findings import Chosen, Detected
 from .hints import Hints
 from .streams import Stream
+from .text_detection import layout_of
 from .text_sample import LINES_JUDGED, WRAPPING
 
 _BATCH_ROWS, _ROWS_SEARCHED = 1 << 15, 1 << 11

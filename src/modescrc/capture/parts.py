@@ -15,15 +15,15 @@ from .._backend.interface.scanning import (
     TimeOrigin,
 )
 from .batches import CaptureBatch, batch_of
-from .detection import Detected, detect_text, is_beast
+from .detection import detect
 from .errors import LONGEST_LINE, CaptureError, is_hopeless, long_line, looks_like, unreadable
+from .findings import Detected, hertz
 from .hints import Hints
 from .notes import Reading, Skipped, added, in_words
 from .opening import Opening
 from .sources import Origin
 from .stamps import StampJudge
 from .streams import Stream, as_utf8, decompressed
-from .time_columns import hertz
 
 if TYPE_CHECKING:
     from .parquet import ParquetReader
@@ -187,14 +187,12 @@ class Part:
         hints, size, least = self._hints, _FIRST_SAMPLE, 1
         while sample := opening.peek(size, least):
             self._sample, is_all = sample, stream.ended and len(opening.ahead) < size
-            if hints.format == "beast" or (hints.format is None and is_beast(opening.ahead)):
-                return Detected("beast", Layout(Syntax.BEAST))
             if not is_all and len(sample) < _LAST_SAMPLE and opening.drop_gap():
                 least = 1
                 continue
-            hopeless = hints.format is None and is_hopeless(sample)
-            if not hopeless and (detected := detect_text(sample, is_all, hints)):
+            if detected := detect(sample, is_all, hints):
                 return detected
+            hopeless = hints.format is None and is_hopeless(sample)
             if is_all and self.origin.reconnects and len(sample) < _LONGEST_RECORD:
                 # The feed dropped inside its first record.
                 self._own_notes = added(self._own_notes, {"cut_record": Skipped(1, ["the start"])})

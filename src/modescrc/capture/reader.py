@@ -4,30 +4,40 @@ import os
 import threading
 import warnings
 from collections.abc import Generator, Iterator, Sequence
-from typing import Self, cast
+from typing import TYPE_CHECKING, Self, cast
 
 from .batches import CaptureBatch, RowBatch, restore_parity
 from .errors import CaptureError, CaptureWarning
-from .folders import Folder
 from .hints import Choice, Clock, Hints, Wanted, checked_clock, checked_format
 from .notes import NO_FAULTS, Reading, Skipped, added
-from .parts import Part
-from .sources import Origin, Source, open_source
+
+if TYPE_CHECKING:  # `import modescrc` does without these
+    from .parts import Part
+    from .sources import Origin, Source
 
 __all__ = ["Capture", "CaptureBatch", "RowBatch", "Skipped", "Table", "read", "read_table"]
+
+
+def _opened(source: "Source", hints: Hints, reconnect: bool) -> "Part":
+    from .parts import Part
+    from .sources import open_source
+
+    return Part(open_source(source, reconnect), hints)
 
 
 class Capture:
     """An iterator of batches, which also says what else the source held."""
 
-    def __init__(self, source: Source, hints: Hints, reconnect: bool, warn: bool) -> None:
+    def __init__(self, source: "Source", hints: Hints, reconnect: bool, warn: bool) -> None:
+        from .folders import Folder
+
         self._hints, self._warn = hints, warn
         self._folder: Folder | None = None
         if isinstance(source, str | os.PathLike) and source != "-" and os.path.isdir(source):
             self._folder = Folder(source)
             source = self._folder.files[0]
         # The part being read, and the notes of those before it: one value, for other threads.
-        self._now: tuple[Part, dict[str, Skipped]] = Part(open_source(source, reconnect), hints), {}
+        self._now: tuple[Part, dict[str, Skipped]] = _opened(source, hints, reconnect), {}
         self._batches = self._run()
         self._reading = threading.Lock()
         self._stopped = self._closed = False
@@ -80,7 +90,7 @@ class Capture:
                 self._reading.release()
 
     @property
-    def _origin(self) -> Origin:
+    def _origin(self) -> "Origin":
         return self._now[0].origin
 
     def _notes(self) -> dict[str, Skipped]:
@@ -121,7 +131,7 @@ class Capture:
     def _run(self) -> Generator[CaptureBatch, None, None]:
         yield from self._read_part()
         while self._folder and not self._stopped and (path := self._folder.next_file(self._now[0])):
-            self._now = Part(open_source(path, False), self._hints), self._notes()
+            self._now = _opened(path, self._hints, False), self._notes()
             yield from self._read_part()
         if self._warn and not self._closed:
             self._give_warnings()
@@ -144,7 +154,7 @@ class Capture:
             self._name_format(part)
             part.origin.close()
 
-    def _name_format(self, part: Part) -> None:
+    def _name_format(self, part: "Part") -> None:
         self.format = part.detected.format if part.detected else self.format
 
     def _give_warnings(self) -> None:
@@ -188,7 +198,7 @@ def _checked(hints: Hints) -> Hints:
 
 
 def read(
-    source: Source,
+    source: "Source",
     format: str | None = None,
     column: Choice = None,
     *,
@@ -216,7 +226,7 @@ def read(
 
 
 def read_table(
-    source: Source,
+    source: "Source",
     wanted: Sequence[Wanted],
     format: str | None = None,
     column: Choice = None,

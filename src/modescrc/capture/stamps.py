@@ -1,5 +1,6 @@
 """Telling GPS stamps from a counter's, where no status record has said which they are."""
 
+import math
 import time
 
 import numpy as np
@@ -12,13 +13,12 @@ _WRAP = 1 << 30  # a GPS stamp's low bits count nanoseconds, and so never reach 
 _NEVER_GPS = _WRAP - 10**9
 _SURE, _SUSPECT = 1e-3, 0.05  # chances that a counter would look so
 _DAMAGED_SHARE = 0.005  # of stamps that may be no GPS times; a counter has 7%
-_MOST_JUDGED = 1 << 18
+_MOST_JUDGED, _MOST_EDGES = 1 << 18, 1 << 12
 _LIVE_HOLD, _LIVE_LAG = 0.5, 5  # seconds
 
 
-def gps_seconds(stamps: Array) -> Array:
-    seconds, nanoseconds = stamps >> 30, stamps & (_WRAP - 1)
-    return np.where((seconds <= 86400) & (nanoseconds < 10**9), seconds + nanoseconds / 1e9, np.nan)
+def _is_sound(stamps: Array) -> Array:
+    return np.asarray((stamps < 86401 << 30) & (stamps & (_WRAP - 1) < 10**9))
 
 
 def chance_of_a_counter(stamps: Array) -> float:
@@ -35,7 +35,8 @@ def chance_of_a_counter(stamps: Array) -> float:
 
 def _is_counted(batch: CaptureBatch) -> Array:
     """Where the time came from the stamp, and not from a column or a wall clock."""
-    return np.asarray((batch.time == batch._counter / BEAST_RATE) & (batch._counter != 0))
+    counted = batch.time == batch._counter.view(np.int64) / BEAST_RATE
+    return np.asarray(counted & (batch._counter != 0))
 
 
 class StampJudge:
@@ -47,66 +48,70 @@ class StampJudge:
 
     def __init__(self, scanner: FrameScanner, live: bool) -> None:
         self._scanner, self._live = scanner, live
-        self._stamps: list[Array] = []
-        self._frames = self._next_test = 0
+        self._edges = np.empty(0, np.int64)  # the first and last stamps of each second
+        self._frames = self._stamps = self._unsound = 0
+        self._deadline = math.inf
+        self._is_settled = False
         self.held: list[CaptureBatch] = []
-        self.deadline: float | None = None  # of the hold on a live source
-        self.is_settled = self.found_gps = self.suspects_gps = False
+        self.found_gps = self.suspects_gps = False
         self.damaged = 0  # stamps that are no times, among those that were read again as GPS
-
-    def take(self, batch: CaptureBatch) -> list[CaptureBatch]:
-        """Takes the result of every scan, and gives the batches that are ready."""
-        if self.is_settled:
-            return [batch]
-        status = self._scanner.first_status
-        unstated = status[1] if status else len(batch)
-        if batch._counter[:unstated].any():
-            self._stamps.append(batch._counter[:unstated][_is_counted(batch)[:unstated]])
-        self._frames += len(batch)
-        self.held += [batch] if len(batch) else []
-        is_gps = self._verdict(status[0] if status else None)
-        if is_gps:
-            self._retime(len(batch) - unstated, guessed=status is None)
-        if is_gps is not None or self._frames >= _MOST_JUDGED:
-            self.is_settled, self._stamps = True, []
-        if self._live and self.deadline is None and any(map(len, self._stamps)):
-            self.deadline = time.monotonic() + _LIVE_HOLD
-        return self.release() if self.is_late or not any(map(len, self._stamps)) else []
 
     @property
     def is_late(self) -> bool:
-        return self.deadline is not None and time.monotonic() > self.deadline
+        return time.monotonic() > self._deadline
+
+    def take(self, batch: CaptureBatch) -> list[CaptureBatch]:
+        """Takes the result of every scan, and gives the batches that are ready."""
+        if self._is_settled:
+            return [batch]
+        stated, unstated = self._scanner.first_status or (None, len(batch))
+        if batch._counter[:unstated].any():
+            self._see(batch._counter[:unstated][_is_counted(batch)[:unstated]].view(np.int64))
+        self._frames += len(batch)
+        self.held += [batch] if len(batch) else []
+        if is_gps := self._verdict(stated):
+            self._retime(batch, unstated)
+            self._scanner.gps_times |= stated is None
+        self._is_settled = is_gps is not None or self._frames >= _MOST_JUDGED
+        if self._live and self._stamps:
+            self._deadline = min(self._deadline, time.monotonic() + _LIVE_HOLD)
+        return self.release() if self._is_settled or self.is_late or not self._stamps else []
 
     def release(self) -> list[CaptureBatch]:
         held, self.held = self.held, []
         return held
 
+    def _see(self, stamps: Array) -> None:
+        is_sound = _is_sound(stamps)
+        self._stamps += len(stamps)
+        self._unsound += len(stamps) - int(np.count_nonzero(is_sound))
+        stamps = np.concatenate([self._edges, stamps[is_sound]])
+        seconds, is_edge = stamps >> 30, np.ones(len(stamps), np.bool_)
+        is_edge[1:-1] = (seconds[1:-1] != seconds[:-2]) | (seconds[1:-1] != seconds[2:])
+        self._edges = stamps[is_edge][-_MOST_EDGES:]
+
     def _verdict(self, stated: bool | None) -> bool | None:
-        if stated is None and self._live and self._frames < self._next_test:
-            return None
-        self._next_test = self._frames + self._frames // 8
-        stamps = np.concatenate([np.empty(0, np.uint64), *self._stamps])
-        self._stamps, seconds = [stamps], gps_seconds(stamps)
-        is_sound, self.suspects_gps = ~np.isnan(seconds), False
-        if np.count_nonzero(~is_sound) > _DAMAGED_SHARE * len(stamps):
+        self.suspects_gps = False
+        if self._unsound > _DAMAGED_SHARE * self._stamps:
             return False
-        if stated is not None or not len(stamps):
+        if stated is not None or not self._stamps:
             return stated
-        lag = (time.time() - seconds[-1] + 43200) % 86400 - 43200
-        chance = chance_of_a_counter(stamps[is_sound])
+        # A live GPS stamp is the time of day, which a counter is only by chance.
+        lag = (time.time() - int(self._edges[-1] >> 30) + 43200) % 86400 - 43200
+        chance = chance_of_a_counter(self._edges)
         if chance < _SURE or (self._live and abs(lag) < _LIVE_LAG):
             return True
         self.suspects_gps = chance < _SUSPECT
         return None
 
-    def _retime(self, stated_frames: int, guessed: bool) -> None:
-        """All that are held but the last `stated_frames`, which came after a status record."""
+    def _retime(self, last: CaptureBatch, unstated: int) -> None:
+        """All that are held, but for the frames of the last scan that follow a status record."""
         for batch in self.held:
             chosen = _is_counted(batch)
-            if stated_frames and batch is self.held[-1]:
-                chosen[-stated_frames:] = False
-            batch.time[chosen] = seconds = gps_seconds(batch._counter[chosen])
+            chosen[unstated if batch is last else len(batch) :] = False
+            stamps = batch._counter[chosen].view(np.int64)
+            seconds = (stamps >> 30) + (stamps & (_WRAP - 1)) / 1e9
+            batch.time[chosen] = np.where(_is_sound(stamps), seconds, np.nan)
             batch._counter[chosen] = 0
-            self.damaged += int(np.isnan(seconds).sum())
-        self.found_gps = any(map(len, self._stamps))
-        self._scanner.gps_times |= guessed
+            self.damaged += int(np.count_nonzero(~_is_sound(stamps)))
+        self.found_gps = self._stamps > 0

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from .._backend import backend
 from .._backend.interface.scanning import DateOrder, TimeFormat
+from .findings import Times, hertz
 from .hints import Hints
 
 EPOCHS = 1e8, 5e9  # 1973 to 2128
@@ -37,16 +38,6 @@ class Column(NamedTuple):
     name: str  # empty where there is no header
     cells: list[bytes]  # a sample
     unit: str = ""  # from a row of units, or "moment" or "duration" from a Parquet type
-
-
-class Times(NamedTuple):
-    """One way to read times from a table."""
-
-    columns: tuple[int, ...] = ()  # none; one; or a date and a time, or seconds and a fraction
-    format: TimeFormat = TimeFormat()
-    clock: str | None = None  # as in Reading; None where they cannot be read
-    words: str = "none"
-    guess: str = ""
 
 
 def label(columns: list[Column], index: int) -> str:
@@ -143,10 +134,6 @@ def described(format: TimeFormat, sample: bytes, seconds: float) -> tuple[str | 
         return "epoch", "dates and times"
     unit = next((name for r, name in _UNITS.values() if r == rate), f"ticks of {hertz(rate)}")
     return ("epoch", f"{unit} since 1970") if is_epoch else ("seconds", unit)
-
-
-def hertz(rate: float) -> str:
-    return f"{rate / 1e6:g} MHz" if rate >= 1e6 else f"{rate:g} Hz"
 
 
 def number_format(column: Column, hints: Hints) -> TimeFormat:

@@ -1,11 +1,7 @@
-/* Beast binary: the byte 1A, a type, and a body in which every 1A is written twice. */
-#include "scan.h"
+/* Beast records of every kind, sound or not. */
+#include "beast.h"
 
 enum {
-    ESCAPE = 0x1A,
-    MODE_AC = 0x31,
-    SHORT_FRAME = 0x32,
-    LONG_FRAME = 0x33,
     RADARCAPE_STATUS = 0x34,
     RADARCAPE_POSITION = 0x35,
     RECEIVER_ID = 0xE3,
@@ -15,7 +11,6 @@ enum {
     UAT = 0xEC,
     COMMAND = 'W',
     PING = 'P',
-    STAMP_BYTES = 7, /* the time and the signal */
     LONGEST_UUID = 36,
     LONGEST_BODY = STAMP_BYTES + 552,
     LONGEST_TEXT = 4096,
@@ -119,7 +114,7 @@ static void take_record(scanner *s, uint8_t type, const uint8_t *body, uint64_t 
         uint64_t counter = load_be64(body) >> 16;
         if (is_bad_stamp(s, counter))
             note(s, NOTE_BAD_TIME, place);
-        emit(s, data, body_size(type) - STAMP_BYTES, stamp_of(s, counter, data[-1]));
+        emit(s, data, body_size(type) - STAMP_BYTES, (stamp){0, counter, data[-1]});
     } else if (type == MODE_AC) {
         note(s, load_be64(body) || body[8] ? NOTE_MODE_AC : NOTE_KEEP_ALIVE, place);
     } else if (type == UAT || type == UAT_TEXT) {
@@ -135,46 +130,6 @@ static void take_record(scanner *s, uint8_t type, const uint8_t *body, uint64_t 
     }
 }
 
-/* Has a top bit set in some byte if and only if one of the eight is 1A. */
-INLINE uint64_t escape_marks(uint64_t bytes)
-{
-    const uint64_t ones = 0x0101010101010101u;
-    return ((bytes ^ ESCAPE * ones) - ones) & ~bytes;
-}
-
-/* Takes Mode S records that hold no 1A, as over nine in ten do, with no branch on
- * their length. Gives the place of the first other thing. */
-static const uint8_t *take_plain_records(scanner *s, const uint8_t *p, const uint8_t *end)
-{
-    enum { SHORT_RECORD = 2 + STAMP_BYTES + SHORT_BYTES, LONG_RECORD = SHORT_RECORD + SHORT_BYTES };
-    uint8_t *row = s->frames + s->count * LONG_BYTES, *signal = s->signal;
-    uint64_t *counter = s->counter;
-    size_t count = s->count;
-    for (; end - p >= LONG_RECORD; count++, row += LONG_BYTES) {
-        size_t is_long = (size_t)p[1] - SHORT_FRAME;
-        if (UNLIKELY(p[0] != ESCAPE || is_long > 1))
-            break;
-        const uint8_t *next = p + SHORT_RECORD + is_long * SHORT_BYTES;
-        uint64_t ticks = load_be64(p + 2), middle, tail;
-        memcpy(&middle, p + SHORT_RECORD - 8, 8);
-        memcpy(&tail, next - 8, 8);
-        uint64_t marks = escape_marks(ticks) | escape_marks(middle) | escape_marks(tail);
-        if (UNLIKELY((marks & 0x8080808080808080u) || (size_t)(p[9] >> 7) > is_long ||
-                     is_bad_stamp(s, ticks >> 16)))
-            break;
-        tail &= 0 - (uint64_t)is_long;
-        memcpy(row + LONG_BYTES - 8, &tail, 8);
-        memcpy(row, p + 9, 4);
-        memcpy(row + 3, p + 12, 4);
-        signal[count] = (uint8_t)(ticks >> 8);
-        counter[count] = ticks >> 16;
-        p = next;
-    }
-    s->adrift &= count == s->count;
-    s->count = count;
-    return p;
-}
-
 /* One fault is counted for each stretch between whole records. */
 static void go_adrift(scanner *s, uint64_t place)
 {
@@ -188,17 +143,17 @@ size_t modescrc_scan_beast(scanner *s, const modescrc_kernel *kernel, const uint
 {
     const uint8_t *p = data, *end = data + size, *next;
     uint8_t body[LONGEST_BODY];
-    for (;;) {
-        size_t first = s->count;
-        p = take_plain_records(s, p, end);
-        modescrc_time_counters(s, kernel, first);
-        if (p == end)
-            break;
+    size_t timed = s->count; /* rows get their times in runs, until the clock changes */
+    while ((p = modescrc_take_beast_frames(s, kernel, p, end)) < end) {
         uint64_t place = s->position + (uint64_t)(p - data);
         enum outcome outcome = *p == ESCAPE ? read_record(p, end, last, body, &next) : NOT_A_RECORD;
         if (outcome == NEEDS_MORE)
             break;
         if (outcome == WHOLE) {
+            if (p[1] == RADARCAPE_STATUS || p[1] == WALL_CLOCK) {
+                modescrc_time_counters(s, kernel, timed);
+                timed = s->count;
+            }
             take_record(s, p[1], body, place);
             s->adrift = false;
         } else if (outcome == CUT) {
@@ -219,6 +174,7 @@ size_t modescrc_scan_beast(scanner *s, const modescrc_kernel *kernel, const uint
         }
         p = next;
     }
+    modescrc_time_counters(s, kernel, timed);
     s->position += (uint64_t)(p - data);
     return (size_t)(p - data);
 }

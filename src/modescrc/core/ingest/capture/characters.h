@@ -13,20 +13,18 @@ INLINE size_t size_of(text t)
     return (size_t)(t.end - t.start);
 }
 
-/* One test for any set of characters from ' ' to '_'. */
-#define SIGN(c) ((uint64_t)1 << ((c) - ' '))
-INLINE bool is_among(uint8_t c, uint64_t signs)
-{
-    return (unsigned)(c - ' ') < 64 && signs >> (c - ' ') & 1;
-}
+/* Each of the first three includes those before it. */
+enum { BLANK = 1, WRAPPING = 2, SEPARATOR = 4, MARKER = 8, NOT_HEX = 16, COLON = 32 };
+extern const uint8_t modescrc_classes[256];
 
-/* Beyond ASCII, this sheds byte-order marks and no-break spaces in any encoding. */
-INLINE bool is_blank(uint8_t c) { return c <= ' ' || c >= 0x7F; }
-INLINE bool is_wrapping(uint8_t c) { return is_blank(c) || c == '"' || c == '\'' || c == '='; }
-INLINE bool is_separator(uint8_t c) { return is_wrapping(c) || c == ',' || c == ';' || c == '|'; }
+INLINE bool is_blank(uint8_t c) { return modescrc_classes[c] & BLANK; }
+INLINE bool is_wrapping(uint8_t c) { return modescrc_classes[c] & WRAPPING; }
+INLINE bool is_separator(uint8_t c) { return modescrc_classes[c] & SEPARATOR; }
 INLINE bool is_digit(uint8_t c) { return c >= '0' && c <= '9'; }
 INLINE bool is_letter(uint8_t c) { return (c | 0x20) >= 'a' && (c | 0x20) <= 'z'; }
-INLINE bool is_marker(uint8_t c) { return is_among(c, SIGN('*') | SIGN('@') | SIGN('%') | SIGN('<')); }
+INLINE bool is_marker(uint8_t c) { return modescrc_classes[c] & MARKER; }
+INLINE bool is_time_separator(uint8_t c) { return is_separator(c) || c == '@'; }
+INLINE bool ends_time(uint8_t c) { return is_time_separator(c) || c == ':' || c == '-' || c == '>'; }
 
 INLINE text trim_start(text t, bool (*unwanted)(uint8_t))
 {
@@ -43,7 +41,7 @@ INLINE text trim(text t, bool (*unwanted)(uint8_t))
     return t;
 }
 
-/* These two give the end of the text if there is none. */
+/* Each `find` gives the end of the text if there is none. */
 INLINE const uint8_t *find(text t, bool (*wanted)(uint8_t))
 {
     while (t.start < t.end && !wanted(*t.start))
@@ -51,10 +49,46 @@ INLINE const uint8_t *find(text t, bool (*wanted)(uint8_t))
     return t.start;
 }
 
+/* Frames are written in sevens, so this passes over one with few branches. */
+INLINE bool any_of_seven(const uint8_t *p, int classes)
+{
+    int seen = 0;
+    for (int i = 0; i < 7; i++)
+        seen |= modescrc_classes[p[i]];
+    return seen & classes;
+}
+
+INLINE const uint8_t *find_class(text t, int classes)
+{
+    while (size_of(t) >= 7 && !any_of_seven(t.start, classes))
+        t.start += 7;
+    while (size_of(t) && !(modescrc_classes[*t.start] & classes))
+        t.start++;
+    return t.start;
+}
+
+INLINE const uint8_t *find_marker(text t)
+{
+    return find_class(t, MARKER);
+}
+
 INLINE const uint8_t *find_byte(text t, uint8_t wanted)
 {
     const uint8_t *found = size_of(t) ? memchr(t.start, wanted, size_of(t)) : NULL;
     return found ? found : t.end;
+}
+
+/* The place of the lowest bit that is set; one must be. */
+INLINE unsigned lowest_bit(uint64_t bits)
+{
+#ifdef __GNUC__
+    return (unsigned)__builtin_ctzll(bits);
+#else
+    unsigned place = 0;
+    while (!(bits >> place & 1))
+        place++;
+    return place;
+#endif
 }
 
 INLINE bool starts_with(text t, const char *prefix)

@@ -1,4 +1,4 @@
-/* Finds the wanted values in a table's row or a JSON object. Part of rows.c. */
+/* Finds the wanted values in a table's row, a JSON object or a log's line. Part of rows.c. */
 #ifndef MODESCRC_FIELDS_H
 #define MODESCRC_FIELDS_H
 
@@ -45,9 +45,15 @@ INLINE void find_in_table(const scanner *s, text line, int roles, text *found)
 /* `p` is at an opening quote; gives the closing one, or `end`. */
 INLINE const uint8_t *string_end(const uint8_t *p, const uint8_t *end)
 {
-    for (p++; p < end && *p != '"'; p++)
-        p += *p == '\\' && p + 1 < end;
-    return p;
+    for (;;) {
+        if ((p = find_byte((text){p + 1, end}, '"')) == end)
+            return end;
+        const uint8_t *slashes = p;
+        while (slashes[-1] == '\\')
+            slashes--;
+        if ((p - slashes) % 2 == 0)
+            return p;
+    }
 }
 
 INLINE bool is_key(text name, text key)
@@ -94,6 +100,28 @@ INLINE void find_in_json(const scanner *s, text line, int roles, text *found)
     }
 }
 
+/* Only the commonest lines of a log: a time, and then FRAME or *FRAME; to end the line.
+ * line.c has the rules for all others, and would read these the same. */
+INLINE void find_in_log(const scanner *s, text line, text *found)
+{
+    if (size_of(line) < 2 * SHORT_BYTES + 4 || !(is_digit(*line.start) || *line.start == '['))
+        return;
+    line.end -= line.end[-1] == '\r';
+    const bool is_avr = line.end[-1] == ';';
+    const uint8_t *stop = line.end - is_avr, *before = stop - 2 * SHORT_BYTES - 1;
+    if (!(modescrc_classes[*before] & NOT_HEX) && before - line.start > 2 * SHORT_BYTES)
+        before -= 2 * SHORT_BYTES;
+    text time = {line.start, before}, frame = {before + 1, stop};
+    if (is_avr ? *before != '*' : !is_separator(*before) || s->syntax == SYNTAX_CONSOLE)
+        return;
+    if (find_marker(time) < time.end || modescrc_classes[*frame.start] & NOT_HEX)
+        return;
+    while (ends_time(time.end[-1]))
+        time.end--;
+    found[ROLE_FRAME] = frame;
+    found[ROLE_TIME] = time;
+}
+
 /* The values of the first `roles` roles, as they are written. Any may be empty. */
 INLINE void find_fields(const scanner *s, text line, int roles, text *found)
 {
@@ -101,8 +129,10 @@ INLINE void find_fields(const scanner *s, text line, int roles, text *found)
         found[role] = no_text;
     if (s->syntax == SYNTAX_JSON)
         find_in_json(s, line, roles, found);
-    else
+    else if (s->syntax == SYNTAX_TABLE)
         find_in_table(s, line, roles, found);
+    else
+        find_in_log(s, line, found);
 }
 
 #endif

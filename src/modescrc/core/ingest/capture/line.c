@@ -2,12 +2,10 @@
 #include "../../parity/hex_digits.h"
 #include "scan.h"
 
-INLINE bool is_time_separator(uint8_t c) { return is_separator(c) || c == '@'; }
-INLINE bool ends_time(uint8_t c) { return is_time_separator(c) || c == ':' || c == '-' || c == '>'; }
 INLINE bool is_tag_letter(uint8_t c) { return (c >= 'A' && c <= 'Z') || c == '_' || c == '/'; }
 
 /* ADSBee starts each record with a tag, such as #MDS*. Any other # starts a comment. */
-static bool is_comment(text content)
+INLINE bool is_comment(text content)
 {
     if (!starts_with(content, "#"))
         return false;
@@ -15,7 +13,7 @@ static bool is_comment(text content)
     return rest.start - content.start < 4 || !starts_with(rest, "*");
 }
 
-static double parse_prefix(const scanner *s, text t)
+INLINE double parse_prefix(const scanner *s, text t)
 {
     while (size_of(t) && ends_time(t.end[-1]))
         t.end--;
@@ -49,7 +47,7 @@ static enum note take_marked(scanner *s, text line, const uint8_t *marker, bool 
 {
     text before = trim((text){line.start, marker}, is_time_separator);
     /* A frame before the marker would be lost unseen. */
-    if (find(before, is_marker) < before.end)
+    if (find_marker(before) < before.end)
         return NOTE_NO_FRAME;
     if (starts_with(before, "#UAT"))
         return NOTE_UAT;
@@ -64,9 +62,11 @@ static enum note take_marked(scanner *s, text line, const uint8_t *marker, bool 
 }
 
 /* The last word, or all the bytes of a frame that has spaces between them. */
-static text last_word(text line)
+INLINE text last_word(text line)
 {
     text word = {line.end, line.end};
+    while (word.start - line.start >= 7 && !any_of_seven(word.start - 7, SEPARATOR))
+        word.start -= 7;
     while (word.start > line.start && !is_separator(word.start[-1]))
         word.start--;
     if (size_of(word) == 2)
@@ -100,12 +100,13 @@ static void look_for_late_time(scanner *s, text t)
     }
 }
 
-/* `t` starts with something other than a separator. */
-static void take_record(scanner *s, text t, bool is_first)
+/* `t` starts with something other than a separator, and `marker` is its first, or its end. */
+INLINE void take_record(scanner *s, text t, const uint8_t *marker, bool is_first)
 {
-    const uint8_t *marker = find_byte(t, '*');
-    if (marker == t.end)
-        marker = *t.start == ':' ? t.start : find(t, is_marker);
+    if (marker < t.end && *marker != '*') { /* any other may belong to a time */
+        const uint8_t *star = find_byte((text){marker, t.end}, '*');
+        marker = star < t.end ? star : marker;
+    }
     enum note outcome = NOTE_TEXT;
     bool is_prose = s->syntax == SYNTAX_CONSOLE && marker > t.start;
     if (marker < t.end && !is_comment(t))
@@ -125,15 +126,16 @@ static void take_record(scanner *s, text t, bool is_first)
 
 /* Where the first record ends, if another follows it; else NULL. More text after `t` never
  * changes a place that has been found. */
-static const uint8_t *end_of_first_record(text t)
+INLINE const uint8_t *end_of_first_record(text t, const uint8_t *marker)
 {
-    const uint8_t *marker = *t.start == ':' ? t.start : find(t, is_marker);
     if (marker == t.end || is_comment(t))
         return NULL;
-    const uint8_t *stop = marker + 1 + count_hex_digits(marker + 1, t.end);
+    const uint8_t *stop = find_class((text){marker + 1, t.end}, NOT_HEX);
     if (*marker == '*' && stop > marker + 1 && stop < t.end && *stop == '*')
         return stop; /* it lost its semicolon */
-    if ((stop = find_byte((text){stop, t.end}, ';')) == t.end)
+    if (stop < t.end && *stop != ';')
+        stop = find_byte((text){stop, t.end}, ';');
+    if (t.end - stop < 2 || find_class((text){stop, t.end}, MARKER | COLON) == t.end)
         return NULL;
     stop = modescrc_trailer_end((text){stop, t.end});
     text rest = trim_start((text){stop, t.end}, is_separator);
@@ -150,14 +152,15 @@ static const uint8_t *take_records(scanner *s, text line, bool is_whole)
 {
     for (;;) {
         text t = trim_start(line, is_separator);
-        const uint8_t *stop = size_of(t) ? end_of_first_record(t) : NULL;
+        const uint8_t *marker = starts_with(t, ":") ? t.start : find_marker(t);
+        const uint8_t *stop = end_of_first_record(t, marker);
         if (!stop && !is_whole)
             return line.start;
         bool is_first = !s->inside_line;
         if (is_first)
             start_line(s);
         s->inside_line = stop != NULL;
-        take_record(s, (text){t.start, stop ? stop : t.end}, is_first);
+        take_record(s, (text){t.start, stop ? stop : t.end}, marker, is_first);
         if (!stop)
             return line.end;
         line.start = stop;

@@ -1,4 +1,4 @@
-/* Rows of tables, from lines of text or from columns. Runs of rows whose frames are bare hex
+/* Rows of tables, from lines of text or from columns. Runs of rows whose frames are plain hex
  * go to the kernel in blocks. Loops take the number of roles as a constant, so that a plain
  * table pays nothing for the roles that it lacks. */
 #include "fields.h"
@@ -86,11 +86,13 @@ typedef struct {
     uint8_t is_long[BLOCK_ROWS];
 } row_block;
 
-/* False unless the frame has the size of bare hex, and the time is sound or missing. */
+/* False unless the frame has the size of bare hex or plain AVR, and the time is sound or missing. */
 INLINE bool add_row(scanner *s, row_block *block, size_t i, const text *found, int roles,
                     const uint8_t *end)
 {
     text frame = trim(found[ROLE_FRAME], is_wrapping);
+    if (size_of(frame) > 2 && *frame.start == '*' && frame.end[-1] == ';')
+        frame = (text){frame.start + 1, frame.end - 1};
     size_t longer = size_of(frame) == 2 * LONG_BYTES;
     double time;
     if (size_of(frame) != (longer + 1) * 2 * SHORT_BYTES ||

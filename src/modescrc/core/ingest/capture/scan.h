@@ -116,12 +116,26 @@ const uint8_t *modescrc_trailer_end(text t);
 
 /* A row of a table or a JSON object, whatever it holds. */
 void modescrc_take_row(scanner *s, text line, bool is_comment);
-/* Up to `limit` rows whose frames are bare hex. Gives the place after them. */
+/* Up to `limit` rows, or lines of a log, whose frames are plain hex. Gives the place after them. */
 const uint8_t *modescrc_take_rows(scanner *s, const modescrc_kernel *kernel, const uint8_t *p,
                                   const uint8_t *end, size_t limit);
 
 /* Gives the rows from `first` on, which have their counters, their times. */
 void modescrc_time_counters(scanner *s, const modescrc_kernel *kernel, size_t first);
+
+/* `if_less` if byte < bound. Where each record starts depends on the one before, so this choice
+ * sets the pace of a scanner. As a branch it would be mispredicted half the time, and as
+ * arithmetic it takes twice as long as the conditional move that compilers will not promise. */
+INLINE const uint8_t *pick(uint8_t byte, uint8_t bound, const uint8_t *if_less,
+                           const uint8_t *otherwise)
+{
+#if defined(__x86_64__) && defined(__GNUC__)
+    __asm__("cmpb %b3, %b2; cmovb %1, %0" : "+r"(otherwise) : "r"(if_less), "q"(byte), "qi"(bound) : "cc");
+    return otherwise;
+#else
+    return otherwise + ((if_less - otherwise) & -(ptrdiff_t)(byte < bound));
+#endif
+}
 
 INLINE void note(scanner *s, enum note kind, uint64_t place)
 {

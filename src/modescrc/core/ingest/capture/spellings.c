@@ -4,7 +4,7 @@
 
 static const stamp no_stamp = {NAN, 0, 0};
 
-static uint64_t hex_number(const uint8_t *digits, size_t count)
+INLINE uint64_t hex_number(const uint8_t *digits, size_t count)
 {
     uint64_t value = 0;
     while (count--)
@@ -41,9 +41,10 @@ enum { AIRSPY_TRAILER = 17 };
 static bool is_airspy_trailer(text t)
 {
     const uint8_t *p = t.start;
-    return size_of(t) >= AIRSPY_TRAILER && count_hex_digits(p + 1, t.end) == 8 && p[9] == ';' &&
-           count_hex_digits(p + 10, t.end) == 2 && p[12] == ';' &&
-           count_hex_digits(p + 13, t.end) == 4;
+    uint8_t bytes[4];
+    return size_of(t) >= AIRSPY_TRAILER && p[9] == ';' && p[12] == ';' &&
+           decode_hex(p + 1, 4, bytes) && decode_hex(p + 10, 1, bytes) &&
+           decode_hex(p + 13, 2, bytes) && (size_of(t) == AIRSPY_TRAILER || !is_hex_digit(p[17]));
 }
 
 const uint8_t *modescrc_trailer_end(text t)
@@ -58,11 +59,11 @@ const uint8_t *modescrc_trailer_end(text t)
 }
 
 /* ADSBee's trailer is ";(SOURCE,DBM,QUALITY,COUNTER)", whose counter has 16 digits. */
-static stamp read_trailer(scanner *s, text t)
+INLINE stamp read_trailer(scanner *s, text t)
 {
     const uint8_t *p = t.start, *end = size_of(t) > 1 ? modescrc_trailer_end(t) : p;
     stamp at = no_stamp;
-    if (end - p >= 20 && p[1] == '(' && end[-18] == ',' && count_hex_digits(end - 17, end) == 16) {
+    if (end - p >= 20 && p[1] == '(' && end[-18] == ',' && find_class((text){end - 17, end}, NOT_HEX) == end - 1) {
         uint64_t ticks = hex_number(end - 17, 16);
         if (ticks)
             at.time = (double)ticks / (s->counter_rate ? s->counter_rate : ADSBEE_RATE);
@@ -79,10 +80,10 @@ static stamp read_trailer(scanner *s, text t)
 enum note modescrc_take_avr(scanner *s, text t, bool after_time)
 {
     uint8_t marker = *t.start++, frame[LONG_BYTES];
-    size_t count = count_hex_digits(t.start, t.end);
+    size_t count = (size_t)(find_class(t, NOT_HEX) - t.start);
     /* A spreadsheet takes the semicolon for a delimiter, and may quote what is before it. */
     text rest = trim((text){t.start + count, t.end}, is_wrapping);
-    if (size_of(rest) && (*rest.start != ';' || find(rest, is_marker) < rest.end))
+    if (size_of(rest) && (*rest.start != ';' || find_marker(rest) < rest.end))
         return NOTE_NO_FRAME;
 
     bool plain = marker == '*' || marker == ':' || (marker == '@' && after_time && count % 14 == 0);

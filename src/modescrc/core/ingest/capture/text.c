@@ -1,49 +1,78 @@
 /* Cuts text into lines. Runs of regular lines go to the kernel in blocks. */
 #include "scan.h"
 
-/* Takes up to a block of lines that all have the form of the first, and gives the
- * place after them. `marker` is the form's first character, or 0 for bare hex. */
+/* The counters of `count` lines, and for `<` their signals. Gives how many were sound. */
+INLINE size_t take_stamps(scanner *s, const modescrc_kernel *kernel, const uint8_t *const *frames,
+                          size_t count, size_t prefix)
+{
+    const bool has_signal = prefix > 13;
+    static const uint8_t all_short[BLOCK_ROWS] = {0};
+    const uint8_t *stamps[BLOCK_ROWS];
+    uint8_t rows[BLOCK_ROWS * LONG_BYTES], *signal = s->signal + s->count;
+    uint64_t *counter = s->counter + s->count;
+    for (size_t i = 0; i < count; i++)
+        stamps[i] = frames[i] - prefix + 1;
+    /* A counter's 12 digits and the two after them parse as a short frame would. */
+    size_t good = kernel->parse_hex(stamps, all_short, count, rows);
+    for (size_t i = 0; i < good; i++) {
+        uint64_t bytes = load_be64(rows + i * LONG_BYTES);
+        counter[i] = bytes >> 16;
+        if (has_signal)
+            signal[i] = (uint8_t)(bytes >> 8);
+    }
+    if (!has_signal)
+        memset(signal, 0, good);
+    for (size_t i = 0; s->gps_times && i < good; i++)
+        good = is_bad_stamp(s, counter[i]) ? i : good;
+    return good;
+}
+
+/* Takes up to a block of lines that all have the form and the ending of the first, and gives
+ * the place after them. `marker` is the form's first character, or 0 for bare hex. */
 INLINE const uint8_t *take_run(scanner *s, const modescrc_kernel *kernel, const uint8_t *p,
                                const uint8_t *end, size_t limit, uint8_t marker, size_t prefix)
 {
-    enum { LONGEST_LINE = 1 + 14 + 28 + 3 };
-    static const uint8_t all_short[BLOCK_ROWS] = {0};
-    const uint8_t *frames[BLOCK_ROWS + 1], *stamps[BLOCK_ROWS];
-    uint8_t is_long[BLOCK_ROWS], stamp_rows[BLOCK_ROWS * LONG_BYTES];
-    const bool has_stamp = prefix > 1;
+    enum { DIGITS = 2 * SHORT_BYTES, REACH = 15 + 2 * DIGITS + 3 + 15 };
+    const uint8_t *frames[BLOCK_ROWS];
+    uint8_t is_long[BLOCK_ROWS];
+    if (end - p < REACH)
+        return p;
+    /* A frame's first bit tells its length. After it come its semicolon and the newline. */
+    const uint8_t *frame = p + prefix;
+    const bool has_return = frame[(frame[0] < '8' ? DIGITS : 2 * DIGITS) + !!marker] == '\r';
+    uint32_t ending = has_return ? '\r' | '\n' << 8 : '\n', mask = has_return ? 0xFFFF : 0xFF;
+    ending = marker ? ending << 8 | ';' : ending;
+    mask = marker ? mask << 8 | 0xFF : mask;
+    const size_t gap = !!marker + has_return + 1u + prefix; /* from one frame to the next */
+
     size_t count = 0;
-    for (; count < limit && end - p >= LONGEST_LINE && (!marker || *p == marker); count++) {
-        const uint8_t *frame = p + prefix;
-        size_t longer = marker ? frame[14] != ';' : frame[14] > ' ';
-        const uint8_t *after = frame + 14 + 14 * longer;
-        if (UNLIKELY(marker && *after++ != ';'))
-            break;
-        if (*after != '\n' && !(*after++ == '\r' && *after == '\n'))
+    for (end -= REACH - prefix; count < limit && frame <= end; count++) {
+        const uint8_t *next = pick(*frame, '8', frame + gap + DIGITS, frame + gap + 2 * DIGITS);
+        if (UNLIKELY((marker && *(frame - prefix) != marker) ||
+                     (load_le32(next - gap) & mask) != ending))
             break;
         frames[count] = frame;
-        is_long[count] = (uint8_t)longer;
-        if (has_stamp)
-            stamps[count] = p + 1;
-        p = after + 1;
+        is_long[count] = *frame >= '8';
+        frame = next;
     }
+    if (!count)
+        return p;
 
-    /* A counter's 12 digits and the two after them parse as a short frame would. */
-    size_t good = has_stamp ? kernel->parse_hex(stamps, all_short, count, stamp_rows) : count;
-    good = kernel->parse_hex(frames, is_long, good, s->frames + s->count * LONG_BYTES);
     const size_t first = s->count;
-    uint64_t *counter = s->counter + first;
-    uint8_t *signal = s->signal + first;
-    for (size_t i = 0; i < good; i++) {
-        uint64_t ticks = has_stamp ? load_be64(stamp_rows + i * LONG_BYTES) : 0;
-        counter[i] = ticks >> 16;
-        signal[i] = marker == '<' ? (uint8_t)(ticks >> 8) : 0;
-    }
-    for (size_t i = 0; has_stamp && s->gps_times && i < good; i++)
-        good = is_bad_stamp(s, counter[i]) ? i : good;
+    size_t good = prefix > 1 ? take_stamps(s, kernel, frames, count, prefix) : count;
+    good = kernel->parse_hex(frames, is_long, good, s->frames + first * LONG_BYTES);
     s->count += good;
     s->position += good;
-    modescrc_time_counters(s, kernel, first);
-    return good < count ? frames[good] - prefix : p;
+    if (prefix > 1) {
+        modescrc_time_counters(s, kernel, first);
+    } else {
+        double *time = s->time + first;
+        for (size_t i = 0; i < good; i++)
+            time[i] = NAN;
+        memset(s->counter + first, 0, good * sizeof *s->counter);
+        memset(s->signal + first, 0, good);
+    }
+    return (good < count ? frames[good] : frame) - prefix;
 }
 
 static const uint8_t *take_regular_lines(scanner *s, const modescrc_kernel *kernel,
@@ -55,8 +84,10 @@ static const uint8_t *take_regular_lines(scanner *s, const modescrc_kernel *kern
     case '*': return take_run(s, kernel, p, end, limit, '*', 1);
     case '@': return take_run(s, kernel, p, end, limit, '@', 13);
     case '<': return take_run(s, kernel, p, end, limit, '<', 15);
-    default: return s->syntax == SYNTAX_BARE ? take_run(s, kernel, p, end, limit, 0, 0) : p;
+    default: break;
     }
+    return s->syntax == SYNTAX_BARE ? take_run(s, kernel, p, end, limit, 0, 0)
+           : is_digit(*p) || *p == '[' ? modescrc_take_rows(s, kernel, p, end, limit) : p;
 }
 
 static void hold_last_frame(scanner *s)

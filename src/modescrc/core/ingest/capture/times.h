@@ -12,13 +12,13 @@
 /* Zero is no time; FF004D4C41xx marks multilaterated frames, and all ones a made-up one. */
 INLINE bool is_time(uint64_t counter)
 {
-    return counter - 1 < 0xFFFFFFFFFFFEu && counter >> 8 != 0xFF004D4C41u;
+    return (counter != 0) & (counter != 0xFFFFFFFFFFFFu) & (counter >> 8 != 0xFF004D4C41u);
 }
 
 /* 18 bits of seconds since midnight, which may be a leap second, then 30 of nanoseconds. */
 INLINE bool is_gps_stamp(uint64_t counter)
 {
-    return counter >> 30 <= 86400 && (counter & 0x3FFFFFFF) < 1000000000;
+    return ((int64_t)(counter >> 30) <= 86400) & ((int64_t)(counter & 0x3FFFFFFF) < 1000000000);
 }
 
 INLINE double gps_seconds(uint64_t counter)
