@@ -10,13 +10,12 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from reading import FRAMES, HEARD, gather, load
 
 import modescrc as mc
 from modescrc.capture.frame_writers import as_avr, as_beast, counters
 from support import SQUITTER
 
-HEARD = mc.simulate.traffic(40)
-FRAMES = mc.to_hex(HEARD.frames).tolist()
 TIMES = [1714114801.25 + second for second in range(40)]
 BEAST = as_beast(HEARD.frames, counters(HEARD.time), np.full(40, 0x1A, np.uint8))
 
@@ -24,18 +23,6 @@ BEAST = as_beast(HEARD.frames, counters(HEARD.time), np.full(40, 0x1A, np.uint8)
 def lines(form, heading=""):
     rows = (form.format(f=f, t=t, i=i) for i, (f, t) in enumerate(zip(FRAMES, TIMES, strict=True)))
     return heading + "\n".join(rows) + "\n"
-
-
-def load(data, **options):
-    source = io.BytesIO(data.encode() if isinstance(data, str) else data)
-    return gather(mc.read(source, **options))
-
-
-def gather(capture):
-    batches = list(capture)
-    frames = [frame for batch in batches for frame in mc.to_hex(batch.frames).tolist()]
-    times = [None if t != t else t for batch in batches for t in batch.time.tolist()]
-    return frames, times, capture
 
 
 CLEAN = {
@@ -55,6 +42,16 @@ CLEAN = {
     "tsv": lines("{t}\tsome words, here\t{f}"),
     "semicolons and decimal commas": lines("{t};-3.5;{f}").replace(".", ","),
     "quoted delimiters": lines('"a, ""b"", c",{t}, {f} '),
+    "csv that ends avr with a time": lines("*{f};{t}"),
+    "avr, then a time": lines("*{f}; {t}"),
+    "a word, a time and avr": lines("rx1 {t} *{f};"),
+    "bracketed": lines("[{t}] *{f};"),
+    "two to a line": lines("*{f};").replace(";\n*8", "; *8"),
+    "spaced bytes": "".join(bytes.fromhex(f).hex(" ") + "\n" for f in FRAMES),
+    "binary digits": "".join(f"{int(f, 16):0{4 * len(f)}b}\n" for f in FRAMES),
+    "beast in a cell": "".join(
+        f"{i},1a3{len(f) // 14 + 1}{0:014}{f}\n" for i, f in enumerate(FRAMES)
+    ),
     "gr-air-modes": lines("{f} 000000 0.0123 {t}"),
     "jsonl": lines('{{"meta": {{"frame": "x"}}, "rawmsg": "{f}", "timestamp": {t}}}'),
     "console": lines("*{f};\nCRC: 000000\n  MB: 58C382D690C8AC\n", "Gain: 49.6\n"),

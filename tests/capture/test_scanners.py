@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from reading import beast, record
 
 import modescrc as mc
 from modescrc._backend import backend
@@ -29,15 +30,6 @@ LAYOUTS = [
 BEAST_LAYOUTS = [
     Layout(Syntax.BEAST, **more) for more in ({}, {"gps": True}, {"counter_rate": 1e6})
 ]
-
-
-def record(kind, body):
-    return bytes([0x1A, kind]) + body.replace(b"\x1a", b"\x1a\x1a")
-
-
-def beast(frame, counter=0, signal=0):
-    raw = bytes.fromhex(frame)
-    return record(0x32 + (len(raw) == 14), counter.to_bytes(6) + bytes([signal]) + raw)
 
 
 def scan(layout, data, cuts=()):
@@ -370,10 +362,48 @@ def test_cut_at_every_byte(compiled, records, text, layout):
 
 
 DATE_WORDS = pieces(
-    *"2023 14 11 1 02 00 20231114 123 Nov sept Tue days at T th x".split(), *" ,./-_:"
+    *[
+        "2023",
+        "14",
+        "11",
+        "1",
+        "02",
+        "00",
+        "20231114",
+        "123",
+        "Nov",
+        "sept",
+        "Tue",
+        "days",
+        "at",
+        "T",
+        "th",
+        "x",
+    ],
+    *" ,./-_:",
 )
 CLOCKS = pieces("22:13:20", "1:02", "12:00:60", "00:30:00.25", "0:00:00,", "24:00", "221320", "")
-ENDINGS = pieces(*" ,PM,am,UTC,Z,CET,x,+01,-0530,+01:00,2023, (a),],250,1".split(","), " ", " ")
+ENDINGS = pieces(
+    *[
+        " ",
+        "PM",
+        "am",
+        "UTC",
+        "Z",
+        "CET",
+        "x",
+        "+01",
+        "-0530",
+        "+01:00",
+        "2023",
+        " (a)",
+        "]",
+        "250",
+        "1",
+    ],
+    " ",
+    " ",
+)
 
 
 @settings(max_examples=5 * settings.default.max_examples)

@@ -181,8 +181,8 @@ void exercise_scanners(size_t count)
         {2, "#MDS*%s;(1,-80,3,000000011E1A3000)\n"}, {3, "*%s;\nutc epoch: 17.5\n"},
         {2, "[Tue Nov 14 22:13:20 CET 2023] *%s;\n"}, {4, "14/11/2023,%s,1:13:20 PM\n"},
         {0x24, "1a32000047b452c050%s\n"}};
+    const size_t lines = smaller(count, INPUT_BYTES / 80);
     check_scanners(input, random_beast(count));
     for (size_t k = count % 3; k < sizeof captures / sizeof *captures; k += 3)
-        check_scanners(input,
-                       random_text(captures[k].layout, HEADER, captures[k].form, smaller(count, 400)));
+        check_scanners(input, random_text(captures[k].layout, HEADER, captures[k].form, lines));
 }

@@ -7,7 +7,8 @@ from typing import NamedTuple, TypeAlias
 Choice: TypeAlias = str | int | None
 Clock: TypeAlias = str | float | None  # "gps", "arrival", or ticks a second
 
-FORMATS = ("beast", "avr", "log", "console", "csv", "tsv", "jsonl", "parquet")
+TABLE_FORMATS, SAMPLE_FORMATS = ("csv", "tsv", "jsonl", "parquet"), ("cu8", "cs16", "cf32")
+FORMATS = ("beast", "avr", "log", "console", *TABLE_FORMATS, *SAMPLE_FORMATS)
 _ALIASES = {"json": "jsonl", "ndjson": "jsonl", "text": "log", "hex": "log", "raw": "avr"}
 _PREFIXES = {"": 1, "k": 1e3, "m": 1e6, "g": 1e9}
 
@@ -40,14 +41,14 @@ class Hints(NamedTuple):
         return (self.column, self.time_column, self.wanted) != (None, None, None)
 
 
-def checked_format(format: object) -> str | None:
+def _checked_format(format: object) -> str | None:
     name = _ALIASES.get(format.lower(), format.lower()) if isinstance(format, str) else None
     if format is not None and name not in FORMATS:
         raise ValueError(f"format must be one of {', '.join(FORMATS)}, not {format!r}")
     return name
 
 
-def checked_clock(clock: Clock) -> Clock:
+def _checked_clock(clock: Clock) -> Clock:
     text = str(clock).strip().lower()
     if clock is None or text in ("gps", "arrival"):
         return None if clock is None else text
@@ -56,3 +57,19 @@ def checked_clock(clock: Clock) -> Clock:
     if not 0 < rate < math.inf:
         raise ValueError(f"clock must be gps, arrival or a rate in Hz such as 12e6, not {clock!r}")
     return float(rate)
+
+
+def checked(hints: Hints, rate: float | str | None = None) -> Hints:
+    hints = hints._replace(format=_checked_format(hints.format), clock=_checked_clock(hints.clock))
+    if hints.format not in (None, *TABLE_FORMATS) and hints.needs_columns:
+        raise ValueError(f"the {hints.format} format has no columns to choose from")
+    if hints.format not in SAMPLE_FORMATS and rate is None:
+        return hints
+    from .samples import checked_rate
+
+    hints = hints._replace(rate=checked_rate(hints.format, rate))
+    if hints.stripped_parity:
+        raise ValueError("radio samples hold frames as they were sent, with no parity stripped")
+    if hints.clock not in (None, "arrival"):
+        raise ValueError("radio samples are timed by their rate, and take no clock but arrival")
+    return hints

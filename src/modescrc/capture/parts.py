@@ -14,9 +14,18 @@ from .._backend.interface.scanning import (
     Syntax,
     TimeOrigin,
 )
+from ..receiver import Receiver
 from .batches import CaptureBatch, batch_of
 from .detection import detect
-from .errors import LONGEST_LINE, CaptureError, is_hopeless, long_line, looks_like, unreadable
+from .errors import (
+    LONGEST_LINE,
+    CaptureError,
+    is_hopeless,
+    long_line,
+    looks_like,
+    samples_advice,
+    unreadable,
+)
 from .findings import Detected, hertz
 from .hints import Hints
 from .notes import Reading, Skipped, added, in_words
@@ -28,7 +37,7 @@ from .streams import Stream, as_utf8, decompressed
 if TYPE_CHECKING:
     from .parquet import ParquetReader
 
-_STEP = 1 << 19  # bytes scanned at a time
+STEP = 1 << 19  # bytes scanned at a time
 _FIRST_SAMPLE, _LAST_SAMPLE = 1 << 15, 2 * LONGEST_LINE + 2
 _LONGEST_RECORD = 64
 
@@ -107,7 +116,8 @@ class Part:
             return "counter", "the receiver's own counter"
         return ("epoch", "readsb's wall clock") if wall else (None, "none")
 
-    def batches(self) -> Iterator[CaptureBatch]:
+    def batches(self, receiver: Receiver | None = None) -> Iterator[CaptureBatch]:
+        """The receiver is for frames that cannot be found without one."""
         while True:
             for batch in self._judged(self._connection()):
                 self.frames += len(batch)
@@ -178,7 +188,7 @@ class Part:
             stream.readinto(bytearray(detected.cut_start))
             self._own_notes = added(self._own_notes, {"cut_record": Skipped(1, ["line 1"])})
         for text, gap_bytes, gap_lines in opening.pieces:
-            yield batch_of(scanner.scan(text, False)[1], scanner.rows)
+            yield batch_of(scanner.scan(text, True)[1], scanner.rows)
             is_binary = layout.syntax == Syntax.BEAST
             scanner.position += gap_bytes if is_binary else gap_lines[layout.newline]
 
@@ -192,14 +202,17 @@ class Part:
                 continue
             if detected := detect(sample, is_all, hints):
                 return detected
-            hopeless = hints.format is None and is_hopeless(sample)
-            if is_all and self.origin.reconnects and len(sample) < _LONGEST_RECORD:
+            hopeless = hints.format is None and (
+                is_hopeless(sample) or bool(samples_advice(sample))
+            )
+            comes_again = self.origin.reconnects and not stream.interrupted
+            if is_all and comes_again and len(sample) < _LONGEST_RECORD:
                 # The feed dropped inside its first record.
                 self._own_notes = added(self._own_notes, {"cut_record": Skipped(1, ["the start"])})
                 return None
             if hopeless or is_all or len(sample) >= _LAST_SAMPLE:
                 stream.raise_failure()
-                raise unreadable(sample)
+                raise unreadable(sample, self.origin.name)
             is_full = len(opening.ahead) == size
             size, least = min(8 * size, _LAST_SAMPLE) if is_full else size, len(opening.ahead) + 1
         return None
@@ -211,7 +224,7 @@ class Part:
                 raise long_line(scanner.position + 1)
             if stream.live and self._judge and self._judge.held and not self._more_comes(stream):
                 yield None
-            size = stream.readinto(buffer[held : held + _STEP])
+            size = stream.readinto(buffer[held : held + STEP])
             if not size and stream.interrupted:
                 held = 0  # the rest of the record was on its way
             held += size

@@ -6,9 +6,10 @@ import warnings
 from collections.abc import Generator, Iterator, Sequence
 from typing import TYPE_CHECKING, Self, cast
 
+from ..receiver import Receiver
 from .batches import CaptureBatch, RowBatch, restore_parity
 from .errors import CaptureError, CaptureWarning
-from .hints import Choice, Clock, Hints, Wanted, checked_clock, checked_format
+from .hints import Choice, Clock, Hints, Wanted, checked
 from .notes import NO_FAULTS, Reading, Skipped, added
 
 if TYPE_CHECKING:  # `import modescrc` does without these
@@ -22,7 +23,11 @@ def _opened(source: "Source", hints: Hints, reconnect: bool) -> "Part":
     from .parts import Part
     from .sources import open_source
 
-    return Part(open_source(source, reconnect), hints)
+    if hints.rate is None:
+        return Part(open_source(source, reconnect), hints)
+    from .recordings import Recording
+
+    return Recording(open_source(source, reconnect), hints)
 
 
 class Capture:
@@ -33,6 +38,7 @@ class Capture:
 
         self._hints, self._warn = hints, warn
         self._folder: Folder | None = None
+        self._receiver: Receiver | None = None  # judges what is found in samples
         if isinstance(source, str | os.PathLike) and source != "-" and os.path.isdir(source):
             self._folder = Folder(source)
             source = self._folder.files[0]
@@ -139,7 +145,7 @@ class Capture:
     def _read_part(self) -> Iterator[CaptureBatch]:
         part = self._now[0]
         try:
-            for batch in part.batches():
+            for batch in part.batches(self._receiver):
                 self._name_format(part)
                 if self._hints.stripped_parity:
                     restore_parity(batch.frames)
@@ -190,13 +196,6 @@ class Table(Capture):
         return self._now[0].unit
 
 
-def _checked(hints: Hints) -> Hints:
-    hints = hints._replace(format=checked_format(hints.format), clock=checked_clock(hints.clock))
-    if hints.format not in (None, "csv", "tsv", "jsonl", "parquet") and hints.needs_columns:
-        raise ValueError(f"the {hints.format} format has no columns to choose from")
-    return hints
-
-
 def read(
     source: "Source",
     format: str | None = None,
@@ -222,7 +221,7 @@ def read(
     CaptureWarning at the end that `warn=False` turns off.
     """
     hints = Hints(format, column, time_column, clock, stripped_parity=bool(stripped_parity))
-    return Capture(source, _checked(hints), reconnect, warn)
+    return Capture(source, checked(hints, rate), reconnect, warn)
 
 
 def read_table(
@@ -234,4 +233,4 @@ def read_table(
 ) -> Table:
     """Read every row of a table, with up to four more of its cells as text."""
     hints = Hints(format, column, time_column, wanted=(*wanted,))
-    return Table(source, _checked(hints), reconnect=False, warn=False)
+    return Table(source, checked(hints), reconnect=False, warn=False)

@@ -35,7 +35,12 @@ static size_t body_size(uint8_t type)
 
 static size_t uat_body_size(uint8_t kind)
 {
-    return kind == 's' ? STAMP_BYTES + 30 : kind == 'l' ? STAMP_BYTES + 48 : kind == 'u' ? LONGEST_BODY : 0;
+    switch (kind) {
+    case 's': return STAMP_BYTES + 30;
+    case 'l': return STAMP_BYTES + 48;
+    case 'u': return LONGEST_BODY;
+    default: return 0;
+    }
 }
 
 enum outcome { WHOLE, CUT, NOT_A_RECORD, NEEDS_MORE };

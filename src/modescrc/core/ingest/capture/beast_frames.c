@@ -94,7 +94,8 @@ TARGET("avx2") static inline uint32_t escapes_by_vector(const uint8_t *window)
     return (uint32_t)_mm256_movemask_epi8(_mm256_cmpeq_epi8(bytes, _mm256_set1_epi8(ESCAPE)));
 }
 
-TARGET("avx2") static const uint8_t *take_with_avx2(scanner *s, const uint8_t *p, const uint8_t *end)
+TARGET("avx2")
+static const uint8_t *take_with_avx2(scanner *s, const uint8_t *p, const uint8_t *end)
 {
     return s->gps_times ? take_frames(s, p, end, true, escapes_by_vector)
                         : take_frames(s, p, end, false, escapes_by_vector);

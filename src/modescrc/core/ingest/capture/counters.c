@@ -24,7 +24,8 @@ INLINE double exactly(uint64_t number)
 INLINE void time_run(scanner *s, size_t first, bool gps)
 {
     const double rate = s->counter_rate ? s->counter_rate : BEAST_RATE;
-    const uint64_t no_time = bits_of(NAN), otherwise = s->wall_clock ? bits_of(s->wall_clock) : no_time;
+    const uint64_t no_time = bits_of(NAN);
+    const uint64_t otherwise = s->wall_clock ? bits_of(s->wall_clock) : no_time;
     const uint64_t hidden = gps || rate != BEAST_RATE ? UINT64_MAX : 0;
     uint64_t *restrict counters = s->counter, any = 0, all = UINT64_MAX;
     double *restrict times = s->time;
@@ -42,7 +43,10 @@ INLINE void time_run(scanner *s, size_t first, bool gps)
         any |= counts;
         all &= counts;
     }
-    s->origins |= (any ? gps ? FROM_GPS : FROM_COUNTER : 0) | (!all && s->wall_clock ? FROM_WALL_CLOCK : 0);
+    if (any)
+        s->origins |= gps ? FROM_GPS : FROM_COUNTER;
+    if (!all && s->wall_clock)
+        s->origins |= FROM_WALL_CLOCK;
 }
 
 INLINE void time_any_run(scanner *s, size_t first)

@@ -86,7 +86,7 @@ typedef struct {
     uint8_t is_long[BLOCK_ROWS];
 } row_block;
 
-/* False unless the frame has the size of bare hex or plain AVR, and the time is sound or missing. */
+/* False unless the frame has the size of plain hex, and the time is sound or missing. */
 INLINE bool add_row(scanner *s, row_block *block, size_t i, const text *found, int roles,
                     const uint8_t *end)
 {

@@ -41,7 +41,7 @@ enum { PLACES_KEPT = 5, SMALLEST_RECORD = 14, MOST_CELLS = 4, CELL_BYTES = 32 };
 enum role { ROLE_FRAME, ROLE_TIME, ROLE_TIME_PART, ROLE_CELL, ROLES = ROLE_CELL + MOST_CELLS };
 
 /* Where times came from, as bits. */
-enum origin { FROM_COUNTER = 1, FROM_GPS = 2, FROM_WALL_CLOCK = 4, FROM_TEXT = 8, FROM_OWN_RATE = 16 };
+enum { FROM_COUNTER = 1, FROM_GPS = 2, FROM_WALL_CLOCK = 4, FROM_TEXT = 8, FROM_OWN_RATE = 16 };
 
 typedef struct {
     double time;
@@ -130,7 +130,10 @@ INLINE const uint8_t *pick(uint8_t byte, uint8_t bound, const uint8_t *if_less,
                            const uint8_t *otherwise)
 {
 #if defined(__x86_64__) && defined(__GNUC__)
-    __asm__("cmpb %b3, %b2; cmovb %1, %0" : "+r"(otherwise) : "r"(if_less), "q"(byte), "qi"(bound) : "cc");
+    __asm__("cmpb %b3, %b2; cmovb %1, %0"
+            : "+r"(otherwise)
+            : "r"(if_less), "q"(byte), "qi"(bound)
+            : "cc");
     return otherwise;
 #else
     return otherwise + ((if_less - otherwise) & -(ptrdiff_t)(byte < bound));

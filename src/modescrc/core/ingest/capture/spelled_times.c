@@ -131,7 +131,8 @@ static double days_of(const date_fields *date, enum date_order order)
         order = DAY_FIRST;
     if (order == DAY_FIRST)
         return modescrc_days_since_1970(year, second, first);
-    return order == MONTH_FIRST || second > 12 ? modescrc_days_since_1970(year, first, second) : NAN;
+    bool is_month_first = order == MONTH_FIRST || second > 12;
+    return is_month_first ? modescrc_days_since_1970(year, first, second) : NAN;
 }
 
 /* The hour is the first run of one or two digits that has a colon after it. */

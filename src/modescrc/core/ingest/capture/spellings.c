@@ -32,24 +32,26 @@ static enum note take_stamped(scanner *s, const uint8_t *frame, size_t size, uin
 
 INLINE bool decode_frame(const uint8_t *digits, size_t count, uint8_t *frame)
 {
-    return count == 2 * LONG_BYTES ? decode_hex(digits, LONG_BYTES, frame)
-                                   : count == 2 * SHORT_BYTES && decode_hex(digits, SHORT_BYTES, frame);
+    if (count == 2 * LONG_BYTES)
+        return decode_hex(digits, LONG_BYTES, frame);
+    return count == 2 * SHORT_BYTES && decode_hex(digits, SHORT_BYTES, frame);
 }
 
-/* ";COUNTER;CLOCK;SIGNAL" in 8, 2 and 4 digits, with the clock in units of 2 MHz. */
+/* ";COUNTER;CLOCK;SIGNAL" in 4, 1 and 2 bytes of hex, with the clock in units of 2 MHz. */
 enum { AIRSPY_TRAILER = 17 };
-static bool is_airspy_trailer(text t)
+INLINE bool decode_airspy_trailer(text t, uint8_t bytes[7])
 {
     const uint8_t *p = t.start;
-    uint8_t bytes[4];
     return size_of(t) >= AIRSPY_TRAILER && p[9] == ';' && p[12] == ';' &&
-           decode_hex(p + 1, 4, bytes) && decode_hex(p + 10, 1, bytes) &&
-           decode_hex(p + 13, 2, bytes) && (size_of(t) == AIRSPY_TRAILER || !is_hex_digit(p[17]));
+           decode_hex(p + 1, 4, bytes) && decode_hex(p + 10, 1, bytes + 4) &&
+           decode_hex(p + 13, 2, bytes + 5) &&
+           (size_of(t) == AIRSPY_TRAILER || !is_hex_digit(p[AIRSPY_TRAILER]));
 }
 
 const uint8_t *modescrc_trailer_end(text t)
 {
-    if (is_airspy_trailer(t))
+    uint8_t bytes[7];
+    if (decode_airspy_trailer(t, bytes))
         return t.start + AIRSPY_TRAILER;
     if (starts_with(t, ";("))
         for (const uint8_t *p = t.start; p < t.end && !is_marker(*p); p++)
@@ -58,19 +60,27 @@ const uint8_t *modescrc_trailer_end(text t)
     return t.start + 1;
 }
 
-/* ADSBee's trailer is ";(SOURCE,DBM,QUALITY,COUNTER)", whose counter has 16 digits. */
+/* ";(SOURCE,DBM,QUALITY,COUNTER)", whose counter has 16 digits. 0 if it is not there. */
+static uint64_t adsbee_counter(text t)
+{
+    enum { DIGITS = 16 };
+    const uint8_t *close = modescrc_trailer_end(t) - 1;
+    if (close - t.start < DIGITS + 3 || close[-DIGITS - 1] != ',' ||
+        count_hex_digits(close - DIGITS, close) != DIGITS)
+        return 0;
+    return hex_number(close - DIGITS, DIGITS);
+}
+
 INLINE stamp read_trailer(scanner *s, text t)
 {
-    const uint8_t *p = t.start, *end = size_of(t) > 1 ? modescrc_trailer_end(t) : p;
     stamp at = no_stamp;
-    if (end - p >= 20 && p[1] == '(' && end[-18] == ',' && find_class((text){end - 17, end}, NOT_HEX) == end - 1) {
-        uint64_t ticks = hex_number(end - 17, 16);
-        if (ticks)
-            at.time = (double)ticks / (s->counter_rate ? s->counter_rate : ADSBEE_RATE);
-    } else if (end - p == AIRSPY_TRAILER && p[1] != '(') {
-        if (hex_number(p + 10, 2))
-            at.time = (double)hex_number(p + 1, 8) / ((double)hex_number(p + 10, 2) * 2e6);
-        at.signal = (uint8_t)hex_number(p + 13, 2);
+    uint8_t bytes[7];
+    uint64_t ticks;
+    if (decode_airspy_trailer(t, bytes)) {
+        at.time = bytes[4] ? load_be32(bytes) / (bytes[4] * 2e6) : NAN;
+        at.signal = bytes[5];
+    } else if (starts_with(t, ";(") && (ticks = adsbee_counter(t)) != 0) {
+        at.time = (double)ticks / (s->counter_rate ? s->counter_rate : ADSBEE_RATE);
     }
     s->origins |= isnan(at.time) ? 0 : FROM_OWN_RATE;
     return at;

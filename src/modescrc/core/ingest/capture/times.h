@@ -33,7 +33,7 @@ enum date_order { EITHER_FIRST, DAY_FIRST, MONTH_FIRST };
 /* All zeros suits most logs. */
 typedef struct {
     double rate, origin; /* a number is origin + number / rate; with no rate, its size tells */
-    double part_rate;    /* the same for a second part; with none, the parts are a date and a time */
+    double part_rate;    /* the same for a second part; with none, it is a time of day */
     enum date_order order;
     bool gps; /* a number is a GPS stamp */
 } time_format;
