@@ -135,7 +135,7 @@ INLINE const uint8_t *end_of_first_record(text t, const uint8_t *marker)
         return stop; /* it lost its semicolon */
     if (stop < t.end && *stop != ';')
         stop = find_byte((text){stop, t.end}, ';');
-    if (t.end - stop < 2 || find_class((text){stop, t.end}, MARKER | COLON) == t.end)
+    if (t.end - stop < 2 || find_class((text){stop + 1, t.end}, MARKER | COLON) == t.end)
         return NULL;
     stop = modescrc_trailer_end((text){stop, t.end});
     text rest = trim_start((text){stop, t.end}, is_separator);

@@ -150,9 +150,11 @@ double modescrc_parse_time_parts(text first, text second, const time_format *for
 {
     uint8_t joined[96];
     size_t front = size_of(first), back = size_of(second);
+    if (!front || !back)
+        return NAN;
     if (format->part_rate)
         return modescrc_parse_time(first, format) + parse_number(second) / format->part_rate;
-    if (!front || !back || front + back >= sizeof joined)
+    if (front + back >= sizeof joined)
         return NAN;
     memcpy(joined, first.start, front);
     joined[front] = ' ';
