@@ -1,4 +1,7 @@
-"""`modescrc check` as a whole process: speed, memory, and the delay of a thin feed."""
+"""`modescrc check` as a whole process: speed, outputs, memory, and the delay of a thin feed.
+
+    python benchmarks/whole_process.py [files] [tables] [outputs] [memory] [feed]
+"""
 
 import compileall
 import json
@@ -24,6 +27,8 @@ ARROW = "import pyarrow.{0} as m, sys; m.read_{0}(sys.argv[1], m.ReadOptions(use
 PEAK = """import resource, subprocess, sys
 subprocess.run(sys.argv[1:], check=True)
 print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"""
+FILE_TARGET, OUTPUT_TARGET = 0.5, 0.4
+TABLES, RECORDS = ("csv", "jsonl", "parquet"), ("beast", "avr", "plain", "hex", "time-hex")
 
 
 def rendered(kind, heard, start):
@@ -42,11 +47,12 @@ def write(path, kind, count):
     with path.open("wb") as file:
         for piece in range(count // PIECE):
             file.write(rendered(kind, heard, piece * heard.time[-1]))
-    os.sync()
+        file.flush()
+        os.fsync(file.fileno())
 
 
-def megabytes(path, count):
-    said = subprocess.check_output([sys.executable, "-c", PEAK, *CHECK, path], text=True)
+def megabytes(count, *arguments):
+    said = subprocess.check_output([sys.executable, "-c", PEAK, *CHECK, *arguments], text=True)
     summary, kilobytes = said.splitlines()
     assert (json.loads(summary)["frames"], json.loads(summary)["skipped"]) == (count, 0)
     return int(kilobytes) / 1000
@@ -56,27 +62,64 @@ def process(*command):
     return lambda: subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
 
 
-def files(path, count=IN_MEMORY):
-    for kind in "beast", "avr", "avr with times", "csv", "json":
-        write(path, kind, count)
-        if kind in ("csv", "json"):
-            rival, call = "pyarrow", process(sys.executable, "-c", ARROW.format(kind), path)
-        else:
-            rival, call = "baseline", baseline(np.tile(mixed(PIECE).frames, (count // PIECE, 1)))
-        best = race({"check": process(*CHECK, path), rival: call}, 15)
+def against(rival, call, kind, path, target=""):
+    write(path, kind, IN_MEMORY)
+    best = race({"check": process(*CHECK, path), rival: call}, 6)
+    print(
+        f"{kind:15} {IN_MEMORY:,} frames in {best['check']:.2f} s, "
+        f"{IN_MEMORY / best['check'] / 1e6:.1f} million/s, "
+        f"{best[rival] / best['check']:.2f}x {rival}{target}, {megabytes(IN_MEMORY, path):.0f} MB",
+        flush=True,
+    )
+
+
+def files(path):
+    call = baseline(np.tile(mixed(PIECE).frames, (IN_MEMORY // PIECE, 1)))
+    for kind in "beast", "avr", "avr with times":
+        against("baseline", call, kind, path, f" (target {FILE_TARGET}x)")
+    print(f"start-up alone  {race({'': process(*CHECK[:4], '--help')}, 2)['']:.2f} s")
+
+
+def tables(path):
+    for kind in "csv", "json":
+        against("pyarrow", process(sys.executable, "-c", ARROW.format(kind), path), kind, path)
+
+
+def outputs(path, count=IN_MEMORY):
+    """Each run makes a new file. Removing the one before is not timed."""
+    write(path, "beast", count)
+    out, best, sizes = path.with_name("out"), {}, {}
+    for turn in range(3):
+        for kind in None, *TABLES, *RECORDS:
+            call = process(*CHECK, path, *("--output", out, "--output-format", kind) * bool(kind))
+            start = time.perf_counter()
+            call()
+            best[kind] = min(best.get(kind, np.inf), time.perf_counter() - start)
+            if kind and not turn:
+                sizes[kind] = out.stat().st_size
+                with mc.read(out) as written, mc.read(path) as given:
+                    first = next(given)
+                    kept = mc.Receiver().check(first.frames, first.time).accepted | (kind in TABLES)
+                    assert np.array_equal(next(written).frames[:999], first.frames[kept][:999])
+            out.unlink(missing_ok=True)
+    print(f"no output       {count:,} frames of Beast in {best[None]:.2f} s")
+    for kind, size in sizes.items():
+        target = f" (target {OUTPUT_TARGET}x)" * (kind in TABLES)
+        speed = f"{best[kind]:.2f} s, {best[None] / best[kind]:.2f}x no output{target}"
+        print(f"to {kind:12} {speed}, {size / count:.0f} bytes a frame", flush=True)
+
+
+def memory(path):
+    for count in IN_MEMORY, 10 * IN_MEMORY:
+        write(path, "beast", count)
+        to_parquet = "--output", os.devnull, "--output-format", "parquet"
         print(
-            f"{kind:15} {count:,} frames in {best['check']:.2f} s, "
-            f"{count / best['check'] / 1e6:.1f} million/s, "
-            f"{best[rival] / best['check']:.2f}x {rival}, "
-            f"{megabytes(path, count):.0f} MB",
-            flush=True,
+            f"beast           {count:,} frames, {megabytes(count, path):.0f} MB; "
+            f"{megabytes(count, path, *to_parquet):.0f} MB to Parquet"
         )
-    print(f"start-up alone  {race({'': process(*CHECK[:3], '--version')}, 3)['']:.2f} s")
-    write(path, "beast", 10 * IN_MEMORY)
-    print(f"beast           {10 * IN_MEMORY:,} frames, {megabytes(path, 10 * IN_MEMORY):.0f} MB")
 
 
-def feed():
+def feed(_):
     line, delays = b"*8D4840D6202CC371C32CE0576098;\n", []
     with socket.create_server(("127.0.0.1", 0)) as server:
         command = *CHECK, f"tcp://127.0.0.1:{server.getsockname()[1]}", "--no-reconnect", "-o", "-"
@@ -91,8 +134,10 @@ def feed():
     print(f"thin feed       first frame {delays[0]:.0f} ms, then at most {max(delays[1:]):.1f} ms")
 
 
+PARTS = {part.__name__: part for part in (feed, files, outputs, tables, memory)}
+
 if __name__ == "__main__":
     compileall.compile_dir(Path(mc.__file__).parent, quiet=1)  # as an install does
-    feed()
     with tempfile.TemporaryDirectory() as folder:
-        files(Path(folder, "capture"))
+        for name in sys.argv[1:] or PARTS:
+            PARTS[name](Path(folder, "capture"))
