@@ -1,6 +1,6 @@
 """`modescrc check` as a whole process: speed, outputs, memory, and the delay of a thin feed.
 
-    python benchmarks/whole_process.py [files] [tables] [outputs] [memory] [feed]
+python benchmarks/whole_process.py [files] [tables] [outputs] [memory] [feed]
 """
 
 import compileall

@@ -5,13 +5,16 @@ import gzip
 import json
 import os
 import sys
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
 
 import modescrc as mc
 from modescrc.cli import main
+from modescrc.cli.check import output
 from modescrc.cli.check.rates import Histogram
+from modescrc.cli.check.write_behind import WriteBehind
 from support import SQUITTER, altitude_reply, flipped
 
 REPLY, NOON = altitude_reply(0x4840D6), 1_714_132_800  # on 2024-04-26
@@ -149,10 +152,8 @@ def test_a_full_disk(check, format):
 
 
 def test_a_failure_on_the_writing_thread_ends_the_run(check, monkeypatch):
-    def write(*_):
-        raise OSError(errno.ENOSPC, "full")
-
-    monkeypatch.setattr("modescrc.capture.writers._Lines.write", write)
+    full = Mock(writelines=Mock(side_effect=OSError(errno.ENOSPC, "full")))
+    monkeypatch.setattr(output, "WriteBehind", lambda _: WriteBehind(full))
     assert "out.csv: No space left" in check("in -o out.csv", {"in": log(0)}, status=2)
     assert os.listdir() == ["in"]
 

@@ -71,6 +71,6 @@ def test_on_windows_a_closed_pipe_is_an_invalid_argument(
 
     (tmp_path / "in").write_text(SQUITTER)
     monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(Closed()))
-    monkeypatch.setattr("modescrc.cli.paths.sys", Mock(platform=platform, stdout=sys.stdout))
+    monkeypatch.setattr("modescrc.cli.os_errors.sys", Mock(platform=platform))
     assert main(["check", str(tmp_path / "in"), "-o", "-"]) == status
     assert bool(capsys.readouterr().err) == bool(status)

@@ -46,7 +46,7 @@ static const char *after_time(const char *text, double time)
 static void check_csv(const emitted_rows *rows, const char *text, const char *end)
 {
     for (size_t i = 0; i < rows->count; i++) {
-        char line[ROOM_FOR_A_ROW] = ",", *at = line + 1;
+        char line[ROOM_FOR_A_LINE] = ",", *at = line + 1;
         const uint8_t *frame = rows->frames + i * LONG_BYTES;
         for (int k = 0; k < (*frame < 0x80 ? 7 : 14); k++)
             at += sprintf(at, "%02X", frame[k]);
@@ -123,7 +123,7 @@ void check_emit(const uint8_t *data, size_t size)
         const uint8_t *first = NULL;
         size_t first_size = 0;
         EACH_KERNEL(rows.kernel) {
-            uint8_t *out = buffer(NULL, count * ROOM_FOR_A_ROW);
+            uint8_t *out = buffer(NULL, count * (form < 0 ? ROOM_FOR_A_LINE : ROOM_FOR_A_RECORD));
             size_t written = form < 0 ? modescrc_emit_table(&styles[form + 2], &rows, out)
                                       : modescrc_emit_records((enum record_form)form, &rows, out);
             CHECK(!first || (written == first_size && !memcmp(out, first, written)));

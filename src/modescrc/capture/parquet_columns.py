@@ -1,13 +1,12 @@
 """A receiver's results in Parquet's encodings. Most columns are dictionary indices as they are."""
 
 from collections.abc import Iterable, Iterator
-from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._backend import backend
-from .._backend.interface import INVALID, SHORT_BYTES, Array
+from .._backend.interface import INVALID, Array
 from .._backend.interface.emit import STATUS_NAMES, Form, Records, Rows
 from .thrift import varint
 
@@ -17,14 +16,10 @@ _HEX_DIGITS = np.frombuffer(b"0123456789ABCDEF", np.uint8)
 class Chunk(NamedTuple):
     """One column of one row group."""
 
-    present: "Array | None"  # None: no row is null
-    values: Iterable[Any]  # the bytes of those that are present, in pieces
-    size: int
+    pages: Iterable[tuple[int, list[Any]]]  # each one's number of rows, and its bytes in pieces
+    nulls: int = 0
     dictionary: "tuple[int, bytes] | None" = None  # its length, and its bytes
     limits: tuple[bytes, bytes] | None = None  # the least and greatest values
-
-    def nulls(self, count: int) -> int:
-        return 0 if self.present is None else count - int(np.count_nonzero(self.present))
 
 
 def _packed(values: Array, width: int) -> bytes:
@@ -40,13 +35,18 @@ def _packed(values: Array, width: int) -> bytes:
     return varint(groups << 1 | 1) + data.tobytes().ljust(groups * width, b"\0")
 
 
-def levels(present: "Array | None", count: int) -> bytes:
+def _levels(count: int, nulls: int = 0, present: "Array | None" = None) -> bytes:
     """What starts a page, and says which of its rows are null."""
-    if present is None or not present.any():
-        run = varint(count << 1) + bytes([present is None])
+    if present is None or nulls == count:
+        run = varint(count << 1) + bytes([not nulls])
     else:
         run = _packed(present, 1)
     return len(run).to_bytes(4, "little") + run
+
+
+def _one_page(values: int, present: "Array | None", *data: Any) -> Chunk:
+    count = values if present is None else len(present)
+    return Chunk([(count, [_levels(count, count - values, present), *data])], count - values)
 
 
 def _without_nulls(values: Array, present: Array) -> tuple[Array, "Array | None"]:
@@ -56,10 +56,10 @@ def _without_nulls(values: Array, present: Array) -> tuple[Array, "Array | None"
 
 def _indexed(indices: Array, present: "Array | None", length: int, entries: bytes) -> Chunk:
     if not len(indices):
-        return Chunk(present, (), 0)
+        return _one_page(0, present)
     width = next(bits for bits in (1, 2, 4, 8, 16, 32) if length <= 1 << bits)
-    data = bytes([width]) + _packed(indices, width)
-    return Chunk(present, [data], len(data), (length, entries))
+    chunk = _one_page(len(indices), present, bytes([width]), _packed(indices, width))
+    return chunk._replace(dictionary=(length, entries))
 
 
 def _numbers(values: Array, present: "Array | None" = None) -> Chunk:
@@ -80,21 +80,17 @@ def _in_hex(values: Array, digits: int) -> bytes:
 def _times(times: Array) -> Chunk:
     times, present = _without_nulls(times.astype("<f8", copy=False), np.isfinite(times))
     if not len(times):
-        return Chunk(present, (), 0)
+        return _one_page(0, present)
     limits = np.array([times.min() or -0.0, times.max() or 0.0], "<f8")  # as the format asks
-    return Chunk(present, [times], times.nbytes, None, (limits[0].tobytes(), limits[1].tobytes()))
+    chunk = _one_page(len(times), present, times.view(np.uint8))
+    return chunk._replace(limits=(limits[:1].tobytes(), limits[1:].tobytes()))
 
 
-def _frames(batches: list[Rows]) -> Chunk:
-    def texts(rows: Rows) -> Any:
-        every = np.ones(len(rows.time), bool)
-        records = Records(rows.time, rows.frames, rows.time.view(np.uint64), rows.signal, every)
-        return backend().emit.frame_records(records, Form.SIZED_HEX)
-
-    count = sum(len(rows.time) for rows in batches)
-    long = sum(int(np.count_nonzero(rows.frames[:, 0].copy() >> 7)) for rows in batches)
-    size = 4 * count + 2 * SHORT_BYTES * (count + long)
-    return Chunk(None, chain.from_iterable(map(texts, batches)), size)
+def _frame_page(rows: Rows) -> tuple[int, list[Any]]:
+    count = len(rows.time)
+    stamps, every = np.empty(count, np.uint64), np.ones(count, bool)  # this form has no stamps
+    records = Records(rows.time, rows.frames, stamps, rows.signal, every)
+    return count, [_levels(count), *backend().emit.frame_records(records, Form.SIZED_HEX)]
 
 
 def chunks(batches: list[Rows]) -> Iterator[Chunk]:
@@ -104,7 +100,7 @@ def chunks(batches: list[Rows]) -> Iterator[Chunk]:
         return np.concatenate([getattr(rows, name) for rows in batches])
 
     yield _times(joined("time"))
-    yield _frames(batches)
+    yield Chunk(map(_frame_page, batches))
     yield _numbers(joined("df"))
 
     names = STATUS_NAMES[: (status := joined("status")).max() + 1]

@@ -6,17 +6,15 @@ The field numbers are those of parquet.thrift, in the format's specification.
 """
 
 from binascii import b2a_base64
-from collections.abc import Iterable
-from itertools import chain
-from typing import IO, Any
+from typing import Any
 
-from .._backend.interface.emit import COLUMNS, Rows
+from .._backend.interface.emit import COLUMNS, Rows, Sink
 from ..results import require
-from .parquet_columns import Chunk, chunks, levels
+from .parquet_columns import Chunk, chunks
 from .thrift import Encoded, Long, encoded
 
 _MAGIC = b"PAR1"
-_GROUP_ROWS, _GROUP_BATCHES = 1 << 17, 4096  # a feed's batches are tiny
+_GROUP_ROWS, _GROUP_BATCHES = 1 << 18, 4096  # a feed's batches are tiny
 _KINDS = "float64", "string", "uint8", "string", "string", "uint8", "string", "uint8", "uint8"
 
 _PHYSICAL_TYPES = {"uint8": 1, "float64": 5, "string": 6}
@@ -32,30 +30,31 @@ _DATA_PAGE, _DICTIONARY_PAGE = 0, 2
 
 
 class ParquetWriter:
-    def __init__(self, file: IO[bytes]) -> None:
+    def __init__(self, file: Sink) -> None:
         self._arrow = require("pyarrow", "writing Parquet", "parquet")
         self._snappy = self._arrow.Codec("snappy")
-        self._file, self._place = file, file.write(_MAGIC)
+        self._file, self._place = file, len(_MAGIC)
+        file.writelines([_MAGIC])
         self._waiting: list[Rows] = []
         self._groups: list[Encoded] = []
         self._rows_waiting = self._rows = 0
 
     def write(self, rows: Rows) -> None:
-        self._waiting.append(rows)
+        self._waiting += [rows] if len(rows.time) else []
         self._rows_waiting += len(rows.time)
         if self._rows_waiting >= _GROUP_ROWS or len(self._waiting) >= _GROUP_BATCHES:
             self._write_group()
 
     def _write_page(
-        self, kind: int, details: dict[int, Any], pieces: Iterable[Any], size: int, squeeze: bool
+        self, kind: int, details: dict[int, Any], pieces: list[Any], squeeze: bool
     ) -> int:
         """Gives its size before compression, with its header."""
-        stored = size
+        stored = size = sum(map(len, pieces))
         if squeeze:
             squeezed = self._snappy.compress(b"".join(pieces))
             pieces, stored = [squeezed], len(squeezed)
         header = encoded({1: kind, 2: size, 3: stored, **details})
-        self._file.writelines(chain([header], pieces))
+        self._file.writelines([header, *pieces])
         self._place += len(header) + stored
         return len(header) + size
 
@@ -65,11 +64,11 @@ class ParquetWriter:
         if chunk.dictionary:
             length, entries = chunk.dictionary
             details: dict[int, Any] = {7: {1: length, 2: _PLAIN}}
-            size = self._write_page(_DICTIONARY_PAGE, details, [entries], len(entries), True)
-        data_start, nulls = self._place, levels(chunk.present, count)
-        details = {5: {1: count, 2: _RLE_DICTIONARY if is_indexed else _PLAIN, 3: _RLE, 4: _RLE}}
-        pieces = chain([nulls], chunk.values)
-        size += self._write_page(_DATA_PAGE, details, pieces, len(nulls) + chunk.size, is_indexed)
+            size = self._write_page(_DICTIONARY_PAGE, details, [entries], True)
+        data_start, encoding = self._place, _RLE_DICTIONARY if is_indexed else _PLAIN
+        for rows, pieces in chunk.pages:
+            details = {5: {1: rows, 2: encoding, 3: _RLE, 4: _RLE}}
+            size += self._write_page(_DATA_PAGE, details, pieces, is_indexed)
         limits = {5: chunk.limits[1], 6: chunk.limits[0]} if chunk.limits else {}
         return {
             1: _PHYSICAL_TYPES[kind],
@@ -81,7 +80,7 @@ class ParquetWriter:
             7: Long(self._place - start),
             9: Long(data_start),
             **({11: Long(start)} if is_indexed else {}),
-            12: {3: Long(chunk.nulls(count)), **limits},
+            12: {3: Long(chunk.nulls), **limits},
         }
 
     def _write_group(self) -> None:
@@ -114,4 +113,4 @@ class ParquetWriter:
             6: f"modescrc version {__version__}".encode(),
             7: [{1: {}}] * len(columns),  # limits are in each type's own order
         })  # fmt: skip
-        self._file.write(footer + len(footer).to_bytes(4, "little") + _MAGIC)
+        self._file.writelines([footer, len(footer).to_bytes(4, "little"), _MAGIC])

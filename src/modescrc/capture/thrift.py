@@ -22,7 +22,8 @@ def varint(value: int) -> bytes:
     while value > 0x7F:
         out.append(value & 0x7F | 0x80)
         value >>= 7
-    return bytes(out) + bytes([value])
+    out.append(value)
+    return bytes(out)
 
 
 def encoded(value: Any) -> bytes:

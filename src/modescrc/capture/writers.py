@@ -2,17 +2,16 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import IO
 
 from .._backend import backend
-from .._backend.interface.emit import COLUMNS, Form, Records, Rows
+from .._backend.interface.emit import COLUMNS, Form, Records, Rows, Sink
 from ..receiver import Reception
 from .frame_writers import counters
 from .reader import CaptureBatch
 
 
 class Writer:
-    def __init__(self, file: IO[bytes]) -> None:
+    def __init__(self, file: Sink) -> None:
         self._file = file
 
     def write(self, batch: CaptureBatch, result: Reception) -> None:
@@ -25,7 +24,7 @@ class Writer:
 class _Frames(Writer):
     """The accepted frames, for the next decoder."""
 
-    def __init__(self, form: Form, file: IO[bytes]) -> None:
+    def __init__(self, form: Form, file: Sink) -> None:
         super().__init__(file)
         self._form = form
 
@@ -43,18 +42,18 @@ def _rows(batch: CaptureBatch, result: Reception) -> Rows:
 
 
 class _Lines(Writer):
-    def __init__(self, file: IO[bytes], is_json: bool) -> None:
+    def __init__(self, file: Sink, is_json: bool) -> None:
         super().__init__(file)
         self._is_json = is_json
         if not is_json:
-            file.write(",".join(COLUMNS).encode() + b"\n")
+            file.writelines([",".join(COLUMNS).encode() + b"\n"])
 
     def write(self, batch: CaptureBatch, result: Reception) -> None:
         self._file.writelines(backend().emit.table_lines(_rows(batch, result), self._is_json))
 
 
 class _Parquet(Writer):
-    def __init__(self, file: IO[bytes]) -> None:
+    def __init__(self, file: Sink) -> None:
         from .parquet_writer import ParquetWriter
 
         self._writer = ParquetWriter(file)
@@ -66,7 +65,7 @@ class _Parquet(Writer):
         self._writer.finish()
 
 
-WRITERS: dict[str, Callable[[IO[bytes]], Writer]] = {
+WRITERS: dict[str, Callable[[Sink], Writer]] = {
     "csv": partial(_Lines, is_json=False),
     "jsonl": partial(_Lines, is_json=True),
     "parquet": _Parquet,

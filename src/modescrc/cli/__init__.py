@@ -2,12 +2,12 @@
 
 import argparse
 import gc
+import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from .. import __version__, kernel, kernels
-from .paths import described, drop_unwritable_output, is_closed_pipe
+from .os_errors import described, drop_unwritable_output, is_closed_pipe
 from .terminal import complain
 
 _COMMANDS = {
@@ -35,8 +35,18 @@ def _parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
     return parser
 
 
-def _run(arguments: Sequence[str]) -> int:
-    parser = _parser(arguments)
+def _run(arguments: Sequence[str], is_whole_process: bool) -> int:
+    collects = gc.isenabled()
+    gc.disable()  # imports make many objects and no garbage
+    try:
+        from .. import __version__, kernel, kernels
+
+        parser = _parser(arguments)
+    finally:
+        if is_whole_process:
+            gc.freeze()
+        if collects:
+            gc.enable()
     options = parser.parse_args(arguments)
     if options.version:
         print(f"modescrc {__version__}, kernel {kernel()} (usable here: {', '.join(kernels())})")
@@ -49,8 +59,10 @@ def _run(arguments: Sequence[str]) -> int:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    if arguments is None:  # nothing here multiplies matrices, and its idle threads spin for a while
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
-        status = _run(sys.argv[1:] if arguments is None else arguments)
+        status = _run(sys.argv[1:] if arguments is None else arguments, arguments is None)
         sys.stdout.flush()
         return status
     except KeyboardInterrupt:

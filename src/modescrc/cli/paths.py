@@ -7,9 +7,10 @@ import stat
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from typing import IO, Any
+from typing import IO
 
 from ..capture.sources import files_in, is_feed
+from .os_errors import is_closed_pipe, send_nowhere
 
 
 def _mend_for_missing(source: str) -> str:
@@ -52,36 +53,6 @@ def refuse_overwriting(target: str, sources: Sequence[str]) -> None:
                 raise ValueError(f"{target} is also an input, and would be overwritten")
 
 
-def is_closed_pipe(error: OSError) -> bool:
-    """Windows reports a write to a pipe whose reader has gone as an invalid argument."""
-    on_windows = sys.platform == "win32" and error.errno == errno.EINVAL and not error.filename
-    return on_windows or isinstance(error, BrokenPipeError)
-
-
-def _send_nowhere(file: IO[Any]) -> None:
-    with suppress(OSError), open(os.devnull, "wb") as nowhere:
-        os.dup2(nowhere.fileno(), file.fileno())
-
-
-def drop_unwritable_output() -> None:
-    """Or Python would complain as it flushes on its way out."""
-    for stream in sys.stdout, sys.stderr:
-        try:
-            stream.flush()
-        except OSError:
-            _send_nowhere(stream)
-
-
-def described(error: OSError) -> str:
-    """The cause, and the mend where there is a plain one."""
-    cause = f"{error.filename}: {error.strerror}" if error.filename else error.strerror or error
-    if error.errno in (errno.ENOSPC, errno.EDQUOT):
-        return f"{cause}; the disk is full, so free some space or write to another disk"
-    if error.errno == errno.EFBIG:
-        return f"{cause}; write to a disk that takes larger files, or split the input"
-    return str(cause)
-
-
 class Destination:
     """A file that is written under a temporary name. Pipes and devices are written as they are."""
 
@@ -108,7 +79,7 @@ class Destination:
 
     def discard(self) -> None:
         """Gives up on a pipe that has stalled: nothing more waits for it."""
-        _send_nowhere(self.file)
+        send_nowhere(self.file)
 
     @contextmanager
     def writing(self) -> Iterator[None]:

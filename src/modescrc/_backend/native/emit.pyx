@@ -1,6 +1,6 @@
 """Results as lines of text, and frames as records.
 
-Each function gives its bytes in pieces that stay in the cache. A piece lasts until the next.
+Each function gives its bytes in pieces that stay in the cache.
 """
 
 cimport cython
@@ -21,7 +21,8 @@ cnp.import_array()
 
 cdef extern from "emit/lines.h" nogil:
     enum:
-        ROOM_FOR_A_ROW
+        ROOM_FOR_A_LINE
+        ROOM_FOR_A_RECORD
 
     enum record_form:
         pass
@@ -59,7 +60,7 @@ cdef extern from "emit/dictionary.h" nogil:
 
 
 cdef enum:
-    PIECE_ROWS = 4096
+    PIECE_ROWS = 8192
 
 ROW_TYPES = "f8", "u1", "u1", "u1", "u4", "i1", "i2", "i1", "u1"
 RECORD_TYPES = "f8", "u1", "u8", "u1", "?"
@@ -86,20 +87,25 @@ cdef class Style:
 cdef dict styles = {}
 
 
+cdef plain(column, kind):
+    array = np.ascontiguousarray(column, kind)
+    return array if cnp.PyArray_ISALIGNED(array) else array.copy()
+
+
 cdef list checked(columns, types):
     """The columns as the C reads them. The second is the frames."""
-    arrays = [np.require(c, kind, "CA") for c, kind in zip(columns, types, strict=True)]
+    arrays = [plain(c, kind) for c, kind in zip(columns, types, strict=True)]
     count = len(arrays[0])
     if [a.shape for a in arrays] != [(count,), (count, 14), *[(count,)] * (len(arrays) - 2)]:
         raise ValueError("the columns to be written differ in length")
     return arrays
 
 
-def in_pieces(columns, types):
+def in_pieces(columns, types, room):
     arrays = checked(columns, types)
     count = len(arrays[0])
-    out = np.empty(min(count, PIECE_ROWS) * ROOM_FOR_A_ROW, np.uint8)
     for start in range(0, count, PIECE_ROWS):
+        out = np.empty(min(count - start, PIECE_ROWS) * room, np.uint8)
         yield [array[start:start + PIECE_ROWS] for array in arrays], out
 
 
@@ -119,7 +125,7 @@ def table_lines(columns, bint is_json):
     cdef emitted_rows rows
     cdef uint8_t *start
     cdef size_t size
-    for piece, out in in_pieces(columns, ROW_TYPES):
+    for piece, out in in_pieces(columns, ROW_TYPES, ROOM_FOR_A_LINE):
         time, frames, df, status, address, code, bds, corrected, signal = piece
         rows, start = rows_of(time, frames, signal), <uint8_t *>data_of(out)
         rows.df = <uint8_t *>data_of(df)
@@ -137,7 +143,7 @@ def frame_records(columns, int form):
     cdef emitted_rows rows
     cdef uint8_t *start
     cdef size_t size
-    for piece, out in in_pieces(columns, RECORD_TYPES):
+    for piece, out in in_pieces(columns, RECORD_TYPES, ROOM_FOR_A_RECORD):
         time, frames, stamp, signal, kept = piece
         rows, start = rows_of(time, frames, signal), <uint8_t *>data_of(out)
         rows.stamp = <uint64_t *>data_of(stamp)
@@ -149,7 +155,7 @@ def frame_records(columns, int form):
 
 def numbered(addresses):
     """The distinct addresses in the order met, and an index for each row that has one."""
-    addresses = np.require(addresses, np.uint32, "CA")
+    addresses = plain(addresses, "u4")
     cdef size_t count = addresses.size
     cdef unsigned bits = (addresses.size * 3 // 2).bit_length()
     arrays = addresses, np.zeros(1 << <object>bits, np.uint32), *np.empty((2, count), np.uint32)

@@ -16,7 +16,7 @@ from ...capture import Capture, CaptureError, read
 from ...capture.reader import CaptureBatch
 from ...capture.sources import Source, files_in, is_feed
 from ...receiver import Receiver
-from ..paths import drop_unwritable_output
+from ..os_errors import drop_unwritable_output
 from ..terminal import complain
 from ..watching import Watch
 from .options import add_arguments, check_paths
@@ -208,9 +208,9 @@ def run(options: argparse.Namespace) -> int:
     with ExitStack() as cleanup:
         check, start = _Check(options, cleanup), time.perf_counter()
         status = check.read_all()
+        seconds = time.perf_counter() - start
         if status == 0:
             check.commit()
-        seconds = time.perf_counter() - start
     try:
         _report(check.summary, seconds, options)
     except OSError as error:

@@ -1,15 +1,13 @@
-"""`check --output`: the choice of format, and writing beside the checking."""
+"""`check --output`: the choice of format, and a file that appears only when whole."""
 
 import os
-from contextlib import suppress
-from contextvars import copy_context
-from queue import Queue
-from threading import Thread
+from contextlib import closing, nullcontext, suppress
 
 from ...capture.reader import CaptureBatch
 from ...capture.writers import WRITERS, Writer
 from ...receiver import Reception
 from ..paths import Destination
+from .write_behind import WriteBehind
 
 _NAMED = "csv", "jsonl", "parquet", "beast", "avr", "hex"
 _EXTENSIONS = {
@@ -24,7 +22,7 @@ _BINARY = "beast", "parquet"
 
 
 class Output(Destination):
-    """A file is written on a second thread. A pipe is not: its reader may stall, and only the
+    """A file is written on another thread. A pipe is not: its reader may stall, and only the
     main thread can be interrupted."""
 
     def __init__(self, path: str, format: str | None) -> None:
@@ -36,14 +34,12 @@ class Output(Destination):
             )
         super().__init__(path)
         self._writer: Writer | None = None
-        self._waiting: Queue[tuple[CaptureBatch, Reception] | None] = Queue(4)
-        self._thread: Thread | None = None
-        self._failure: Exception | None = None
+        self._behind = WriteBehind(self.file) if self.is_file else None
         try:
             if format:
                 self._start(format)
         except BaseException:
-            super().abandon()
+            self.abandon()
             raise
 
     def _start(self, format: str) -> None:
@@ -53,44 +49,20 @@ class Output(Destination):
                 "send it to a file or a pipe, or give --output-format avr"
             )
         with self.writing():
-            self._writer = WRITERS[format](self.file)
-
-    def _write(self, batch: CaptureBatch, result: Reception) -> None:
-        assert self._writer
-        with self.writing():
-            self._writer.write(batch, result)
-            self.file.flush()
-
-    def _write_all(self) -> None:
-        while item := self._waiting.get():
-            try:
-                if not self._failure:
-                    self._write(*item)
-            except Exception as error:  # the main thread raises it
-                self._failure = error
+            self._writer = WRITERS[format](self._behind or self.file)
 
     def write(self, batch: CaptureBatch, result: Reception, input_format: str | None) -> None:
         if self._writer is None:  # in a pipe, the next tool gets what it would have got
             self._start("beast" if input_format == "beast" else "avr")
-        if not self.is_file:
-            self._write(batch, result)
-            return
-        if self._thread is None:
-            self._thread = Thread(target=copy_context().run, args=(self._write_all,), daemon=True)
-            self._thread.start()
-        self._waiting.put((batch, result))
-        if self._failure:
-            raise self._failure
+        assert self._writer
+        with self.writing():
+            self._writer.write(batch, result)
+            (self._behind or self.file).flush()
 
     def _finish(self) -> None:
-        if self._thread:
-            self._waiting.put(None)
-            self._thread.join()
-        writer, self._writer, self._thread = self._writer, None, None
-        if self._failure:
-            raise self._failure
-        if writer:
-            with self.writing():
+        writer, self._writer = self._writer, None
+        with self.writing(), closing(self._behind) if self._behind else nullcontext():
+            if writer:
                 writer.finish()
 
     def commit(self) -> None:
@@ -98,6 +70,6 @@ class Output(Destination):
         super().commit()
 
     def abandon(self, keep: bool = False) -> str:
-        with suppress(Exception):  # the cause is already on its way to the user
+        with suppress(OSError):  # the cause is already on its way to the user
             self._finish()
         return super().abandon(keep)

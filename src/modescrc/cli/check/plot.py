@@ -40,7 +40,8 @@ def _stack(axes: Any, edges: Array, heights: Array) -> None:
         if (heights[:, status] > 0).any():
             name, colour = status.name.lower(), _COLOURS[status]
             axes.stairs(tops[:, status], edges, fill=True, color=colour, label=name)
-    axes.set(xlim=(edges[0], edges[-1]))
+    margin = (edges[-1] - edges[0]) / 100  # or the frame would hide a lone bin at either end
+    axes.set_xlim(edges[0] - margin, edges[-1] + margin)
     axes.set_ylim(bottom=0)
     axes.legend(loc="center left", bbox_to_anchor=(1, 0.5))
 
@@ -68,7 +69,7 @@ def _mark_longest_gap(axes: Any, bins: Bins) -> None:
     if gaps.max() > len(bins.counts) / 8:
         at = gaps.argmax()
         start, end = bins.edges[[used[at] + 1, used[at + 1]]]
-        words = f"no frames for\nabout {duration(end - start)}"
+        words = f"no frames for\nat least {duration(end - start)}"
         place = {"ha": "center", "va": "center", "transform": axes.get_xaxis_transform()}
         axes.text((start + end) / 2, 0.5, words, color="#666666", **place)
 

@@ -10,7 +10,7 @@ from ..._backend.interface.receiver import Status
 _KINDS = len(Status)
 _MOST_CELLS = 1 << 16
 _FARTHEST = 1e12  # seconds; beyond that a time is no time
-_MOST_BINS, _FEWEST_FRAMES_A_BIN = 480, 12
+_MOST_BINS, _FEWEST_FRAMES_A_BIN = 480, 30
 _STRAY_SHARE = 0.005
 
 
@@ -71,7 +71,7 @@ class Histogram:
         def is_too_fine(factor: int) -> bool:
             # Gaps that are only the grain of the clock, or of thin traffic, are no outages.
             shown, used = (bins[-1] - bins[0]) // factor, len(np.unique(bins // factor))
-            is_thin = counts.sum() < _FEWEST_FRAMES_A_BIN * used and shown > 16
+            is_thin = counts.sum() < _FEWEST_FRAMES_A_BIN * used and shown > 32
             return shown >= _MOST_BINS or is_thin or (self._is_whole and factor * self._width < 1)
 
         factor = 1

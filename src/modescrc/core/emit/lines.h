@@ -9,7 +9,8 @@ enum {
     LONGEST_TIME = 24,        /* -2.2250738585072014e-308 */
     LONGEST_STATUS_NAME = 14, /* longer ones are cut */
     /* What `out` must have for each row. Rows are written in wide stores, past their ends. */
-    ROOM_FOR_A_ROW = 256,
+    ROOM_FOR_A_LINE = 208,
+    ROOM_FOR_A_RECORD = 64,
 };
 
 /* Writes a finite time under 2^-11 or from 2^52 up, which no clock gives, and gives its size. */

@@ -1,0 +1,53 @@
+"""Writing a file on another thread: copying into the page cache takes as long as formatting."""
+
+import threading
+from collections.abc import Iterable
+from queue import Queue
+from typing import IO, Any
+
+
+class WriteBehind:
+    """What it is given must not change afterwards. A failure is raised by a later call."""
+
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file = file
+        self._waiting: Queue[Any] = Queue(4)
+        self._small = bytearray()
+        self._failure: Exception | None = None
+        self._thread = threading.Thread(target=self._write_all, daemon=True)
+        self._thread.start()
+
+    def _write_all(self) -> None:
+        while (pieces := self._waiting.get()) is not None:
+            try:
+                if not self._failure:
+                    self._file.writelines(pieces)
+                    self._file.flush()
+            except Exception as error:
+                self._failure = error
+
+    def _hand_over(self, *pieces: Any) -> None:
+        self._waiting.put((self._small, *pieces))
+        self._small = bytearray()
+
+    def writelines(self, pieces: Iterable[Any]) -> None:
+        for piece in map(memoryview, pieces):
+            if len(self._small) + piece.nbytes < 1 << 16:  # not worth waking the thread for
+                self._small += piece
+            else:
+                self._hand_over(piece)
+
+    def flush(self) -> None:
+        if self._small:
+            self._hand_over()
+        if self._failure:
+            raise self._failure
+
+    def close(self) -> None:
+        """Waits until all is written. The file itself stays open."""
+        if self._thread.is_alive():
+            self._hand_over()
+            self._waiting.put(None)
+            self._thread.join()
+        if self._failure:
+            raise self._failure
