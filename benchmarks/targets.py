@@ -11,9 +11,20 @@ from pyModeS.util import crc
 
 import modescrc as mc
 from modescrc.cli.timing import processor, race
-from workloads import COMPILED, IN_CACHE, IN_MEMORY, baseline, comm_b, mixed, pymodes, syndromes
+from workloads import (
+    COMPILED,
+    IN_CACHE,
+    IN_MEMORY,
+    baseline,
+    comm_b,
+    mixed,
+    pymodes,
+    report,
+    syndromes,
+)
 
 SECONDS = 6
+TARGETS = {"avx512": 30, "avx512bw": 15, "avx2": 11, "table": 3.5}  # for long frames
 
 
 def compare(label, calls, expected=None, against="baseline", count=IN_CACHE, seconds=SECONDS):
@@ -36,15 +47,40 @@ def on_kernels(label, rows, make, expected):
     compare(label, calls, expected)
 
 
+def against_target(label, target, name, peer, call, expected):
+    with mc.use_kernel(name):
+        assert np.array_equal(call(), expected), f"{name} is wrong on {label}"
+        report(f"{label}, {name}", target, {"peer": peer, "ours": call}, seconds=0.3)
+
+
 def codec():
     long, address, bds = comm_b().frames, comm_b().address, comm_b().bds.astype(np.uint8)
-    for label, rows in ("syndrome, long", long), ("syndrome, mixed", mixed().frames):
-        on_kernels(label, rows, partial(syndromes, rows), baseline(rows)())
-    blank, out = mc.encode_pi(long), np.empty_like(long)
-    on_kernels("encode_dp", long, lambda: partial(mc.encode_dp, blank, address, bds, out=out), long)
-    plain = mc.encode_dp(long, address, 0x40)
-    call = partial(mc.encode_dp, blank, address, 0x40, out=out)
-    on_kernels("encode_dp, one register", long, lambda: call, plain)
+    blank, both, out = mc.encode_pi(long), mixed().frames, np.empty_like(long)
+    encode = partial(mc.encode_dp, blank, address, out=out)
+    with mc.use_kernel("python"):
+        plain = mc.encode_dp(long, address, 0x40)
+    # Each is set against the baseline on long frames, and asked for a share of their target.
+    for label, share, call, expected in (
+        ("syndrome, long", 1, syndromes(long), baseline(long)()),
+        ("syndrome, mixed", 0.8, syndromes(both), baseline(both)()),
+        ("encode_dp", 0.45, partial(encode, bds), long),
+        ("encode_dp, one register", 0.45, partial(encode, 0x40), plain),
+    ):
+        for name in COMPILED:
+            has_target = name in TARGETS and (share == 1 or name == COMPILED[0])
+            target = round(share * TARGETS[name], 2) if has_target else None
+            against_target(label, target, name, baseline(long), call, expected)
+
+
+def hex_list():
+    for label, rows in (
+        ("a list of hex, long", comm_b().frames),
+        ("the same, mixed", mixed().frames),
+    ):
+        call, expected = syndromes(mc.to_hex(rows).tolist()), baseline(rows)()
+        for name in COMPILED:
+            target = 300 if name == COMPILED[0] else None
+            against_target(label, target, name, pymodes(rows), call, expected)
 
 
 def protocol():
@@ -86,8 +122,6 @@ def receiver():
 def text():
     long = comm_b().frames
     texts, expected = mc.to_hex(long).tolist(), baseline(long)()
-    calls = {"util.crc": pymodes(long)} | {name: syndromes(texts) for name in COMPILED}
-    compare("a list of hex", calls, expected, "util.crc")
     some = texts[:1000]
     calls = {
         "util.crc": lambda: [crc(t) for t in some],
@@ -132,6 +166,6 @@ def memory():
 
 if __name__ == "__main__":
     print(processor())
-    for section in codec, protocol, receiver, text, fixed_cost, memory:
+    for section in codec, hex_list, protocol, receiver, text, fixed_cost, memory:
         if section.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             section()
