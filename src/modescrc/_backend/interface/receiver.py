@@ -55,9 +55,9 @@ class Memory(NamedTuple):
     heard: list[tuple[int, int, int, float]]  # address, sightings, last frame, last clock
 
 
-# The value believed and its moment; then the support for a doubted value, that value, its moment
-# and its frame's last three bytes. twin/history.py explains the values.
-StoredBelief: TypeAlias = tuple[int | None, float, int, int, float, bytes]
+# twin/history.py explains these. A doubt is a value, moment, parity, rivals' frames and support.
+StoredDoubt: TypeAlias = tuple[int, float, int, int, int]
+StoredBelief: TypeAlias = tuple[int | None, float, int, StoredDoubt | None]  # value, moment, frames
 # An address, with its beliefs on the altitude of replies, the identity, and that of squitters.
 StoredBeliefs: TypeAlias = tuple[int, StoredBelief, StoredBelief, StoredBelief]
 

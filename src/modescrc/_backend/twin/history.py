@@ -1,15 +1,16 @@
 """A strict receiver's rules for replies, in feet and seconds. docs/receiver.md explains them."""
 
 import math
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..interface.receiver import MOST_ADDRESSES, Reason, StoredBeliefs
+from ..interface.receiver import MOST_ADDRESSES, Reason, StoredBelief, StoredBeliefs
 from . import fields
 
 _EMERGENCIES = 0o7500, 0o7600, 0o7700
 _OUT_OF_DATE = 600  # seconds
 _COPY_DELAY = 0.09
+_COUNTER = 1 << 32
 _COPY, _LIKELY_COPY, _FRAME = 1, 2, 4  # the support that each gives to a doubted value
 
 # A value is an identity code or an altitude in feet. Metres are never compared with feet, so
@@ -17,14 +18,32 @@ _COPY, _LIKELY_COPY, _FRAME = 1, 2, 4  # the support that each gives to a doubte
 _ZERO_METRES = 614_400
 
 
+class _Doubt(NamedTuple):
+    value: int
+    moment: float
+    parity: int  # of its frame, to tell a copy of that from another
+    rival_frames: int  # those believed of the neighbours that it fitted
+    support: int = _FRAME
+
+
 @dataclass
 class _Belief:
     value: int | None = None
     moment: float = 0.0
-    support: int = 0  # for the doubted value
-    doubted: int = 0
-    doubted_moment: float = 0.0
-    doubted_parity: bytes = b""
+    frames: int = 0  # how many have been believed
+    doubt: _Doubt | None = None
+
+    def believe(self, value: int, moment: float) -> None:
+        self.value, self.moment, self.doubt = value, moment, None
+        self.frames = (self.frames + 1) % _COUNTER
+
+    def stored(self) -> StoredBelief:
+        return self.value, self.moment, self.frames, self.doubt and (*self.doubt,)
+
+
+def _restored(stored: StoredBelief) -> _Belief:
+    value, moment, frames, doubt = stored
+    return _Belief(value, moment, frames, doubt and _Doubt(*doubt))
 
 
 class _Aircraft(NamedTuple):
@@ -38,6 +57,9 @@ class _Report(NamedTuple):
     value: int
     moment: float
     timed: bool
+
+    def topic_of(self, aircraft: _Aircraft) -> _Belief:
+        return aircraft.identity if self.is_identity else aircraft.reply_altitude
 
     def can_follow(self, value: int, moment: float, most: float) -> bool:
         if self.is_identity:
@@ -67,6 +89,35 @@ class _Report(NamedTuple):
         ]
         return min(distances, default=math.inf)
 
+    def objection(self, aircraft: _Aircraft, most: float, rivalled: bool) -> Reason | None:
+        fit, last = self.best_fit(aircraft, most), self.topic_of(aircraft).value
+        change = math.inf if last is None else abs(self.value - last)
+        if min(fit, change) <= (0 if self.is_identity else 50):
+            return None
+        if rivalled:
+            return Reason.NEIGHBOURS_REPLY
+        if fit < math.inf or (self.is_identity and self.value in _EMERGENCIES):
+            return None
+        if most < math.inf:
+            return Reason.UNUSUAL_FIELDS
+        if not self.current_beliefs(aircraft):
+            return None
+        return Reason.CHANGED_IDENTITY if self.is_identity else Reason.ALTITUDE_JUMP
+
+    def support(self, before: _Doubt | None, latest: _Doubt, most: float, rivalled: bool) -> int:
+        """What an earlier doubt leaves to the latest, if the two agree, and its own."""
+        if before is None or not self.can_follow(before.value, before.moment, min(most, 3000)):
+            return _FRAME
+        meanwhile = (latest.rival_frames - before.rival_frames) % _COUNTER if rivalled else 0
+        if (left := before.support - max(meanwhile - 1, 0)) <= 0:
+            return _FRAME
+        if latest.parity == before.parity:
+            if self.timed and abs(latest.moment - before.moment) <= _COPY_DELAY:
+                return left + _COPY
+            if not self.timed and most < math.inf:
+                return left + _LIKELY_COPY
+        return left + _FRAME
+
 
 def _value(frame: bytes) -> int | None:
     if (level := fields.altitude(frame)) is None:
@@ -77,13 +128,13 @@ def _value(frame: bytes) -> int | None:
 class History:
     def __init__(self, stored: list[StoredBeliefs]) -> None:
         self._aircraft = {
-            address: _Aircraft(*(_Belief(*belief) for belief in beliefs))
-            for address, *beliefs in stored
+            address: _Aircraft(_restored(reply), _restored(identity), _restored(squitter))
+            for address, reply, identity, squitter in stored
         }
 
     def stored(self) -> list[StoredBeliefs]:
         return [
-            (address, astuple(reply), astuple(identity), astuple(squitter))
+            (address, reply.stored(), identity.stored(), squitter.stored())
             for address, (reply, identity, squitter) in sorted(self._aircraft.items())
         ]
 
@@ -100,8 +151,7 @@ class History:
 
     def note_squitter(self, frame: bytes, address: int, moment: float) -> None:
         if (value := _value(frame)) is not None:
-            belief = self._of(address).squitter_altitude
-            belief.value, belief.moment = value, moment
+            self._of(address).squitter_altitude.believe(value, moment)
 
     def doubt(self, frame: bytes, address: int, moment: float, timed: bool) -> Reason | None:
         """Why a reply from a known address is not believed. Otherwise, learn from it."""
@@ -114,46 +164,20 @@ class History:
             return None
         report = _Report(fields.identity(frame) is not None, value, moment, timed)
         aircraft = self._of(address)
-        own = aircraft.identity if report.is_identity else aircraft.reply_altitude
-        most = (math.inf, 1000, 100, 100)[len(objections)]
-
-        if reason := self._reason(report, address, own, most):
-            suspect = bool(objections)
-            support = self._support(report, own, most, frame[-3:], suspect)
-            if support < (3 if reason == Reason.NEIGHBOURS_REPLY else 2) * _FRAME:
-                own.support, own.doubted_parity = support, frame[-3:]
-                own.doubted, own.doubted_moment = value, moment
-                return reason
-        own.value, own.moment = value, moment
-        own.support, own.doubted, own.doubted_moment, own.doubted_parity = 0, 0, 0.0, b""
+        own, most = report.topic_of(aircraft), (math.inf, 1000, 100, 100)[len(objections)]
+        rivals = self._rivals(report, address, most)
+        if reason := report.objection(aircraft, most, bool(rivals)):
+            rival_frames = sum(report.topic_of(rival).frames for rival in rivals) % _COUNTER
+            doubt = _Doubt(value, moment, int.from_bytes(frame[-3:]), rival_frames)
+            support = report.support(own.doubt, doubt, most, bool(rivals))
+            if support < (10 if rivals else 2) * _FRAME:
+                own.doubt = doubt._replace(support=support)
+                return reason if support < 3 * _FRAME else None
+        own.believe(value, moment)
         return None
 
-    def _reason(self, report: _Report, address: int, own: _Belief, most: float) -> Reason | None:
-        same = 0 if report.is_identity else 50
-        aircraft = self._aircraft[address]
-        fit = report.best_fit(aircraft, most)
-        if fit <= same or (own.value is not None and abs(report.value - own.value) <= same):
-            return None
+    def _rivals(self, report: _Report, address: int, most: float) -> list[_Aircraft]:
+        """The aircraft one bit away that the report fits better than it fits its own."""
+        fit = report.best_fit(self._aircraft[address], most)
         neighbours = (self._aircraft.get(address ^ 1 << bit) for bit in range(24))
-        if any(other and report.best_fit(other, 1000) < fit for other in neighbours):
-            return Reason.NEIGHBOURS_REPLY
-        if fit < math.inf or (report.is_identity and report.value in _EMERGENCIES):
-            return None
-        if most < math.inf:
-            return Reason.UNUSUAL_FIELDS
-        if not report.current_beliefs(aircraft):
-            return None
-        return Reason.CHANGED_IDENTITY if report.is_identity else Reason.ALTITUDE_JUMP
-
-    @staticmethod
-    def _support(report: _Report, own: _Belief, most: float, parity: bytes, suspect: bool) -> int:
-        if not own.support or not report.can_follow(
-            own.doubted, own.doubted_moment, min(most, 3000)
-        ):
-            return _FRAME
-        if parity == own.doubted_parity:
-            if report.timed and abs(report.moment - own.doubted_moment) <= _COPY_DELAY:
-                return own.support + _COPY
-            if not report.timed and suspect:
-                return own.support + _LIKELY_COPY
-        return own.support + _FRAME
+        return [other for other in neighbours if other and report.best_fit(other, 500) < fit]

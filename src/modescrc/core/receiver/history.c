@@ -7,7 +7,8 @@ enum {
     SAME_LEVEL = 50 / FEET_A_STEP,      /* believed with no more questions */
     VERY_NEAR = 100 / FEET_A_STEP,      /* the most for a reply with several unusual fields */
     SLACK = 300 / FEET_A_STEP,          /* allowed in no time at all */
-    NEAR = 1000 / FEET_A_STEP,          /* the most for one unusual field, or to fit a neighbour */
+    RIVAL_REACH = 500 / FEET_A_STEP,    /* the most to fit a neighbour: under one flight level */
+    NEAR = 1000 / FEET_A_STEP,          /* the most for a reply with one unusual field */
     FAR = 3000 / FEET_A_STEP,           /* the most with no time, or to agree with a doubt */
     CLIMB_A_SECOND = 100 / FEET_A_STEP,
     ANY_DISTANCE = 1 << 16
@@ -19,7 +20,11 @@ static const double untimed_frame = 1.0 / 16, copy_delay = 0.09;
 
 /* The support that a frame gives to a doubted reading, and what that needs to be believed. */
 enum { FROM_A_COPY = 1, FROM_A_LIKELY_COPY = 2, FROM_A_FRAME = 4 };
-enum { ENOUGH = 2 * FROM_A_FRAME, ENOUGH_AGAINST_A_NEIGHBOUR = 3 * FROM_A_FRAME };
+enum {
+    TO_BELIEVE = 2 * FROM_A_FRAME,
+    TO_PASS_AGAINST_A_RIVAL = 3 * FROM_A_FRAME, /* the frame is accepted, but teaches nothing yet */
+    TO_BELIEVE_AGAINST_A_RIVAL = 10 * FROM_A_FRAME
+};
 
 void modescrc_start_history(history_table *history)
 {
@@ -97,14 +102,14 @@ INLINE bool can_follow(report new, int earlier, double earlier_at, int most)
 INLINE bool is_current(const history_table *history, size_t entry, enum topic topic, report new)
 {
     return history->beliefs[entry][topic].believed != NO_READING &&
-           !(new.timed && fabs(new.moment - history->believed_at[entry][topic]) > OUT_OF_DATE);
+           !(new.timed && fabs(new.moment - history->beliefs[entry][topic].moment) > OUT_OF_DATE);
 }
 
 /* How far the reading is from a belief that it can follow, else ANY_DISTANCE. */
 INLINE int fit_to(const history_table *history, size_t entry, enum topic topic, report new, int most)
 {
     const int believed = history->beliefs[entry][topic].believed;
-    bool fits = can_follow(new, believed, history->believed_at[entry][topic], most) &&
+    bool fits = can_follow(new, believed, history->beliefs[entry][topic].moment, most) &&
                 is_current(history, entry, topic, new);
     return fits ? distance_between(new.reading, believed) : ANY_DISTANCE;
 }
@@ -115,42 +120,53 @@ INLINE int best_fit(const history_table *history, size_t entry, report new, int 
 {
     if (new.topic == IDENTITY)
         return fit_to(history, entry, IDENTITY, new, most);
-    const double *moments = history->believed_at[entry];
+    const belief *own = history->beliefs[entry];
     int for_reply = most, for_squitter = most;
     if (most > NEAR && is_current(history, entry, REPLY_ALTITUDE, new) &&
         is_current(history, entry, SQUITTER_ALTITUDE, new))
-        *(moments[REPLY_ALTITUDE] > moments[SQUITTER_ALTITUDE] ? &for_squitter : &for_reply) = NEAR;
+        *(own[REPLY_ALTITUDE].moment > own[SQUITTER_ALTITUDE].moment ? &for_squitter : &for_reply) = NEAR;
     int to_reply = fit_to(history, entry, REPLY_ALTITUDE, new, for_reply);
     int to_squitter = fit_to(history, entry, SQUITTER_ALTITUDE, new, for_squitter);
     return to_reply < to_squitter ? to_reply : to_squitter;
 }
 
-static bool fits_a_neighbour_better(const history_table *history, size_t entry, report new,
-                                    int own_fit)
+/* Whether the reading fits any neighbour better, and how many replies those have sent. */
+static bool find_rivals(const history_table *history, size_t entry, report new, int own_fit,
+                        uint32_t *frames)
 {
+    bool found = false;
     for (uint32_t bits = history->neighbours[entry]; bits; bits &= bits - 1) {
         size_t neighbour = find_history(history, history->address[entry] ^ (bits & (0 - bits)));
-        if (best_fit(history, neighbour, new, NEAR) < own_fit)
-            return true;
+        if (best_fit(history, neighbour, new, RIVAL_REACH) < own_fit) {
+            found = true;
+            *frames += history->beliefs[neighbour][new.topic].frames;
+        }
     }
-    return false;
+    return found;
 }
 
-/* The support for a doubted reading, with that of the doubt before it if the two agree. */
-INLINE uint32_t support_for(const history_table *history, size_t entry, report new, int most,
-                            uint32_t parity)
+/* The support that an earlier doubt leaves to `latest`, if the two agree, and its own. */
+INLINE int support_for(const history_table *history, size_t entry, report new, int most,
+                       doubt latest, bool rivalled)
 {
     const int doubted = history->beliefs[entry][new.topic].doubted;
     const doubt *before = history->doubts[entry] + new.topic;
     if (doubted == NO_READING || !can_follow(new, doubted, before->moment, most < FAR ? most : FAR))
         return FROM_A_FRAME;
+    /* Bit errors take a small share of a neighbour's replies, so each that arrives whole meanwhile,
+     * after the first, counts against the doubt. */
+    const uint32_t meanwhile = rivalled ? latest.rival_frames - before->rival_frames : 0;
+    const uint32_t against = meanwhile - (meanwhile > 0);
+    if (against >= (uint32_t)before->support)
+        return FROM_A_FRAME;
     /* Merged receivers deliver a frame twice, and it is no likelier for that. With no time, a copy
      * cannot be told from a repeat, so only a frame with unusual fields is taken for one. */
-    if (parity == before->parity && new.timed && fabs(new.moment - before->moment) <= copy_delay)
-        return before->support + FROM_A_COPY;
-    if (parity == before->parity && !new.timed && most != ANY_DISTANCE)
-        return before->support + FROM_A_LIKELY_COPY;
-    return before->support + FROM_A_FRAME;
+    const int left = before->support - (int)against;
+    if (latest.parity != before->parity)
+        return left + FROM_A_FRAME;
+    if (new.timed)
+        return left + (fabs(new.moment - before->moment) <= copy_delay ? FROM_A_COPY : FROM_A_FRAME);
+    return left + (most != ANY_DISTANCE ? FROM_A_LIKELY_COPY : FROM_A_FRAME);
 }
 
 INLINE uint32_t parity_field(const heard_block *block, size_t i)
@@ -158,11 +174,15 @@ INLINE uint32_t parity_field(const heard_block *block, size_t i)
     return field_of(block->out.frames + i * LONG_BYTES, SHORT_BYTES << (block->heads[i] >> 31));
 }
 
-INLINE void refuse_reply(history_table *history, const heard_block *block, size_t i, size_t entry,
-                         report new, uint32_t support, enum reason reason)
+INLINE void note_doubt(history_table *history, size_t entry, size_t topic, int reading, doubt latest)
 {
-    history->beliefs[entry][new.topic].doubted = (uint16_t)new.reading;
-    history->doubts[entry][new.topic] = (doubt){new.moment, parity_field(block, i), support};
+    history->beliefs[entry][topic].doubted = (uint16_t)reading;
+    history->doubts[entry][topic] = latest;
+}
+
+INLINE void refuse_reply(history_table *history, const heard_block *block, size_t i,
+                         enum reason reason)
+{
     history->reasons[reason]++;
     block->out.status[i] = STATUS_IMPLAUSIBLE;
 }
@@ -177,8 +197,9 @@ NOINLINE static bool is_believed(history_table *history, const heard_block *bloc
     const int unusual = count_unusual_fields(head);
     const int most = unusual > 1 ? VERY_NEAR : unusual ? NEAR : ANY_DISTANCE;
     const int own_fit = best_fit(history, entry, new, most);
+    doubt latest = {moment, parity_field(block, i), 0, 0};
     enum reason reason;
-    if (own_fit > SAME_LEVEL && fits_a_neighbour_better(history, entry, new, own_fit))
+    if (own_fit > SAME_LEVEL && find_rivals(history, entry, new, own_fit, &latest.rival_frames))
         reason = REASON_NEIGHBOURS_REPLY;
     else if (own_fit < ANY_DISTANCE || (new.topic == IDENTITY && is_emergency_code(head)))
         return true;
@@ -191,10 +212,13 @@ NOINLINE static bool is_believed(history_table *history, const heard_block *bloc
     else
         return true; /* there is nothing to hold it to */
 
-    const uint32_t support = support_for(history, entry, new, most, parity_field(block, i));
-    if (support >= (reason == REASON_NEIGHBOURS_REPLY ? ENOUGH_AGAINST_A_NEIGHBOUR : ENOUGH))
+    const bool rivalled = reason == REASON_NEIGHBOURS_REPLY;
+    latest.support = support_for(history, entry, new, most, latest, rivalled);
+    if (latest.support >= (rivalled ? TO_BELIEVE_AGAINST_A_RIVAL : TO_BELIEVE))
         return true;
-    refuse_reply(history, block, i, entry, new, support, reason);
+    note_doubt(history, entry, new.topic, reading, latest);
+    if (latest.support < TO_PASS_AGAINST_A_RIVAL)
+        refuse_reply(history, block, i, reason);
     return false;
 }
 
@@ -219,8 +243,8 @@ typedef struct {
 
 INLINE void believe(history_table *history, size_t entry, size_t topic, int reading, double moment)
 {
-    history->beliefs[entry][topic] = (belief){(uint16_t)reading, NO_READING};
-    history->believed_at[entry][topic] = moment;
+    belief *own = history->beliefs[entry] + topic;
+    *own = (belief){moment, own->frames + 1, (uint16_t)reading, NO_READING};
 }
 
 INLINE bool repeats_belief(const history_table *history, size_t entry, size_t topic, int reading)
@@ -261,8 +285,9 @@ NOINLINE static const uint8_t *judge_plain_rows(history_table *history, const he
             break;
         if (UNLIKELY(code & UNUSUAL_FLAG) && is_far_from_everything(history, entry, topic, reading) &&
             !is_emergency_code(block->heads[i])) {
-            report new = {(enum topic)topic, reading, reports->moments[i], false};
-            refuse_reply(history, block, i, entry, new, FROM_A_FRAME, REASON_UNUSUAL_FIELDS);
+            note_doubt(history, entry, topic, reading,
+                       (doubt){reports->moments[i], parity_field(block, i), 0, FROM_A_FRAME});
+            refuse_reply(history, block, i, REASON_UNUSUAL_FIELDS);
             continue;
         }
         if (UNLIKELY(!repeats_belief(history, entry, topic, reading)))

@@ -12,17 +12,19 @@
 /* A squitter's altitude is kept apart, as it may come from another source on board. */
 enum topic { REPLY_ALTITUDE, IDENTITY, SQUITTER_ALTITUDE, TOPICS };
 
-/* The reading last believed, and one that has been doubted since. Either may be NO_READING. */
-typedef struct {
-    uint16_t believed, doubted;
-} belief;
-
 /* A moment is the clock's reading, with each silence made long, and each frame that has no time
  * made to take a little. */
 typedef struct {
     double moment;
-    uint32_t parity; /* of the frame, to tell a copy of it from another */
-    uint32_t support;
+    uint32_t frames;            /* how many have been believed; it may wrap */
+    uint16_t believed, doubted; /* the last reading of each kind, or NO_READING */
+} belief;
+
+typedef struct {
+    double moment;
+    uint32_t parity;       /* of the frame, to tell a copy of it from another */
+    uint32_t rival_frames; /* those believed of the neighbours that it fitted */
+    int support;
 } doubt;
 
 typedef struct {
@@ -34,9 +36,7 @@ typedef struct {
     uint16_t slots[ADDRESS_SLOTS];
     uint32_t address[ENTRIES];
     uint32_t neighbours[ENTRIES]; /* the bits that, flipped, give another entry's address */
-    /* Most frames read only the first of these, which so takes little cache. */
-    belief beliefs[ENTRIES][TOPICS + 1];
-    double believed_at[ENTRIES][TOPICS + 1]; /* rows of four are quicker to index */
+    belief beliefs[ENTRIES][TOPICS];
     doubt doubts[ENTRIES][SQUITTER_ALTITUDE];
 } history_table;
 
