@@ -92,7 +92,7 @@ class Listener:
         return offset + (latest - origin)
 
     def _moment(self) -> float:
-        return self._now() + self._silences * _A_SILENCE + self._untimed
+        return self._now() + self._untimed + self._silences * _A_SILENCE
 
     def _set_gap(self, frame: int) -> None:
         self._silences += 1 if frame else -bool(self._gap_frame)

@@ -53,6 +53,7 @@ size_t modescrc_history_entry(history_table *history, uint32_t address)
         return entry;
     if (history->end == ENTRIES) {
         memset(history->slots, 0, sizeof history->slots);
+        memset(history->likely_entry, 0, sizeof history->likely_entry);
         history->end = FIRST_ENTRY;
     }
     entry = history->end++;
@@ -238,8 +239,14 @@ enum { UNUSUAL_FLAG = 1 << 15 };
 typedef struct {
     uint16_t codes[BLOCK_ROWS];
     uint8_t has_code[BLOCK_ROWS];
-    double moments[BLOCK_ROWS];
+    const double *clock;
+    double silence;
 } report_block;
+
+INLINE double moment_of(const report_block *reports, size_t i)
+{
+    return reports->clock[i] + reports->silence;
+}
 
 INLINE void believe(history_table *history, size_t entry, size_t topic, int reading, double moment)
 {
@@ -263,11 +270,13 @@ NOINLINE static void judge_row(history_table *history, const heard_block *block,
     const uint32_t address = block->out.address[i];
     if (!is_aircraft_address(address))
         return;
-    const size_t entry = modescrc_history_entry(history, address);
-    history->likely_entry[block->entries[i]] = (uint16_t)entry;
+    uint16_t *likely = history->likely_entry + block->entries[i];
+    if (history->address[*likely] != address)
+        *likely = (uint16_t)modescrc_history_entry(history, address);
+    const size_t entry = *likely;
     if (repeats_belief(history, entry, topic, reading) ||
-        is_believed(history, block, i, entry, reading, reports->moments[i]))
-        believe(history, entry, topic, reading, reports->moments[i]);
+        is_believed(history, block, i, entry, reading, moment_of(reports, i)))
+        believe(history, entry, topic, reading, moment_of(reports, i));
 }
 
 /* Does what judge_row() would, for as long as the answer is plain, and gives the row where it is
@@ -286,13 +295,13 @@ NOINLINE static const uint8_t *judge_plain_rows(history_table *history, const he
         if (UNLIKELY(code & UNUSUAL_FLAG) && is_far_from_everything(history, entry, topic, reading) &&
             !is_emergency_code(block->heads[i])) {
             note_doubt(history, entry, topic, reading,
-                       (doubt){reports->moments[i], parity_field(block, i), 0, FROM_A_FRAME});
+                       (doubt){moment_of(reports, i), parity_field(block, i), 0, FROM_A_FRAME});
             refuse_reply(history, block, i, REASON_UNUSUAL_FIELDS);
             continue;
         }
         if (UNLIKELY(!repeats_belief(history, entry, topic, reading)))
             break;
-        believe(history, entry, topic, reading, reports->moments[i]);
+        believe(history, entry, topic, reading, moment_of(reports, i));
     }
     return row;
 }
@@ -344,29 +353,26 @@ INLINE void read_fields(history_table *history, report_block *restrict reports,
     history->reasons[REASON_UNUSUAL_FIELDS] += unreadable_count;
 }
 
-INLINE void read_moments(history_table *history, const heard_block *block, double *restrict moments,
-                         size_t from, size_t to, double silence)
+/* Sets the rows' moments. `room` holds them if they are not simply the clock's readings. */
+INLINE void read_moments(history_table *history, const heard_block *block, report_block *reports,
+                         double *restrict room, size_t from, size_t to, double silence)
 {
-    const double *times = block->times, *now = block->now + from;
-    const int count = (int)(to - from);
     double untimed = history->untimed;
-    moments += from;
-    if (!times) {
-        for (int i = 0; i < count; i++)
-            moments[i] = now[i] + silence + (untimed + (i + 1) * untimed_frame);
-        history->untimed = untimed + count * untimed_frame;
-        return;
+    reports->clock = block->all_timed ? block->now : room;
+    reports->silence = silence;
+    if (block->all_timed) {
+        untimed = 0;
+    } else if (!block->times) {
+        for (int i = 0; i < (int)(to - from); i++)
+            room[from + (size_t)i] = block->now[from] + (untimed + (i + 1) * untimed_frame);
+        untimed += (int)(to - from) * untimed_frame;
+    } else {
+        for (size_t i = from; i < to; i++) {
+            untimed = isfinite(block->times[i]) ? 0 : untimed + untimed_frame;
+            room[i] = block->now[i] + untimed;
+        }
     }
-    uint64_t timed = 0;
-    for (int i = 0; i < count; i++) {
-        moments[i] = now[i] + silence;
-        timed += fabs(times[from + (size_t)i]) < INFINITY;
-    }
-    for (int i = 0; timed < (uint64_t)count && i < count; i++) {
-        untimed = isfinite(times[from + (size_t)i]) ? 0 : untimed + untimed_frame;
-        moments[i] += untimed;
-    }
-    history->untimed = timed < (uint64_t)count ? untimed : 0;
+    history->untimed = untimed;
 }
 
 INLINE void judge_replies(history_table *history, const heard_block *block, size_t from, size_t to,
@@ -375,7 +381,8 @@ INLINE void judge_replies(history_table *history, const heard_block *block, size
     report_block reports;
     read_fields(history, &reports, block->heads, block->out.frames, block->out.df,
                 block->out.status, from, to);
-    read_moments(history, block, reports.moments, from, to, silence);
+    double room[BLOCK_ROWS];
+    read_moments(history, block, &reports, room, from, to, silence);
     row_list list;
     modescrc_list_rows(&list, reports.has_code, from, to);
     const uint8_t *row = list.rows, *end = row + list.count;

@@ -157,6 +157,7 @@ INLINE size_t next_stretch(receiver *rx, heard_block *block, size_t from, size_t
     double *restrict now = block->now;
     const timeline line = clock->lines[0];
     *last = clock_reading(clock);
+    block->all_timed = false;
     if (!times) {
         for (size_t i = 0; i < count; i++)
             now[i] = reading_at(&line, line.latest);
@@ -170,6 +171,7 @@ INLINE size_t next_stretch(receiver *rx, heard_block *block, size_t from, size_t
         }
         if (near == count) {
             clock->lines[0].latest = times[count - 1];
+            block->all_timed = true;
             *last += 1.5 * reach; /* with room for rounding */
             return count;
         }

@@ -17,6 +17,7 @@ typedef struct {
     double now[BLOCK_ROWS];       /* the clock's reading */
     receptions out;
     const double *times;  /* may be NULL */
+    bool all_timed;       /* set only if every time is finite */
     const uint8_t *marks; /* may be NULL */
     ptrdiff_t mark_stride;
 } heard_block;
