@@ -5,14 +5,17 @@
 import math
 import numbers
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, Generic, overload
 
 import numpy as np
 
 from ._backend import backend
 from ._backend.interface import ONE, Array
-from ._backend.interface.receiver import Listener, Memory, Outputs, Settings, Status
-from .correction import MAX_BITS
+from ._backend.interface.receiver import Listener, Memory, Outputs, Past, Reason, Settings, Status
+from .codec import pack
+from .correction import MAX_BITS, as_marks
 from .frames.arguments import ADDRESS, REGISTER, Field
 from .frames.forms import Bytes, Flags, Frames, Int8s, Int16s, Raw, Values, Words
 from .frames.layouts import index_of
@@ -20,7 +23,7 @@ from .frames.reader import FRAMES
 from .frames.times import as_seconds
 from .results import Result, TypeVar
 
-_PICKLE_VERSION = 1
+_PLAIN_FORMAT, _STRICT_FORMAT = 1, 2  # of pickles. Any release opens those that are not strict
 _MIN_SIGHTINGS = Field("min_sightings", 1 << 30, 1)
 _STATUSES = tuple(Status)
 _LAST_ACCEPTED = int(Status.KNOWN)
@@ -65,6 +68,15 @@ class Reception(Result, Generic[_Status, _Format, _Address, _Small, _Register, _
         accepted: _Flag = status <= _LAST_ACCEPTED
         return accepted
 
+    @property
+    def icao(self) -> _Flag:
+        """False for a DF18 whose address is not an ICAO one."""
+        frames: Any = self.frames
+        rows = pack([None] if frames is None else frames, errors="mark").reshape(-1, 14)
+        flags = backend().receiver.icao(rows)
+        icao: _Flag = bool(flags[0]) if isinstance(self.df, int) else flags
+        return icao
+
 
 def _as_ttl(ttl: float | None) -> float:
     if ttl is not None and (isinstance(ttl, bool) or not isinstance(ttl, numbers.Real)):
@@ -81,6 +93,9 @@ class Receiver:
     one. Those in `addresses` always are. Squitters are repaired by up to `max_bits` bits.
     `data_parity` lists the registers to try on Comm-B replies that no address explains.
 
+    A `strict` receiver also judges replies by their fields, their aircraft's past and its
+    neighbours, and marks those that it doubts IMPLAUSIBLE. Use it on unfiltered frames.
+
     Results do not depend on how the stream is cut into batches. A receiver can be pickled,
     and shared between threads, which then take turns.
     """
@@ -92,7 +107,11 @@ class Receiver:
         min_sightings: int = 1,
         addresses: Values = (),
         data_parity: Values = (),
+        *,
+        strict: bool = False,
     ) -> None:
+        if not isinstance(strict, (bool, np.bool_)):
+            raise TypeError(f"strict must be True or False, not {strict!r}")
         seeds = ADDRESS.distinct(addresses)
         if len(seeds) and (seeds[0] == 0 or seeds[-1] == 0xFFFFFF):
             raise ValueError("addresses 000000 and FFFFFF belong to no aircraft")
@@ -104,36 +123,51 @@ class Receiver:
             bytes(REGISTER.distinct(data_parity).tolist()),
         )
         self._lock = threading.Lock()
-        self._move_to(backend().receiver, Memory(0, 0, [], []))
+        self._strict = bool(strict)
+        past = Past(0, 0.0, [0] * len(Reason), []) if strict else None
+        self._move_to(backend().receiver, Memory(0, 0, [], []), past)
 
-    def _move_to(self, job: Any, memory: Memory) -> None:
+    def _move_to(self, job: Any, memory: Memory, past: Past | None) -> None:
         """`job` is a backend's receiver module."""
-        self._listener: Listener = job.Listener(self._settings, memory)
+        self._listener: Listener = job.Listener(self._settings, memory, past)
         self._job = job
+
+    @contextmanager
+    def _borrow(self) -> Iterator[Listener]:
+        """The listener, on the backend in use, for a framer that judges its own frames."""
+        with self._lock:
+            if backend().receiver is not self._job:
+                self._move_to(backend().receiver, self._listener.memory(), self._listener.past())
+            yield self._listener
 
     @overload
     def check(
-        self, frames: str, time: Any = None
+        self, frames: str, time: Any = None, uncertain: Any = None
     ) -> "Reception[Status, int, int, int, int, str | None, bool]": ...
     @overload
     def check(
-        self, frames: Raw, time: Any = None
+        self, frames: Raw, time: Any = None, uncertain: Any = None
     ) -> "Reception[Status, int, int, int, int, bytes | None, bool]": ...
     @overload
     def check(
-        self, frames: Frames, time: Any = None
+        self, frames: Frames, time: Any = None, uncertain: Any = None
     ) -> "Reception[Bytes, Bytes, Words, Int8s, Int16s, Bytes, Flags]": ...
-    def check(self, frames: Frames, time: Any = None) -> Reception:
-        """Judge the next frames of the stream. `time` is seconds: one value, or one a row."""
+    def check(self, frames: Frames, time: Any = None, uncertain: Any = None) -> Reception:
+        """Judge the next frames of the stream. `time` is seconds: one value, or one a row.
+
+        `uncertain` marks the bits that the demodulator doubts, as for `correct`. A squitter or
+        all-call reply from a known address is then also repaired from up to 12 of those.
+        """
         batch = FRAMES.read(frames, None, "mark", 1)
         seconds = None if time is None else as_seconds(time, batch.count)
+        marks = None if uncertain is None else as_marks(uncertain, batch.count)
         job, lock = batch.kernel.backend.receiver, self._lock
         lock.acquire()  # `with` would add a tenth to one frame's time
         try:
             if job is not self._job:
-                self._move_to(job, self._listener.memory())
+                self._move_to(job, self._listener.memory(), self._listener.past())
             status, df, address, code, bds, corrected, rows = job.check(
-                self._listener, batch, seconds
+                self._listener, batch, seconds, marks
             )
         finally:
             lock.release()
@@ -149,6 +183,12 @@ class Receiver:
             heard = self._listener.known()
         return np.union1d(np.array(heard, np.uint32), self._settings.seeds)
 
+    def _reasons(self) -> dict[str, int]:
+        """How many frames have been IMPLAUSIBLE, for each reason that has come up."""
+        with self._lock:
+            counts = self._listener.reasons()
+        return {reason.value: n for reason, n in zip(Reason, counts, strict=True) if n}
+
     def _arguments(self) -> dict[str, Any]:
         ttl, max_bits, min_sightings, seeds, registers = self._settings
         return {
@@ -157,7 +197,7 @@ class Receiver:
             "min_sightings": min_sightings,
             "addresses": seeds.tolist(),
             "data_parity": list(registers),
-        }
+        } | ({"strict": True} if self._strict else {})
 
     def __repr__(self) -> str:
         return f"Receiver({', '.join(f'{k}={v}' for k, v in self._arguments().items())})"
@@ -165,16 +205,18 @@ class Receiver:
     def __getstate__(self) -> dict[str, Any]:
         # Built-in types only, so that it opens under any kernel and any numpy.
         with self._lock:
-            memory = self._listener.memory()._asdict()
-        return {"version": _PICKLE_VERSION, "settings": self._arguments(), "memory": memory}
+            memory, past = self._listener.memory()._asdict(), self._listener.past()
+        state = {"version": _PLAIN_FORMAT, "settings": self._arguments(), "memory": memory}
+        return state | {"version": _STRICT_FORMAT, "past": past._asdict()} if past else state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if state["version"] != _PICKLE_VERSION:
+        if state["version"] not in (_PLAIN_FORMAT, _STRICT_FORMAT):
             raise ValueError(
                 f"this Receiver was saved in format {state['version']}: upgrade modescrc"
             )
         Receiver.__init__(self, **state["settings"])
-        self._move_to(self._job, Memory(**state["memory"]))
+        past = Past(**state["past"]) if self._strict else None
+        self._move_to(self._job, Memory(**state["memory"]), past)
 
 
 Receiver.__module__ = "modescrc"  # pickles name the public path, which is the one that lasts

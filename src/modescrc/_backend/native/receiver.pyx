@@ -3,8 +3,8 @@
 
 cimport cython
 cimport numpy as cnp
-from libc.stdint cimport int8_t, int16_t, uint8_t, uint32_t, uint64_t
-from libc.stdlib cimport calloc, free
+from libc.stddef cimport ptrdiff_t
+from libc.stdint cimport int8_t, int16_t, uint8_t, uint16_t, uint32_t, uint64_t, uintptr_t
 
 from modescrc cimport MODESCRC_INVALID, modescrc_kernel
 from modescrc._backend.interface.calls cimport Batch
@@ -12,23 +12,39 @@ from modescrc._backend.native.arrays cimport data_of, new_array
 from modescrc._backend.native.core cimport LONG_BYTES, frame_rows, modescrc_copy_rows
 from modescrc._backend.native.rows cimport ONE, Chunk, frame_of, new_column, run
 
-from ..interface.receiver import Memory
+from ..interface.receiver import Memory, Past
 
 cnp.import_array()
 
 
-cdef extern from "parity/repair.h" nogil:
-    ctypedef struct error_table:
-        pass
+cdef extern from "modescrc.h" nogil:
+    ctypedef struct modescrc_receiver_settings:
+        double ttl
+        int max_bits
+        uint32_t min_sightings
+        bint strict
+        const uint32_t *addresses
+        size_t address_count
+        const uint8_t *registers
+        size_t register_count
 
-    void modescrc_fill_error_table(error_table *)
+    int modescrc_receiver_new(const modescrc_receiver_settings *, receiver **)
+    void modescrc_receiver_free(receiver *)
+    bint modescrc_receiver_knows(const receiver *, uint32_t)
 
 
 cdef extern from "receiver/receiver.h" nogil:
     enum:
-        ADDRESS_BITMAP_BYTES
+        FEET_A_STEP
         FIRST_ENTRY
+        IDENTITY
+        IDENTITY_SPACING
+        NO_READING
+        REASON_COUNT
+        SEA_LEVEL
+        STATUS_MALFORMED
         TIMELINES
+        TOPICS
 
     ctypedef struct timeline:
         double latest, origin, offset
@@ -36,7 +52,7 @@ cdef extern from "receiver/receiver.h" nogil:
     ctypedef struct steady_clock:
         timeline *lines
         size_t line_count
-        uint64_t gap_frame
+        uint64_t gap_frame, silences
 
     ctypedef struct address_table:
         size_t end
@@ -45,18 +61,28 @@ cdef extern from "receiver/receiver.h" nogil:
         uint64_t *heard_frame
         double *heard_clock
 
-    ctypedef struct receiver_settings:
-        double ttl
-        int max_bits
-        uint32_t min_sightings
-        const uint8_t *seeds
-        const uint8_t *registers
-        size_t register_count
-        const error_table *errors
+    ctypedef struct belief:
+        double moment
+        uint32_t frames
+        uint16_t believed, doubted
+
+    ctypedef struct doubt:
+        double moment
+        uint32_t parity, rival_frames
+        int support
+
+    ctypedef struct history_table:
+        uint64_t *reasons
+        double untimed
+        size_t end
+        uint32_t *address
+        belief **beliefs
+        doubt **doubts
 
     ctypedef struct receiver:
         uint64_t frames_seen
         steady_clock clock
+        history_table *history
         address_table heard
 
     ctypedef struct receptions:
@@ -68,41 +94,67 @@ cdef extern from "receiver/receiver.h" nogil:
         int8_t *corrected
         uint8_t *frames
 
-    receiver *modescrc_new_receiver(receiver_settings)
     void modescrc_receive(
-        receiver *, const modescrc_kernel *, frame_rows, const double *, receptions)
-    bint modescrc_is_known(const receiver *, uint32_t)
+        receiver *, const modescrc_kernel *, frame_rows, const double *, const uint8_t *,
+        ptrdiff_t, receptions)
     void modescrc_restore_address(receiver *, uint32_t, uint32_t, uint64_t, double)
+    size_t modescrc_history_entry(history_table *, uint32_t)
+    bint modescrc_has_icao_address(const uint8_t *)
 
 
 cdef enum:
-    MALFORMED = 7  # Status.MALFORMED
     NO_FORMAT = 0xFF
 
 
-cdef error_table errors
-modescrc_fill_error_table(&errors)
+# Pickles hold feet and identity codes, so that the core is free to change its scale.
+cdef value_of(int reading, int topic):
+    if reading == NO_READING:
+        return None
+    if topic == IDENTITY:
+        return reading // IDENTITY_SPACING - 1
+    return (reading - <int>SEA_LEVEL) * <int>FEET_A_STEP
+
+
+cdef reading_of(value, int topic):
+    if value is None:
+        return NO_READING
+    return (value + 1) * IDENTITY_SPACING if topic == IDENTITY else value // FEET_A_STEP + SEA_LEVEL
+
+
+cdef stored_belief(history_table *history, size_t entry, int topic):
+    cdef belief held = history.beliefs[entry][topic]
+    cdef doubt last
+    doubted = None
+    if held.doubted != NO_READING:
+        last = history.doubts[entry][topic]
+        doubted = (
+            value_of(held.doubted, topic), last.moment, last.parity, last.rival_frames, last.support
+        )
+    return value_of(held.believed, topic), held.moment, held.frames, doubted
+
+
+cdef restore_belief(history_table *history, size_t entry, int topic, stored):
+    value, moment, frames, doubted = stored
+    history.beliefs[entry][topic] = belief(moment, frames, reading_of(value, topic), NO_READING)
+    if doubted is not None and topic <= IDENTITY:
+        value, moment, parity, rival_frames, support = doubted
+        history.beliefs[entry][topic].doubted = reading_of(value, topic)
+        history.doubts[entry][topic] = doubt(moment, parity, rival_frames, support)
 
 
 @cython.final
 cdef class Listener:
     cdef receiver *rx
-    cdef uint8_t *seeds
-    cdef bytes registers
 
-    def __cinit__(self, settings, memory):
-        cdef uint32_t address
-        self.registers = settings.registers
-        if len(settings.seeds):
-            self.seeds = <uint8_t *>calloc(ADDRESS_BITMAP_BYTES, 1)
-            if not self.seeds:
-                raise MemoryError
-            for address in settings.seeds.tolist():
-                self.seeds[address >> 3] |= 1 << (address & 7)
-        self.rx = modescrc_new_receiver(receiver_settings(
-            settings.ttl, settings.max_bits, settings.min_sightings, self.seeds,
-            <const uint8_t *>self.registers, len(self.registers), &errors))
-        if not self.rx:
+    def __cinit__(self, settings, memory, past):
+        """It is strict if it has a past."""
+        cdef bytes registers = settings.registers
+        seeds = cnp.PyArray_FROMANY(settings.seeds, cnp.NPY_UINT32, 1, 1, cnp.NPY_ARRAY_IN_ARRAY)
+        cdef modescrc_receiver_settings chosen = modescrc_receiver_settings(
+            settings.ttl, settings.max_bits, settings.min_sightings, past is not None,
+            <const uint32_t *>data_of(seeds), len(seeds), <const uint8_t *>registers,
+            len(registers))
+        if modescrc_receiver_new(&chosen, &self.rx):  # the settings have been checked
             raise MemoryError
 
         self.rx.frames_seen = memory.frames_seen
@@ -112,16 +164,46 @@ cdef class Listener:
             self.rx.clock.line_count += 1
         for address, sightings, frame, clock in memory.heard:
             modescrc_restore_address(self.rx, address, sightings, frame, clock)
+        if past is not None:
+            self.restore_past(past)
+
+    cdef restore_past(self, past):
+        cdef history_table *history = self.rx.history
+        self.rx.clock.silences, history.untimed = past.silences, past.untimed
+        for reason in range(REASON_COUNT):
+            history.reasons[reason] = past.reasons[reason]
+        for address, *beliefs in past.aircraft:
+            entry = modescrc_history_entry(history, address)
+            for topic in range(TOPICS):
+                restore_belief(history, entry, topic, beliefs[topic])
 
     def __dealloc__(self):
-        free(self.rx)
-        free(self.seeds)
+        modescrc_receiver_free(self.rx)
+
+    @property
+    def address(self):
+        """Of the C receiver, for a framer to borrow."""
+        return <uintptr_t>self.rx
+
+    def reasons(self):
+        cdef history_table *history = self.rx.history
+        return [history.reasons[i] if history else 0 for i in range(REASON_COUNT)]
+
+    def past(self):
+        cdef history_table *history = self.rx.history
+        if not history:
+            return None
+        aircraft = [
+            (history.address[i], *[stored_belief(history, i, topic) for topic in range(TOPICS)])
+            for i in range(FIRST_ENTRY, history.end)
+        ]
+        return Past(self.rx.clock.silences, history.untimed, self.reasons(), sorted(aircraft))
 
     def known(self):
         cdef uint32_t *addresses = self.rx.heard.address
         return [
             addresses[i] for i in range(FIRST_ENTRY, self.rx.heard.end)
-            if modescrc_is_known(self.rx, addresses[i])
+            if modescrc_receiver_knows(self.rx, addresses[i])
         ]
 
     def memory(self):
@@ -144,6 +226,8 @@ cdef class Listener:
 cdef struct Checking:
     receiver *rx
     const double *times
+    const uint8_t *marks
+    ptrdiff_t mark_stride
     receptions out
 
 
@@ -157,15 +241,18 @@ cdef void check_chunk(void *work, const Chunk *chunk) noexcept nogil:
     if rows.width < LONG_BYTES:  # a malformed row becomes zeros, which can teach nothing
         modescrc_copy_rows(rows, chunk.malformed, out.frames)
         rows = frame_rows(out.frames, rows.count, LONG_BYTES, LONG_BYTES, 1, 0)
-    modescrc_receive(job.rx, chunk.kernel, rows, job.times + start if job.times else NULL, out)
+    modescrc_receive(
+        job.rx, chunk.kernel, rows, job.times + start if job.times else NULL,
+        job.marks + <ptrdiff_t>start * job.mark_stride if job.marks else NULL, job.mark_stride, out)
     if chunk.malformed:
         for i in range(rows.count):
             if chunk.malformed[i]:
-                out.status[i], out.df[i], out.address[i] = MALFORMED, NO_FORMAT, MODESCRC_INVALID
+                out.status[i], out.df[i] = STATUS_MALFORMED, NO_FORMAT
+                out.address[i] = MODESCRC_INVALID
                 out.code[i], out.bds[i], out.corrected[i] = -1, -1, 0
 
 
-def check(Listener listener, Batch batch, seconds):
+def check(Listener listener, Batch batch, seconds, cnp.ndarray marks):
     cdef uint8_t status = 0, df = 0
     cdef uint32_t address = 0
     cdef int8_t code = 0, corrected = 0
@@ -173,7 +260,8 @@ def check(Listener listener, Batch batch, seconds):
     cdef uint8_t row[LONG_BYTES]
     cdef double time = 0
     cdef Checking job
-    job.rx, job.times = listener.rx, NULL
+    job.rx, job.times, job.marks = listener.rx, NULL, <uint8_t *>data_of(marks)
+    job.mark_stride = 0 if marks is None or len(marks) == 1 else LONG_BYTES
     if type(seconds) is float and batch.count <= 1:
         time, job.times = seconds, &time
     elif seconds is not None:
@@ -195,3 +283,12 @@ def check(Listener listener, Batch batch, seconds):
         return columns
     frame = None if batch.failures else frame_of(batch, row)
     return status, df, address, code, bds, corrected, frame
+
+
+def icao(const uint8_t[:, ::1] rows):
+    flags = new_array(cnp.NPY_BOOL, rows.shape[0])
+    cdef uint8_t *out = <uint8_t *>data_of(flags)
+    cdef Py_ssize_t i
+    for i in range(rows.shape[0]):
+        out[i] = modescrc_has_icao_address(&rows[i, 0])
+    return flags

@@ -7,14 +7,15 @@ import numpy as np
 
 from ..interface import INVALID, LAST_CODE, ONE, Array
 from ..interface.calls import Batch
-from ..interface.receiver import MOST_ADDRESSES, Memory, Outputs, Past, Reason, Settings, Status
+from ..interface.receiver import MOST_ADDRESSES, Memory, Past, Reason, Settings, Status
 from .codec import frame_size, syndrome
-from .fields import has_icao_address
+from .fields import format_of, has_icao_address
 from .history import History
 from .packing import as_array, as_given, rows_of
 from .repair import apply, marked_error, small_error
 
 _ADDRESS_PARITY = (0, 4, 5, 16, 20, 21, 24)
+_MALFORMED = Status.MALFORMED, 0xFF, INVALID, -1, -1, 0
 _TIMELINES = 8
 _MOST_MARKS = 12
 _USUAL_TTL = 60.0
@@ -30,12 +31,8 @@ class Finding(NamedTuple):
     corrected: int = 0
 
 
-def _format(row: bytes) -> int:
-    return min(row[0] >> 3, 24)
-
-
 def _is_squitter(row: bytes) -> bool:
-    return _format(row) in (17, 18) or (_format(row) == 19 and row[0] & 7 == 0)
+    return format_of(row) in (17, 18) or (format_of(row) == 19 and row[0] & 7 == 0)
 
 
 def _announced(row: bytes) -> int:
@@ -43,7 +40,7 @@ def _announced(row: bytes) -> int:
 
 
 class Listener:
-    def __init__(self, settings: Settings, memory: Memory, past: Past | None = None) -> None:
+    def __init__(self, settings: Settings, memory: Memory, past: Past | None) -> None:
         """It is strict if it has a past."""
         self._settings, self._strict = settings, past is not None
         self._expires = settings.ttl < math.inf
@@ -59,7 +56,9 @@ class Listener:
         heard = sorted((address, *entry) for address, entry in self._heard.items())
         return Memory(self._frame, self._gap_frame, list(self._timelines), heard)
 
-    def past(self) -> Past:
+    def past(self) -> Past | None:
+        if not self._strict:
+            return None
         return Past(self._silences, self._untimed, self.reasons(), self._history.stored())
 
     def reasons(self) -> list[int]:
@@ -67,16 +66,6 @@ class Listener:
 
     def known(self) -> list[int]:
         return [address for address in self._heard if self.is_known(address)]
-
-    def receive(
-        self, rows: Array, times: "Array | None", out: Outputs, marks: "Array | None" = None
-    ) -> None:
-        for i, row in enumerate(map(bytes, rows)):
-            time = math.nan if times is None else float(times[i])
-            found = self.hear(row, time, b"" if marks is None else bytes(marks[i]))
-            values = found.status, _format(found.row), *found[2:], [*found.row]
-            for column, value in zip(out, values, strict=True):
-                column[i] = value
 
     def hear(self, row: bytes, time: float, marks: bytes = b"") -> Finding:
         """Judge the next row of 14 bytes."""
@@ -128,7 +117,7 @@ class Listener:
         self._heard[address] = count, self._frame, self._now()
 
     def _examine(self, row: bytes, marks: bytes) -> Finding:
-        df, overlay = _format(row), syndrome(row[: frame_size(row, 0)])
+        df, overlay = format_of(row), syndrome(row[: frame_size(row, 0)])
         if overlay == 0 and (df == 11 or _is_squitter(row)):
             if df in (11, 17) and _announced(row) not in (0, 0xFFFFFF):
                 self._learn(_announced(row))
@@ -172,7 +161,7 @@ class Listener:
         for error in filter(None, errors):
             fixed, count = apply(row, error, size), error.bit_count()
             address, known = _announced(fixed), self.is_known(_announced(fixed))
-            if size == 7 and _format(fixed) == 11 and known:
+            if size == 7 and format_of(fixed) == 11 and known:
                 return Finding(Status.CORRECTED, fixed, address, code=0, corrected=count)
             untouched = count == 1 and address == _announced(row)
             if size == 14 and _is_squitter(fixed) and (known or untouched):
@@ -183,25 +172,34 @@ class Listener:
         found = [
             Finding(Status.DP_CANDIDATE, row, overlay ^ bds << 16, bds=bds)
             for bds in self._settings.registers
-            if _format(row) in (20, 21)
+            if format_of(row) in (20, 21)
             and self.is_known(overlay ^ bds << 16)
             and (bds not in (0x10, 0x20, 0x30) or row[4] == bds)
         ]
         return found[0] if len(found) == 1 else None
 
 
-def check(listener: Listener, batch: Batch, seconds: "float | Array | None") -> tuple[Any, ...]:
+def check(
+    listener: Listener, batch: Batch, seconds: "float | Array | None", marks: "Array | None"
+) -> tuple[Any, ...]:
     """A Reception's columns, or its values for a batch of ONE."""
     rows = rows_of(batch)
+    frames = as_array(rows)  # a malformed row becomes zeros, which can teach nothing
+    times = np.broadcast_to(math.nan if seconds is None else seconds, batch.count).tolist()
+    doubts = np.broadcast_to(np.uint8(0) if marks is None else marks, frames.shape)
     types = np.uint8, np.uint8, np.uint32, np.int8, np.int16, np.int8
     columns = [np.empty(batch.count, kind) for kind in types]
-    frames = as_array(rows)  # a malformed row becomes zeros, which can teach nothing
-    times = None if seconds is None else np.broadcast_to(seconds, batch.count)
-    listener.receive(frames.copy(), times, (*columns, frames))
-    for column, blank in zip(columns, (Status.MALFORMED, 0xFF, INVALID, -1, -1, 0), strict=True):
-        column[[i for i, row in enumerate(rows) if row is None]] = blank
+    for i, row in enumerate(rows):
+        found = listener.hear(bytes(frames[i]), times[i], bytes(doubts[i]))
+        frames[i] = [*found.row]
+        values = (found.status, format_of(found.row), *found[2:]) if row else _MALFORMED
+        for column, value in zip(columns, values, strict=True):
+            column[i] = value
     if batch.form == ONE:
-        return *(int(column[0]) for column in columns), as_given(
-            batch, rows[0] and bytes(frames[0])
-        )
+        frame = as_given(batch, rows[0] and bytes(frames[0]))
+        return *(int(column[0]) for column in columns), frame
     return *columns, frames
+
+
+def icao(rows: Array) -> Array:
+    return np.array([has_icao_address(bytes(row)) for row in rows], np.bool_)

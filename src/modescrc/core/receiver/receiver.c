@@ -243,9 +243,9 @@ TARGET("avx2") static void receive_on_avx2(receiver *rx, const modescrc_kernel *
 }
 #endif
 
-void modescrc_receive_marked(receiver *rx, const modescrc_kernel *kernel, frame_rows rows,
-                             const double *times, const uint8_t *marks, ptrdiff_t mark_stride,
-                             receptions out)
+void modescrc_receive(receiver *rx, const modescrc_kernel *kernel, frame_rows rows,
+                      const double *times, const uint8_t *marks, ptrdiff_t mark_stride,
+                      receptions out)
 {
     receive_fn *receive = receive_portably;
 #ifdef HAVE_X86_KERNELS
@@ -271,10 +271,4 @@ void modescrc_receive_marked(receiver *rx, const modescrc_kernel *kernel, frame_
         memset(block.out.bds, 0xFF, frames.count * sizeof *out.bds);
         receive(rx, kernel, &block, frames.count);
     }
-}
-
-void modescrc_receive(receiver *rx, const modescrc_kernel *kernel, frame_rows rows,
-                      const double *times, receptions out)
-{
-    modescrc_receive_marked(rx, kernel, rows, times, NULL, 0, out);
 }

@@ -27,17 +27,10 @@ typedef struct modescrc_receiver {
     address_table heard;
 } receiver;
 
-/* Release it with free(). What the pointers refer to must outlive it. Never strict. */
-receiver *modescrc_new_receiver(receiver_settings settings);
-
-/* The rows must be 14 bytes wide. `times` may be NULL. */
+/* modescrc_receiver_check() for rows of 14 bytes in any layout. */
 void modescrc_receive(receiver *rx, const modescrc_kernel *kernel, frame_rows rows,
-                      const double *times, receptions out);
-
-/* The same, with NULL or 14 bytes of marks for each row. */
-void modescrc_receive_marked(receiver *rx, const modescrc_kernel *kernel, frame_rows rows,
-                             const double *times, const uint8_t *marks, ptrdiff_t mark_stride,
-                             receptions out);
+                      const double *times, const uint8_t *marks, ptrdiff_t mark_stride,
+                      receptions out);
 
 INLINE bool is_seed(const receiver *rx, uint32_t address)
 {

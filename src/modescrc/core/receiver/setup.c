@@ -12,15 +12,6 @@ static void start_receiver(receiver *rx, receiver_settings settings)
     modescrc_start_addresses(&rx->heard);
 }
 
-receiver *modescrc_new_receiver(receiver_settings settings)
-{
-    receiver *rx = calloc(1, sizeof *rx);
-    settings.strict = false;
-    if (rx)
-        start_receiver(rx, settings);
-    return rx;
-}
-
 modescrc_receiver_settings modescrc_receiver_defaults(void)
 {
     return (modescrc_receiver_settings){.ttl = USUAL_TTL, .max_bits = 1, .min_sightings = 1};
@@ -91,8 +82,8 @@ void modescrc_receiver_check(modescrc_receiver *rx, const modescrc_kernel *kerne
                              const uint8_t *uncertain, modescrc_receptions out)
 {
     frame_rows rows = {frames, count, LONG_BYTES, LONG_BYTES, 1, BY_FIRST_BIT};
-    modescrc_receive_marked(rx, kernel ? kernel : modescrc_kernel_at(0), rows, times, uncertain,
-                            LONG_BYTES, out);
+    modescrc_receive(rx, kernel ? kernel : modescrc_kernel_at(0), rows, times, uncertain, LONG_BYTES,
+                     out);
 }
 
 modescrc_result modescrc_receiver_check_one(modescrc_receiver *rx, const uint8_t *frame,
