@@ -68,6 +68,42 @@ void release_buffers(void)
     used_count = 0;
 }
 
+frame_rows laid_out(const uint8_t *rows, size_t count, size_t width, enum layout layout)
+{
+    const ptrdiff_t w = (ptrdiff_t)width, row_strides[LAYOUTS] = {w, w + 4, -w, 1};
+    const ptrdiff_t row_stride = row_strides[layout];
+    const ptrdiff_t byte_stride = layout == BY_COLUMNS ? (ptrdiff_t)count : 1;
+    const size_t last = count ? count - 1 : 0;
+    uint8_t *first = buffer(NULL, count * width + (layout == WITH_GAPS ? 4 * last : 0));
+    first += layout == BACKWARDS ? last * width : 0;
+    for (ptrdiff_t i = 0; i < (ptrdiff_t)count; i++)
+        for (ptrdiff_t k = 0; k < w; k++)
+            first[i * row_stride + k * byte_stride] = rows[i * w + k];
+    return (frame_rows){first, count, width, row_stride, byte_stride, BY_FIRST_BIT};
+}
+
+size_t split_values(const uint8_t *data, size_t size, uint8_t **joined, uint32_t ends[])
+{
+    uint8_t *text = buffer(NULL, size);
+    size_t count = 0, total = ends[0] = 0;
+    for (size_t i = 0; i < size && count < MOST_VALUES; i++) {
+        if (data[i] != ',')
+            text[total++] = data[i];
+        else
+            ends[++count] = (uint32_t)total;
+    }
+    *joined = buffer(text, ends[count]);
+    return count;
+}
+
+uint64_t bits_of(const uint8_t *frame, int first, int last)
+{
+    uint64_t value = 0;
+    for (int bit = first - 1; bit < last; bit++)
+        value = value << 1 | (frame[bit / 8] >> (7 - bit % 8) & 1);
+    return value;
+}
+
 uint32_t long_division(const uint8_t *frame, size_t size)
 {
     uint32_t remainder = 0;

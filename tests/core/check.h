@@ -25,6 +25,17 @@ extern enum guard { ON_THE_HEAP, GUARD_BEFORE, GUARD_AFTER } guard;
 void *buffer(const void *content, size_t size);
 void release_buffers(void);
 
+/* A copy of packed rows, laid out as a numpy view may be. Only the last parts a row's bytes. */
+enum layout { PACKED, WITH_GAPS, BACKWARDS, BY_COLUMNS, LAYOUTS };
+frame_rows laid_out(const uint8_t *rows, size_t count, size_t width, enum layout layout);
+
+/* The values that each end with a comma, as text that is joined without those. Gives how many,
+ * and `ends[i + 1]` is where value i ends. */
+enum { MOST_VALUES = 600 };
+size_t split_values(const uint8_t *data, size_t size, uint8_t **joined, uint32_t ends[]);
+
+/* From 1, as the standard counts them. */
+uint64_t bits_of(const uint8_t *frame, int first, int last);
 uint32_t long_division(const uint8_t *frame, size_t size);
 void seal(uint8_t *frame, size_t size, uint32_t overlay);
 

@@ -1,45 +1,22 @@
 /* Packing. The first byte picks the options; the rest are values, with a comma after each.
  * Each kernel must give in bulk what the careful path gives for one value at a time. */
-#include "check.h"
 #include "ingest/arrow_layouts.h"
-
-enum { MOST_VALUES = 600 };
-
-static pack_job fresh(pack_job job, const modescrc_kernel *kernel)
-{
-    job.kernel = kernel;
-    job.rows = buffer(NULL, job.count * LONG_BYTES);
-    job.malformed = buffer(NULL, job.count);
-    return job;
-}
-
-static void check_same(pack_job a, pack_job b)
-{
-    CHECK(!memcmp(a.rows, b.rows, a.count * LONG_BYTES) &&
-          !memcmp(a.malformed, b.malformed, a.count));
-}
+#include "packing.h"
 
 void check_hex(const uint8_t *data, size_t size)
 {
     if (!size)
         return;
-    uint32_t ends[MOST_VALUES + 1] = {0}, views[MOST_VALUES][4];
+    uint32_t ends[MOST_VALUES + 1], views[MOST_VALUES][4];
     uint64_t wide_ends[MOST_VALUES + 1] = {0};
-    uint8_t *joined = buffer(NULL, size);
-    size_t count = 0, total = 0;
-    for (size_t i = 1; i < size && count < MOST_VALUES; i++) {
-        if (data[i] != ',') {
-            joined[total++] = data[i];
-        } else {
-            count++;
-            wide_ends[count] = ends[count] = (uint32_t)total;
-        }
-    }
+    uint8_t *joined;
+    const size_t count = split_values(data + 1, size - 1, &joined, ends);
     const enum holding holds = (enum holding)(*data / 6 % 3);
-    const span values = {buffer(joined, ends[count]), ends[count], holds, false};
+    const span values = {joined, ends[count], holds, false};
     span spans[MOST_VALUES];
     for (size_t i = 0; i < count; i++) {
         uint32_t length = ends[i + 1] - ends[i];
+        wide_ends[i + 1] = ends[i + 1];
         spans[i] = (span){values.data + ends[i], length, holds, false};
         memcpy(views[i], (uint32_t[]){length, 0, 0, ends[i]}, 16);
         if (length <= 12)

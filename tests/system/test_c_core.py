@@ -4,6 +4,7 @@ import os
 import platform
 import re
 import shutil
+import tomllib
 
 import pytest
 
@@ -27,11 +28,19 @@ NATIVE = f"passed on {' '.join(mc.kernels()[:-1])}\n"
 INSTRUMENTED = "-O1", "-g", *STRICT, *SANITIZERS, "-fsanitize=fuzzer-no-link"
 EVERY_KERNEL = ["avx512", "avx512bw", "avx2", "neon", "table"]
 MINGW = "x86_64-w64-mingw32-gcc"
+C_FAULTS = tomllib.loads((C_TESTS / "planted.toml").read_text())
 
 
 def linked(compiler, program, *arguments):
     run(tool(compiler), *arguments, "-lm", "-o", program)
     return program
+
+
+def with_fault(folder, source, sound, faulty):
+    """The compiler's arguments for a faulty copy of the source."""
+    assert source.read_text().count(sound) == 1
+    (folder / source.name).write_text(source.read_text().replace(sound, faulty))
+    return "-w", f"-I{source.parent}", folder / source.name
 
 
 def built_test(folder, compiler, *flags):
@@ -44,11 +53,11 @@ def instrumented(tmp_path_factory):
     """The flags and objects for a program with these checks. Each file is compiled once."""
     folder, made = tmp_path_factory.mktemp("instrumented"), {}
 
-    def arguments(*names):
+    def arguments(*names, but=None):
         sources = *CORE_SOURCES, C_TESTS / "check.c", *(C_TESTS / f"check_{n}.c" for n in names)
         lacking = [source for source in sources if source not in made]
         made.update(objects_in(folder, "clang", *INSTRUMENTED, sources=lacking))
-        return *INSTRUMENTED, *map(made.get, sources)
+        return *INSTRUMENTED, *(made[source] for source in sources if source != but)
 
     return arguments
 
@@ -78,6 +87,18 @@ def test_fuzzing(tmp_path, instrumented, target):
     options = "-seed=1", "-max_len=4096", f"-dict={C_TESTS / 'fuzz.dict'}", *length
     print(said := run(fuzzer, *options, corpus, cwd=tmp_path)[-200:])
     assert "Done" in said
+
+
+@pytest.mark.xdist_group("instrumented")
+@pytest.mark.parametrize("name", C_FAULTS)
+def test_a_check_catches_a_fault(tmp_path, instrumented, name):
+    fault = C_FAULTS[name]
+    source, check = CORE / fault["file"], fault["check"]
+    faulty = with_fault(tmp_path, source, fault["sound"], fault["faulty"])
+    only = f"-I{CORE}", f"-DEACH_CHECK=ONE({check})", C_TESTS / "test_core.c"
+    program = linked("clang", tmp_path / "test", *only, *faulty, *instrumented(check, but=source))
+    said = run(program, status=None, env={"ASAN_OPTIONS": "symbolize=0"})
+    assert re.search(rf"check_{check}\.c:|packing\.h:|AddressSanitizer", said), said
 
 
 def test_here_and_on_older_processors(tmp_path):
@@ -151,10 +172,8 @@ KERNEL_FAULTS = {
 def test_a_faulty_kernel_is_left_out(tmp_path, emulated, name):
     failing, file, sound, faulty = KERNEL_FAULTS[name]
     source = CORE / "parity/kernels" / file
-    assert source.read_text().count(sound) == 1
-    (tmp_path / file).write_text(source.read_text().replace(sound, faulty))
     others = [made for path, made in emulated.items() if path != source]
-    planted = f"-I{source.parent}", tmp_path / file, C_TESTS / "test_fallback.c", f"-I{CORE}"
+    planted = *with_fault(tmp_path, source, sound, faulty), C_TESTS / "test_fallback.c", f"-I{CORE}"
     said = run(linked("clang", tmp_path / "test", *EMULATION, *planted, *others))
     failed, best = " ".join(EVERY_KERNEL[:failing]), EVERY_KERNEL[failing]
     assert said == f"right on {best}, without {failed}\n"

@@ -15,7 +15,7 @@ void modescrc_read_interrogations(const modescrc_kernel *kernel, frame_rows rows
             unsigned form = forms_of(uf) & (~ANY_DI | 1u << (out.head[row] >> 16 & 7));
             bool to_all = out.address[row] == ALL_CALL_ADDRESS;
             bool is_broadcast = to_all & carries_message(FIELD_MA, uf);
-            out.form[row] = (uint16_t)(is_broadcast | !form ? NO_SUBFIELDS : form);
+            out.form[row] = (uint16_t)((is_broadcast | !form) ? NO_SUBFIELDS : form);
             uint64_t eight = are_long ? load_be64(block.data + i * LONG_BYTES + 4) : 0;
             out.message[row] = (int64_t)(eight >> 8);
         }

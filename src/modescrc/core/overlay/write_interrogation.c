@@ -123,7 +123,7 @@ static void put_subfield(request_block *restrict block, int field, place at,
     const int16_t *values = block->values[field], forms = (int16_t)at.forms;
     const uint32_t mask = highest_at(at) << shift;
     for (size_t i = 0; i < block->count; i++) {
-        int16_t here = (values[i] > 0) & ((block->forms[i] & forms) != 0) ? values[i] : 0;
+        int16_t here = ((values[i] > 0) & ((block->forms[i] & forms) != 0)) ? values[i] : 0;
         heads[i] |= (uint32_t)(uint16_t)here << shift;
     }
     if (!has(block, FIELD_SD) || field < FIELD_IIS || field > FIELD_OVC)
