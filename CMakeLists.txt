@@ -13,7 +13,7 @@ set(core ${PROJECT_SOURCE_DIR}/src/modescrc/core)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${core}/parity/*.c ${core}/receiver/*.c ${core}/framer/*.c)
 
 # Static, as the layout of the settings may grow from one version to the next.
-add_library(modescrc STATIC ${sources})
+add_library(modescrc STATIC ${core}/dispatch.c ${sources})
 add_library(modescrc::modescrc ALIAS modescrc)
 set_target_properties(modescrc PROPERTIES
     C_STANDARD 11 C_STANDARD_REQUIRED ON C_EXTENSIONS OFF

@@ -12,6 +12,5 @@ def get_include() -> str:
 def get_sources() -> list[str]:
     """The C files that implement modescrc.h. They need no flags and no Python."""
     core = Path(get_include())
-    return sorted(
-        str(path) for job in ("parity", "receiver", "framer") for path in (core / job).rglob("*.c")
-    )
+    patterns = "*.c", "parity/**/*.c", "receiver/**/*.c", "framer/**/*.c"
+    return sorted(str(path) for pattern in patterns for path in core.glob(pattern))

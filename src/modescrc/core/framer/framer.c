@@ -209,7 +209,7 @@ modescrc_result modescrc_framer_feed_bits(modescrc_framer *framer, const modescr
                                           void *context)
 {
     bit_stream *stream = &framer->stream;
-    if (framer->finished || stream->kind == MAGNITUDES)
+    if (framer->finished || stream->kind == MAGNITUDES || !on_frame)
         return MODESCRC_BAD_ARGUMENT;
     begin_call(framer, kernel, on_frame, context);
     if (confidence && stream->kind == NO_LEVELS) {
@@ -239,7 +239,7 @@ modescrc_result modescrc_framer_feed_samples(modescrc_framer *framer,
                                              size_t size, modescrc_found_fn *on_frame,
                                              void *context)
 {
-    if (framer->finished || framer->stream.kind != MAGNITUDES)
+    if (framer->finished || framer->stream.kind != MAGNITUDES || !on_frame)
         return MODESCRC_BAD_ARGUMENT;
     begin_call(framer, kernel, on_frame, context);
     for (size_t done = 0; done < size; search_samples(framer))

@@ -159,6 +159,8 @@ static modescrc_result check_and_correct(const modescrc_kernel *kernel, repair_j
 {
     if (job.bits != BY_FIRST_BIT && job.bits != SHORT_BITS && job.bits != LONG_BITS)
         return MODESCRC_BAD_SHAPE;
+    if (!job.table)
+        return MODESCRC_BAD_ARGUMENT;
     job.overlay = (column){(const char *)overlays, sizeof *overlays, sizeof *overlays, false, 0};
     if (overlays && modescrc_column_bits(job.overlay, count) > MASK24)
         return MODESCRC_BAD_OVERLAY;

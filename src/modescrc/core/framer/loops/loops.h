@@ -96,6 +96,9 @@ typedef struct {
 
 const framer_loops *modescrc_framer_loops(const modescrc_kernel *kernel);
 
+/* Runs the kernel's `slide` and `screen` on a few offsets, beside the portable ones. */
+bool modescrc_loops_agree_with_portable(const modescrc_kernel *kernel);
+
 extern const framer_loops modescrc_portable_loops;
 #ifdef HAVE_X86_KERNELS
 extern const framer_loops modescrc_avx2_loops, modescrc_avx512_loops;

@@ -96,6 +96,9 @@ parse_joined_fn modescrc_neon_parse_joined;
 /* Runs every primitive on a few blocks, beside those of `table`. */
 bool modescrc_agrees_with_table(const modescrc_kernel *kernel);
 
+/* Such outputs are compared by this, which spares the caller's stack a second copy of each. */
+uint64_t modescrc_digest(uint64_t sum, const void *output, size_t size);
+
 INLINE packed_rows rows_after(packed_rows rows, size_t done)
 {
     rows.data += done * rows.width;

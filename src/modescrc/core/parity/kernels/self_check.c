@@ -33,9 +33,8 @@ static void fill_trial(trial_input *in)
     }
 }
 
-/* Outputs are compared by a digest, which spares the caller's stack a second copy of each. Every
- * step is one to one, so a difference in one word always shows. */
-static uint64_t digest(uint64_t sum, const void *output, size_t size)
+/* Every step is one to one, so a difference in one word always shows. */
+uint64_t modescrc_digest(uint64_t sum, const void *output, size_t size)
 {
     const uint8_t *bytes = output;
     for (size_t i = 0; i < size; i += 8) {
@@ -61,18 +60,19 @@ static uint64_t try_rows(const modescrc_kernel *kernel, const trial_input *in, p
         kernel->divide(rows, parity, work.syndromes, NULL);
         kernel->interpret(work.syndromes, count, parity ? AS_UPLINK_ADDRESS : AS_SYNDROME,
                           parity ? NULL : in->registers);
-        sum = digest(sum, work.syndromes, 4 * count);
+        sum = modescrc_digest(sum, work.syndromes, 4 * count);
     }
     kernel->divide(rows, false, work.syndromes, work.heads);
-    sum = digest(sum, work.heads, 4 * count);
+    sum = modescrc_digest(sum, work.heads, 4 * count);
     kernel->verify(&work, count, out, sent);
-    sum = digest(digest(sum, out, count), sent, 2 * count);
+    sum = modescrc_digest(modescrc_digest(sum, out, count), sent, 2 * count);
     kernel->overlay(&work, count, rows.bits, rows.bits == LONG_BITS);
     kernel->patch(rows, work.syndromes, out);
     for (size_t i = 0; i < count; i++)
         work.heads[i] = (uint32_t)i; /* on both sides of the last interrogator code */
     kernel->interpret(work.heads, count, AS_CODE, NULL);
-    return digest(digest(sum, work.heads, 4 * count), out, count * rows.width);
+    sum = modescrc_digest(sum, work.heads, 4 * count);
+    return modescrc_digest(sum, out, count * rows.width);
 }
 
 static uint64_t try_text(const modescrc_kernel *kernel, const trial_input *in, size_t count)
@@ -84,15 +84,15 @@ static uint64_t try_text(const modescrc_kernel *kernel, const trial_input *in, s
         is_long[i] = in->rows[i * LONG_BYTES] >> 7;
     }
     uint64_t sum = kernel->parse_hex(texts, is_long, count, out);
-    sum = digest(sum, out, count * LONG_BYTES);
+    sum = modescrc_digest(sum, out, count * LONG_BYTES);
     sum += kernel->parse_stream(in->text + HEX_LEAD, count * LONG_BYTES, out);
-    sum = digest(sum, out, count * LONG_BYTES);
+    sum = modescrc_digest(sum, out, count * LONG_BYTES);
     uint32_t sizes[TRIAL_ROWS] = {0};
     size_t size = 0;
     for (size_t i = 0; i < count; i++)
         size += sizes[i] = in->rows[size / 2] >> 7 ? 2 * LONG_BYTES : 2 * SHORT_BYTES;
     sum += kernel->parse_joined(in->text + HEX_LEAD, size, sizes, count, out);
-    sum = digest(sum, out, count * LONG_BYTES);
+    sum = modescrc_digest(sum, out, count * LONG_BYTES);
 
     /* A spoilt digit must be refused, and so must the lead. */
     uint8_t spoilt[HEX_LEAD + 2 * LONG_BYTES];
@@ -115,7 +115,7 @@ static uint64_t try_kernel(const modescrc_kernel *kernel, const trial_input *in)
         }
         sums[i][4] = try_text(kernel, in, trial_counts[i]);
     }
-    return digest(0, sums, sizeof sums);
+    return modescrc_digest(0, sums, sizeof sums);
 }
 
 bool modescrc_agrees_with_table(const modescrc_kernel *kernel)

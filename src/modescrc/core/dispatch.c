@@ -1,5 +1,6 @@
 /* The registry of kernels: which of them this CPU and OS can run, and which can be trusted. */
-#include "kernels/kernel.h"
+#include "framer/loops/loops.h"
+#include "parity/kernels/kernel.h"
 
 /* Every compiler that gets a vector kernel is GNU-like, or MSVC on x64. */
 #if defined(__GNUC__) && (defined(HAVE_X86_KERNELS) || defined(HAVE_NEON_KERNEL))
@@ -90,6 +91,11 @@ enum { KERNEL_COUNT = sizeof registry / sizeof *registry };
 
 enum standing { UNTRIED, SOUND, ABSENT, FAULTY };
 
+static bool is_sound(const modescrc_kernel *kernel)
+{
+    return modescrc_agrees_with_table(kernel) && modescrc_loops_agree_with_portable(kernel);
+}
+
 /* CPUID traps in a virtual machine, and the check takes some microseconds, so each is done
  * once. Threads that race store the same value. */
 static enum standing standing_of(size_t place)
@@ -100,9 +106,7 @@ static enum standing standing_of(size_t place)
         return SOUND;
     int standing = standings[place];
     if (standing == UNTRIED) {
-        standing = !cpu_has(kernel->instructions)        ? ABSENT
-                   : modescrc_agrees_with_table(kernel) ? SOUND
-                                                         : FAULTY;
+        standing = !cpu_has(kernel->instructions) ? ABSENT : is_sound(kernel) ? SOUND : FAULTY;
         standings[place] = standing;
     }
     return (enum standing)standing;
