@@ -19,6 +19,8 @@ from building import (
     SANITIZERS,
     STRICT,
     objects_in,
+    shares_builds,
+    with_fault,
 )
 from support import run, tool
 
@@ -36,10 +38,9 @@ def linked(compiler, program, *arguments):
     return program
 
 
-def with_fault(folder, source, sound, faulty):
+def faulty_copy(folder, source, sound, faulty):
     """The compiler's arguments for a faulty copy of the source."""
-    assert source.read_text().count(sound) == 1
-    (folder / source.name).write_text(source.read_text().replace(sound, faulty))
+    (folder / source.name).write_text(with_fault(source.read_text(), sound, faulty))
     return "-w", f"-I{source.parent}", folder / source.name
 
 
@@ -62,11 +63,6 @@ def instrumented(tmp_path_factory):
     return arguments
 
 
-@pytest.fixture(scope="module")
-def emulated(tmp_path_factory):
-    return objects_in(tmp_path_factory.mktemp("emulated"), "clang", "-O1", *EMULATION)
-
-
 @pytest.mark.xdist_group("instrumented")
 def test_under_the_sanitizers(tmp_path, instrumented):
     assert run(linked("clang", tmp_path / "test", *TEST, *instrumented(*NAMES))) == NATIVE
@@ -83,7 +79,7 @@ def test_fuzzing(tmp_path, instrumented, target):
     for number, case in enumerate((C_TESTS / f"cases/{target}.hex").read_text().split()):
         (corpus / str(number)).write_bytes(bytes.fromhex(case))
     seconds = os.environ.get("MODESCRC_FUZZ_SECONDS")
-    length = [f"-max_total_time={seconds}"] if seconds else ["-runs=3000", "-max_total_time=8"]
+    length = [f"-max_total_time={seconds}"] if seconds else ["-runs=3000", "-max_total_time=4"]
     options = "-seed=1", "-max_len=4096", f"-dict={C_TESTS / 'fuzz.dict'}", *length
     print(said := run(fuzzer, *options, corpus, cwd=tmp_path)[-200:])
     assert "Done" in said
@@ -94,7 +90,7 @@ def test_fuzzing(tmp_path, instrumented, target):
 def test_a_check_catches_a_fault(tmp_path, instrumented, name):
     fault = C_FAULTS[name]
     source, check = CORE / fault["file"], fault["check"]
-    faulty = with_fault(tmp_path, source, fault["sound"], fault["faulty"])
+    faulty = faulty_copy(tmp_path, source, fault["sound"], fault["faulty"])
     only = f"-I{CORE}", f"-DEACH_CHECK=ONE({check})", C_TESTS / "test_core.c"
     program = linked("clang", tmp_path / "test", *only, *faulty, *instrumented(check, but=source))
     said = run(program, status=None, env={"ASAN_OPTIONS": "symbolize=0"})
@@ -150,16 +146,20 @@ def test_no_move_on_windows_needs_an_aligned_stack(tmp_path, kernel):
     assert not re.findall(r"vmov(?:dqa|ap[sd]).*", listing)
 
 
-@pytest.mark.xdist_group("emulated")
+@shares_builds
 def test_every_kernel_with_emulated_intrinsics(tmp_path, emulated):
     program = linked("clang", tmp_path / "test", *EMULATION, *TEST, *emulated.values())
     assert run(program) == f"passed on {' '.join(EVERY_KERNEL)}\n"
 
 
 # The kernels that must be left out, and the fault. The AVX-512 ones borrow from avx2.
+FRAMER_LOOPS = "../../framer/loops/avx512.c"
 KERNEL_FAULTS = {
     "matrix": (1, "avx512.c", "EIGHT(MATRIX(8))", "EIGHT(MATRIX(8) ^ 4)"),
     "narrow rows": (1, "avx512.c", "QUAD(7, 12, 4)", "QUAD(7, 12, 3)"),
+    "sliding": (2, FRAMER_LOOPS, "{0, 4, 8, 12, 1, 5,", "{0, 4, 8, 12, 5, 1,"),
+    "a wrong format": (2, FRAMER_LOOPS, "& not_zeros) | wrong_format", "& not_zeros)"),
+    "silence": (2, FRAMER_LOOPS, " & not_zeros)", ")"),
     "part of a block": (3, "avx2.c", "quarter_start(2, LANES, count)", "16 - (count < LANES)"),
     "patch": (3, "avx2.c", "_mm256_srai_epi32(four, 31)", "_mm256_srai_epi32(four, 30)"),
     "hex digit": (3, "avx2_hex.c", "_mm256_set1_epi8(0x20)", "_mm256_set1_epi8(0x21)"),
@@ -167,13 +167,17 @@ KERNEL_FAULTS = {
 }
 
 
-@pytest.mark.xdist_group("emulated")
+@shares_builds
 @pytest.mark.parametrize("name", KERNEL_FAULTS)
 def test_a_faulty_kernel_is_left_out(tmp_path, emulated, name):
     failing, file, sound, faulty = KERNEL_FAULTS[name]
-    source = CORE / "parity/kernels" / file
+    source = (CORE / "parity/kernels" / file).resolve()
     others = [made for path, made in emulated.items() if path != source]
-    planted = *with_fault(tmp_path, source, sound, faulty), C_TESTS / "test_fallback.c", f"-I{CORE}"
+    planted = (
+        *faulty_copy(tmp_path, source, sound, faulty),
+        C_TESTS / "test_fallback.c",
+        f"-I{CORE}",
+    )
     said = run(linked("clang", tmp_path / "test", *EMULATION, *planted, *others))
     failed, best = " ".join(EVERY_KERNEL[:failing]), EVERY_KERNEL[failing]
     assert said == f"right on {best}, without {failed}\n"

@@ -92,6 +92,18 @@ def test_the_example(library, decode, tmp_path):
     assert "usage" in decode(program, "2.4 MHz", status=1)
 
 
+@pytest.mark.parametrize(
+    ("compiler", "language", "standard"),
+    [("cc", "c", "c99"), ("g++", "c++", "c++11"), ("clang++", "c++", "c++20")],
+)
+def test_every_function_as_a_user_calls_it(library, tmp_path, compiler, language, standard):
+    source = C_TESTS / "test_library.c"
+    assert set(re.findall(r"(modescrc_\w+)\(", source.read_text())) == FUNCTIONS
+    flags = f"-std={standard}", *PROMISED[1:], "-Wpedantic", f"-x{language}", source, "-xnone"
+    program = built(library, tmp_path / "test", *flags, compiler=compiler)
+    assert run(program) == f"used {mc.kernels()[0]}\n"
+
+
 def test_from_cpp(library, decode, tmp_path):
     flags = "-std=c++11", "-Wall", "-Wextra", "-Wpedantic", "-Werror"
     program = built(library, tmp_path / "a", *flags, "-xc++", EXAMPLE, "-xnone", compiler="g++")

@@ -1,31 +1,28 @@
-"""The Python suite on other builds of the extension."""
-
-import sys
+"""The Python suite on other builds of the core."""
 
 import pytest
 
-from building import EMULATION, SANITIZERS, build_in_place, project_copy, suite
+from building import CORE_SOURCES, SANITIZERS, LooseCore, shares_builds
 from support import run, tool
 
+pytestmark = pytest.mark.system
 
-@pytest.mark.system
+
 def test_under_the_sanitizers(tmp_path):
-    project = project_copy(tmp_path / "project", with_generated_c=True)
-    build_in_place(project, "-O0", "-fno-wrapv", *SANITIZERS)
+    package = LooseCore(tmp_path, *SANITIZERS)
     runtimes = (run(tool("gcc"), f"-print-file-name=lib{name}.so") for name in ("asan", "ubsan"))
     env = {
         "LD_PRELOAD": " ".join(map(str.strip, runtimes)),
-        "ASAN_OPTIONS": "detect_leaks=0",  # Python's own would drown ours: see test_resources.py
+        # Python's own leaks would drown ours: see test_resources.py. Its objects are many, so no
+        # trace is kept of where each was allocated.
+        "ASAN_OPTIONS": "detect_leaks=0:malloc_context_size=0:quarantine_size_mb=16",
         "PYTHONMALLOC": "malloc",
     }
-    assert " passed" in suite(project, "-k", "not python", env=env)
+    assert " passed" in package.suite("-k", "not python", env=env)
 
 
-@pytest.mark.system
-def test_every_kernel_with_emulated_intrinsics(tmp_path, monkeypatch):
-    monkeypatch.setenv("CC", tool("clang"))
-    project = project_copy(tmp_path / "project", with_generated_c=True)
-    build_in_place(project, "-O1", *EMULATION)
-    said = run(sys.executable, "-m", "modescrc", "--version", cwd=project / "src")
-    assert "avx512, avx512bw, avx2, neon, table" in said
-    assert " passed" in suite(project, "-k", "avx512 or neon")
+@shares_builds
+def test_every_kernel_with_emulated_intrinsics(loose, emulated):
+    loose.link(*map(emulated.get, CORE_SOURCES))
+    assert "avx512, avx512bw, avx2, neon, table" in loose.python("-m", "modescrc", "--version")
+    assert " passed" in loose.suite("-k", "avx512 or neon")

@@ -1,14 +1,16 @@
 """The package as users get it, away from the checkout."""
 
+import os
 import re
 import shutil
 import sys
 import tarfile
+import time
 from pathlib import Path
 
 import pytest
 
-from building import environment, project_copy
+from building import environment, generated_c, project_copy
 from support import ROOT, missing, run, tool
 
 pytestmark = pytest.mark.system
@@ -34,7 +36,7 @@ def run_tests(python, *names):
 def dist(tmp_path_factory):
     """An sdist, and a wheel built from it."""
     project = project_copy(tmp_path_factory.mktemp("dist") / "project")
-    run(sys.executable, "-m", "build", cwd=project, env={"MODESCRC_REQUIRE_EXTENSION": "1"})
+    run(sys.executable, "-m", "build", cwd=project, env=QUICK)
     return next(project.glob("dist/*.tar.gz")), next(project.glob("dist/*.whl"))
 
 
@@ -118,9 +120,13 @@ def test_from_git_on_the_newest_python_and_numpy(tmp_path):
 @shares_dist
 def test_with_no_compiler(dist, tmp_path):
     env = {"CC": "/nonexistent", "MODESCRC_REQUIRE_EXTENSION": "", "PIP_NO_CACHE_DIR": "1"}
-    python, said = environment(tmp_path / "env", dist[0], env=env)
+    shutil.unpack_archive(dist[0], tmp_path / "sdist")
+    (project,) = (tmp_path / "sdist").iterdir()
+    # Nothing compiles Cython's output here, so it is given some that looks up to date.
+    for path in shutil.copytree(generated_c(), project / "build/cython").rglob("*.c"):
+        os.utime(path, (time.time() + 3600,) * 2)
+    python, said = environment(tmp_path / "env", project, env=env)
     assert "C extension was not built" in said
     kernel, said = demo(python)
     assert kernel == "python" and "C extension is missing" in said
-    project = project_copy(tmp_path / "project", with_generated_c=True)
     run(sys.executable, "setup.py", "build_ext", cwd=project, env=env | QUICK, status=1)
