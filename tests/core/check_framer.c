@@ -51,7 +51,7 @@ static size_t plant(const uint8_t *data, size_t size, size_t phases, uint8_t *bi
                 confidence[at] += !weak;
             }
         if (recipe[5] >= 250)
-            memcpy(confidence + end + room - 9, odd_floats + recipe[5] - 250, sizeof(float));
+            memcpy(confidence + end + room - 9, odd_floats + (recipe[5] - 250), sizeof(float));
         end += room;
     }
     return end;
