@@ -1,3 +1,5 @@
+import random
+
 import numpy as np
 import pytest
 
@@ -118,3 +120,86 @@ def test_formats_mix_in_a_batch():
 def test_a_request_that_cannot_be_carried_says_why(arguments, cause):
     with pytest.raises((ValueError, TypeError), match=cause):
         mc.encode_interrogation(ADDRESS, **arguments)
+
+
+@pytest.mark.parametrize("uf", [20, 21])
+@pytest.mark.parametrize("request_bits", [0xA00010, 0xAF0F10, 0xAB01F0, 0x000000])
+def test_a_comm_a_broadcast_asks_for_nothing_and_gets_no_reply(kernel, uf, request_bits):
+    data = f"{uf << 27 | request_bits:08X}00000000000001"
+    to_all, to_one = uplink(data, 0xFFFFFF), uplink(data)
+    read = mc.decode_interrogation(to_all).to_dict()
+    held = {name: value for name, value in read.items() if value != -1}
+    assert held == {"uf": uf, "address": 0xFFFFFF, "overlay": False, "ma": 1}
+    rows = mc.decode_interrogation([to_all, to_one] * 35)
+    addressed = mc.decode_interrogation(to_one)
+    assert (addressed.bds >= 0) == addressed.overlay == bool(request_bits)
+    assert rows.bds.tolist() == [-1, addressed.bds] * 35
+    assert rows.overlay.tolist() == [False, addressed.overlay] * 35
+    assert mc.Transponder(ADDRESS).reply(to_all) is None
+    assert mc.Transponder(ADDRESS).reply(to_one) is not None
+
+
+def test_no_transponder_has_the_broadcast_address():
+    with pytest.raises(ValueError, match="FFFFFF"):
+        mc.Transponder(0xFFFFFF)
+
+
+def outcome(call, *arguments, **options):
+    try:
+        result = call(*arguments, **options)
+    except ValueError as error:
+        return str(error)
+    if hasattr(result, "to_dict"):
+        return {name: np.asarray(value).tolist() for name, value in result.to_dict().items()}
+    return result.tolist() if isinstance(result, np.ndarray) else result
+
+
+def as_the_twin(call, *arguments, **options):
+    found = outcome(call, *arguments, **options)
+    with mc.use_kernel("python"):
+        assert found == outcome(call, *arguments, **options), (arguments, options)
+    return found
+
+
+HIGHEST = {
+    name: (2 << last - first) - 1 for sd in SD.values() for name, (first, last) in sd.items()
+}
+HIGHEST |= {"pc": 7, "rr": 31, "di": 7, "sd": 0xFFFF, "bds": 255, "overlay": 1, "code": 79}
+HIGHEST |= {"pr": 15, "ic": 15, "cl": 7, "rl": 1, "aq": 1, "ds": 255}
+HIGHEST |= dict.fromkeys(["ma", "mu"], (1 << 56) - 1)
+
+
+def test_requests_are_written_or_refused_as_in_the_twin(compiled):
+    rng, written, refused = random.Random(1), 0, 0
+    for _ in range(250):
+        names = rng.sample(sorted(HIGHEST), rng.randint(0, 3))
+        names += ["bds"] * ("bds" not in names and rng.random() < 0.3)
+        rows = [
+            {name: rng.choice([0, rng.randint(0, HIGHEST[name])]) for name in names}
+            | {"address": rng.getrandbits(24), "uf": rng.choice([0, 4, 4, 5, 11, 16, 20, 21, 24])}
+            for _ in range(9)
+        ]
+        frames = [as_the_twin(mc.encode_interrogation, **row) for row in rows]
+        sound = [row for row, frame in zip(rows, frames, strict=True) if isinstance(frame, bytes)]
+        written, refused = written + len(sound), refused + len(rows) - len(sound)
+        for batch in sound * rng.randint(1, 5), sound + rows:
+            columns = {name: [row[name] for row in batch] for name in rows[0]}
+            as_the_twin(mc.encode_interrogation, **columns)
+    assert min(written, refused) > 500
+
+
+@pytest.mark.parametrize("count", [1, 31, 333])
+def test_any_bits_are_read_as_in_the_twin(compiled, count):
+    rng, frames = random.Random(count), []
+    for _ in range(count):
+        uf = rng.choice([4, 5, 11, 20, 20, 21, 21, rng.randrange(32)])
+        data = bytearray([uf << 3 | rng.randrange(8), *rng.randbytes(10 if uf >= 16 else 3)])
+        if uf >= 16 and rng.random() < 0.5:  # as register 10 starts
+            data[4] = 0x10
+        frame = uplink(data.hex(), rng.choice([0xFFFFFF, rng.getrandbits(24)])).hex()
+        frames.append(frame[:-2] if rng.random() < 0.05 else frame)
+    rows = mc.pack(frames, errors="mark")
+    for call in mc.decode_interrogation, mc.overlay_capable, mc.capability:
+        for given in rows, frames, *frames[:20]:
+            as_the_twin(call, given)
+            as_the_twin(call, given, errors="mark")
