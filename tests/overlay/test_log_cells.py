@@ -19,6 +19,7 @@ PLAIN, RESTORED, LIKELY, UNREADABLE, LOST = Kind
         ("4840d6", 0x4840D6, PLAIN),
         ("0x4840D6", 0x4840D6, PLAIN),
         ("0xA1", 0xA1, PLAIN),
+        *((padded, 0x040621, PLAIN) for padded in ("00040621", "0x00040621", "040621h")),
         ("4840E6", 0x4840E6, PLAIN),
         ("400800", 0x400800, PLAIN),
         ("'012345", 0x012345, PLAIN),
@@ -71,7 +72,7 @@ def test_no_number_is_restored_to_an_address_that_another_could_have_become():
 @pytest.mark.parametrize(
     ("cells", "value", "kind"),
     [
-        (["40", "4,0", "0x40", "BDS40", "bds 4,0", "40.0"], 0x40, PLAIN),
+        (["40", "4,0", "0x40", "BDS40", "40h", "bds 4,0", "40.0"], 0x40, PLAIN),
         (["1.7", "1,7", "17"], 0x17, PLAIN),
         (["5f", "5,F"], 0x5F, PLAIN),
         (["0", "00", "0x0"], 0, PLAIN),

@@ -8,6 +8,7 @@ import os
 import signal
 import subprocess
 import tracemalloc
+from itertools import compress
 
 import pytest
 
@@ -185,7 +186,7 @@ def test_bad_rows_are_counted_with_their_places(verify, kernel):
         f"4840D,40,{good}",
         f"40620,40,{reply(0x4062E1, 0x40)}",
         f"4840D6,4x,{good}",
-        f"4840D6,4,{good}",
+        f"4840D6,6,{good}",
         "4840D6,40,junk",
         f"4840D6,40,{good[:14]}",
         f"40621,40,{reply(0x040621, 0x40)}",
@@ -218,7 +219,7 @@ def test_a_short_address_is_believed_once_borne_out_however_the_source_is_cut(ve
     early, late = rows(0x0A0075), rows(0x0B0075)
     lines = ["icao,bds,reply", early[0], *filler, *early[1:], *filler, *late]
     for step in 1 << 19, 3000:
-        monkeypatch.setattr(parts, "_STEP", step)
+        monkeypatch.setattr(parts, "STEP", step)
         report = verify(lines, "--json")
         assert report["verdict"] == {"ok": 5002, "mismatch": 3, "malformed": 1}
         assert causes(report) == {"uncertain_address": ["line 5005"]}
@@ -275,7 +276,64 @@ def test_empty_files_and_folders(verify, tmp_path):
     assert "logs: the folder has no files" in verify(None, "logs", status=2)
     (tmp_path / "logs/1.csv").touch()
     (tmp_path / "logs/2.csv").write_bytes(LOG.to_csv())
-    assert verify(None, "logs", "--json", status=1)["warnings"] == ["logs/1.csv: it has no rows."]
+    (tmp_path / "logs/3.csv").write_text("time,icao24,bds,reply\n")
+    (tmp_path / "logs/0.txt").write_text("The logs of March\n")
+    report = verify(None, "logs", "--json", status=1)
+    assert report["verdict"] == COUNTS
+    passed_over = [warning.split(": no ")[0] for warning in report["warnings"]]
+    assert passed_over == ["logs/0.txt", "logs/1.csv", "logs/3.csv"]
+
+
+def test_the_sources_after_a_bad_one_are_read(verify, tmp_path):
+    (tmp_path / "other").write_text(f"who,reply\n4840D6,{reply(A)}\n")
+    (tmp_path / "last").write_bytes(LOG.to_csv())
+    said = verify(["icao,reply", f"4840D6,{reply(A)}"], "other", "last", status=2)
+    assert "swaps registers: 040621" in said and "modescrc: other: no column is called" in said
+
+
+@pytest.mark.parametrize(("cell", "register"), [("4", 4), ("4", 0x40), ("4.0", 4), ("4.0", 0x40)])
+def test_a_register_of_one_digit_is_read_as_the_first_reply_bears_out(
+    verify, monkeypatch, cell, register
+):
+    sound = reply(A, register)
+    frames = [flipped(sound, 50), *[sound] * 5000, reply(A, register ^ 0x44), sound]
+    lines = ["icao,bds,reply", f"4840D6,5F,{reply(A, 0x5F)}"]
+    lines += [f"4840D6,{cell},{frame}" for frame in frames]
+    for step in 1 << 19, 3000:
+        monkeypatch.setattr(parts, "STEP", step)
+        assert verify(lines, "--json")["verdict"] == {"ok": 5002, "swapped": 1, "mismatch": 1}
+
+
+@pytest.mark.parametrize("register", [0x04, 0x40])
+def test_a_register_stored_as_the_number_4(verify, register):
+    lines = [json.dumps({"icao": "4840D6", "bds": 4, "reply": reply(A, register)})] * 9
+    assert verify(lines, "--json")["verdict"] == {"ok": 9}
+
+
+def test_a_log_without_its_damaged_replies_is_pointed_out(verify):
+    log = station_log(20_000, FLEET, bit_error_rate=0.003)
+    header, *lines = log.to_csv().decode().splitlines()
+    assert verify([header, *lines], "--json")["warnings"] == []
+    kept = mc.verify(log.frames, log.address, log.bds).verdict != mc.Verdict.MISMATCH
+    said = verify([header, *compress(lines, kept)], "--json", status=1)["warnings"]
+    assert "damaged replies were left out" in said[0]
+    faulty = station_log(2000, FLEET, swaps={A: (0x40, 0x50, 0.5)})
+    assert verify(faulty.to_csv(), "--json", status=1)["warnings"] == []
+
+
+def test_copies_of_a_swapped_reply_are_pointed_out(verify):
+    def warnings(times):
+        lines = [f"{1.7e9 + time},4840D6,40,{reply(A, 0x50)}" for time in times]
+        return verify(["time,icao,bds,reply", *lines], "--json", status=1)["warnings"]
+
+    assert warnings([1, 2, 3]) == []
+    assert "Swapped replies of 4840D6 come more than once" in warnings([1, 2, 1])[0]
+
+
+def test_replies_beside_the_wrong_request_are_pointed_out(verify):
+    lines = [f"{address:06X},40,{reply(address, 0x60)}" for address in FLEET * 6]
+    (warning,) = verify(["icao,bds,reply", *lines], "--json", status=1)["warnings"]
+    assert "in the row of its own request" in warning
 
 
 def test_unreadable_times_matter_only_to_the_output(verify):

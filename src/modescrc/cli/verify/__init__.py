@@ -14,10 +14,13 @@ from ...capture.reader import Table, read_table
 from ...capture.sources import Source, files_in, is_feed
 from ...overlay.swaps import FALSE_ALARM_RATE, as_false_alarm_rate
 from ..paths import check_sources, refuse_overwriting
+from ..terminal import complain
 from ..watching import Watch
 from .output import FORMATS, Output
 from .requests import ROLES, RequestReader, Rows, wanted, with_whole_start
 from .summary import Summary
+
+_HAS_NONE = re.compile("no (?:frames|rows) found")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,7 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--register-column": "for what (default: bds or register; with none, replies must be AP)",
         "--overlay-column": "whether with Data Parity (default: overlay; with none, always)",
         "--interrogation-column": "interrogations in hex, for all three (default: interrogation)",
-        "--time-column": "the times, which only --output uses",
+        "--time-column": "the times, for --output and to notice copied rows",
     }.items():
         add(flag, metavar="COLUMN", help=meaning)
 
@@ -67,6 +70,7 @@ class _Run:
         self.summary = Summary(as_false_alarm_rate(options.false_alarm_rate))
         self._watch, self._is_live = Watch(self.summary, options.output), False
         self._output: Output | None = None
+        self.failures: list[CaptureError] = []
         cleanup.enter_context(self._watch.running())
         cleanup.callback(self._abandon)
         if options.output:
@@ -106,11 +110,9 @@ class _Run:
                         self._output.write(len(summary.sources), rows, asked, result)
         if self._watch.stop.signalled:
             return
-        if reader is None and self._several and source not in options.sources:
-            summary.notes.append(f"{table.name}: it has no rows.")  # an archive may have such
-        elif reader is None:
+        if reader is None:
             raise CaptureError(f"{table.name}: no rows found")
-        elif self._output:
+        if self._output:
             self._note_doubtful_times(table)
 
     def _note_doubtful_times(self, table: Table) -> None:
@@ -130,29 +132,41 @@ class _Run:
         if self._output and (name := self._output.abandon(keep)):
             self._watch.say(f"the output so far is kept in {name}")
 
-    def read_all(self, files: list[str]) -> tuple[int, CaptureError | None]:
-        """The exit status if no aircraft swaps, and what cut the run short."""
+    def _read_or_note(self, name: str) -> None:
+        rows_before = self.summary.frames
+        try:
+            self.read(name)
+        except CaptureError as error:
+            has_none = self.summary.frames == rows_before and _HAS_NONE.search(str(error))
+            if has_none and name not in self._options.sources:  # an archive may have such files
+                self.summary.notes.append(f"{error}.")
+            elif self.summary.frames:  # so the sources after it are worth reading too
+                self.failures.append(error)
+            else:
+                raise
+
+    def read_all(self, files: list[str]) -> int:
+        """The exit status, unless an aircraft swaps."""
         try:
             for source in files:
-                self.read(source)
+                self._read_or_note(source)
                 if self._watch.stop.signalled:
                     break
         except KeyboardInterrupt:
             self._watch.stop.signalled = True
             if self._output and not self._output.is_file:
                 self._output.discard()
-        except CaptureError as error:
-            if not self.summary.frames:
-                raise
-            return 2, error
+        if self.failures:
+            return 2
         if self._watch.stop.signalled and not is_feed(source):  # for a feed, that is how it ends
-            return 130, None
+            return 130
         if not self.summary.judged:
-            return 2, CaptureError("no row could be judged")
+            self.failures.append(CaptureError("no row could be judged"))
+            return 2
         if self._output:
             with self._writing(self._output):
                 self._output.commit()
-        return 0, None
+        return 0
 
 
 def summary_of(content: bytes, name: str) -> Summary:
@@ -172,12 +186,12 @@ def run(options: argparse.Namespace) -> int:
         refuse_overwriting(options.output, options.sources)
     with ExitStack() as cleanup:
         this, start = _Run(options, len(files) > 1, cleanup), time.perf_counter()
-        status, failure = this.read_all(files)
+        status = this.read_all(files)
     summary = this.summary
     report, seconds = summary.report(), time.perf_counter() - start
     text = json.dumps(summary.as_dict(report, seconds)) if options.json else summary.as_text(report)
     is_taken = options.output in ("-", "/dev/stdout")
     print(text, file=sys.stderr if is_taken else sys.stdout, flush=True)
-    if failure:
-        raise failure
+    for failure in this.failures:
+        complain(str(failure))
     return status or int(bool(report.swaps))

@@ -11,6 +11,7 @@ from .spellings import UNREADABLE, Kind, Reading, as_text
 
 Parser = Callable[[str, bool], Reading]
 Fits = Callable[[Array, Array], Array]  # whether the parities of these rows suit these values
+Rival = Callable[[Array], Array]  # what else LIKELY values may have been
 
 FIRST_ROWS = 4096  # these are read together, however the source cuts them
 _FIRST_BITS, _MOST_BITS = 12, 21  # a million spellings at most, and then it starts again
@@ -79,9 +80,12 @@ class Column:
     40. The replies decide, and failing them the `usual` values; once for text, once for numbers.
     """
 
-    def __init__(self, parse: Parser, usual: Sequence[int] = ()) -> None:
+    def __init__(
+        self, parse: Parser, usual: Sequence[int] = (), rival: Rival | None = None
+    ) -> None:
         self._of_text, self._of_numbers = _Dictionary(parse, False), _Dictionary(parse, True)
         self._usual, self._borne_out = usual, np.empty(0, np.int32)
+        self._rival, self._overruled = rival, np.empty(0, np.int32)
         self._ahead = FIRST_ROWS
 
     @property
@@ -111,21 +115,28 @@ class Column:
         """Make each LIKELY reading RESTORED or LOST.
 
         A value that one reply has borne out is believed from then on, in damaged replies too: if
-        those were dropped, the swaps among the rest would seem too many.
+        those were dropped, the swaps among the rest would seem too many. Where it has a rival,
+        the first to be borne out wins. The wrong one would be too in the end, by a bit error.
         """
         ahead, self._ahead = self._ahead, 0
         if not found.kinds.any():
             return
-        rows = np.flatnonzero(found.kinds == Kind.LIKELY)
-        found.kinds[rows] = Kind.RESTORED
-        rows = rows[~np.isin(found.values[rows], self._borne_out)]
-        if not len(rows):
-            return
-        values = found.values[rows]
-        proofs = rows[fits(rows, values)]
-        proven, first = np.unique(found.values[proofs], return_index=True)
-        since = np.where(proofs[first] < ahead, 0, proofs[first])
-        never = len(found.values)
-        which = np.where(np.isin(values, proven), np.searchsorted(proven, values), -1)
-        found.kinds[rows[rows < np.append(since, never)[which]]] = Kind.LOST
+        likely = np.flatnonzero(found.kinds == Kind.LIKELY)
+        found.kinds[likely] = Kind.RESTORED
+        if len(new := likely[~np.isin(found.values[likely], self._borne_out)]):
+            found.kinds[self._before_proof(new, found.values[new], fits, ahead)] = Kind.LOST
+        if self._rival and len(self._overruled):
+            rows = likely[np.isin(found.values[likely], self._overruled)]
+            found.values[rows] = self._rival(found.values[rows])
+
+    def _before_proof(self, rows: Array, values: Array, fits: Fits, ahead: int) -> Array:
+        """Notes the values that these rows bear out, and gives the rows that come too early."""
+        as_read = fits(rows, values)
+        either = as_read | fits(rows, self._rival(values)) if self._rival else as_read
+        proven, first = np.unique(values[either], return_index=True)
+        proofs = np.flatnonzero(either)[first]
         self._borne_out = np.union1d(self._borne_out, proven)
+        self._overruled = np.union1d(self._overruled, proven[~as_read[proofs]])
+        since, never = np.where(rows[proofs] < ahead, 0, rows[proofs]), rows[-1] + 1
+        which = np.where(np.isin(values, proven), np.searchsorted(proven, values), -1)
+        return np.asarray(rows[rows < np.append(since, never)[which]])

@@ -15,7 +15,7 @@ from ...capture.hints import Wanted
 from ...codec import syndrome
 from ...overlay.interrogation import decode_interrogation
 from .column import FIRST_ROWS, Column, Fits, Readings
-from .spellings import Kind, address_of, overlay_of, register_of
+from .spellings import Kind, address_of, overlay_of, register_of, with_digits_exchanged
 
 ROLES = "address", "register", "overlay", "interrogation"
 _NAMES = ("icao24", "icao", "address"), ("bds", "register"), ("overlay",), ("interrogation",)
@@ -124,7 +124,7 @@ class RequestReader:
         self.used = (False, False, False, True) if interrogation else used
         self._columns = {
             "address": Column(address_of),
-            "register": Column(register_of, _USUAL_REGISTERS),
+            "register": Column(register_of, _USUAL_REGISTERS, with_digits_exchanged),
             "overlay": Column(overlay_of),
         }
 

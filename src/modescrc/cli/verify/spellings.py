@@ -5,6 +5,8 @@ from decimal import Decimal
 from enum import IntEnum
 from typing import NamedTuple
 
+from ..._backend.interface import Array
+
 
 class Kind(IntEnum):
     PLAIN = 0
@@ -22,6 +24,7 @@ class Reading(NamedTuple):
 UNREADABLE = Reading(0, Kind.UNREADABLE)
 _NOTHING = ("", "-", "-1", "-1.0", "NONE", "NULL", "NAN", "NA", "N/A", "<NA>", "\\N")
 _YES, _NO = ("1", "1.0", "TRUE", "T", "YES", "Y"), ("0", "0.0", "FALSE", "F", "NO", "N")
+_ADDRESS = re.compile(r"(?:00)?([0-9A-F]{6})H?|0X0*([0-9A-F]{1,6})")  # 00: printed as a uint32
 _WHOLE = re.compile(r"(\d+)(?:[.,]0+)?")
 _SCIENTIFIC = re.compile(r"\d(?:[.,]\d+)?E\+\d{1,3}|\d[.,]\d+E\d{1,3}")
 
@@ -68,8 +71,8 @@ def address_of(text: str, decimal: bool) -> Reading:
     whole = _WHOLE.fullmatch(text)
     if whole and decimal:
         return Reading(int(whole[1])) if int(whole[1]) <= 0xFFFFFF else UNREADABLE
-    if re.fullmatch(r"[0-9A-F]{6}|0X[0-9A-F]{1,6}", text):
-        return Reading(int(text, 16))
+    if plain := _ADDRESS.fullmatch(text):
+        return Reading(int("".join(plain.groups("")), 16))
     if whole:
         rivals = _with_exponent(int(whole[1]), int(whole[1]))
         if len(whole[1]) > 6:
@@ -85,18 +88,24 @@ def register_of(text: str, decimal: bool) -> Reading:
     if text in _NOTHING:
         return Reading(-1)
     whole = re.fullmatch(r"(\d+)(?:\.0+)?", text)
-    if whole and decimal:
-        return Reading(int(whole[1])) if int(whole[1]) <= 0xFF else UNREADABLE
+    if whole and decimal:  # 4 may be 4.0, stored as a number
+        kind = Kind.LIKELY if 0 < int(whole[1]) <= 9 else Kind.PLAIN
+        return Reading(int(whole[1]), kind) if int(whole[1]) <= 0xFF else UNREADABLE
     if re.fullmatch(r"0X[0-9A-F]{1,2}", text):
         return Reading(int(text, 16))
     if whole and len(whole[1]) == 2:
         return Reading(int(whole[1], 16))
-    if pair := re.fullmatch(r"(?:BDS ?)?([0-9A-F])[,.]?([0-9A-F])", text):
+    if pair := re.fullmatch(r"(?:BDS ?)?([0-9A-F])[,.]?([0-9A-F])H?", text):
         # 4.0 is 4,0, or else 04 as a float.
         return Reading(int(pair[1] + pair[2], 16), Kind.LIKELY if whole else Kind.PLAIN)
     if re.fullmatch(r"[0-9A-F]", text):  # 4 is 04, or else 4,0 as a number
         return Reading(int(text, 16), Kind.PLAIN if text == "0" else Kind.LIKELY)
     return UNREADABLE
+
+
+def with_digits_exchanged(registers: Array) -> Array:
+    """The other reading of a LIKELY register: 40 for 04, and 04 for 40."""
+    return registers >> 4 | (registers & 0xF) << 4
 
 
 def overlay_of(text: str, decimal: bool) -> Reading:

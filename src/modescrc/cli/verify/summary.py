@@ -5,14 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from ..._backend.interface import INVALID, LAST_CODE, Array, Verdict
+from ..._backend.interface import INVALID, Array, Verdict
 from ..._backend.interface.scanning import PLACES_KEPT
-from ..._backend.interface.subfields import ALL_CALL_ADDRESS
-from ...codec import syndrome
 from ...overlay.findings import IgnoredOverlay, Swap, SwapReport
 from ...overlay.tally import SwapTally
 from ...overlay.verification import Verification
 from ..terminal import counted, printable, table
+from .doubts import Doubts
 from .requests import Problem, Requests, Rows
 
 _PROBLEMS = {
@@ -27,7 +26,6 @@ _PROBLEMS = {
     Problem.SPREADSHEET_NUMBER: "whose reply a spreadsheet turned into a number",
 }
 _CLAIMS = {True: "claims it", False: "does not claim it", None: "not seen"}
-_HAS_NO_AP = np.isin(np.arange(256) >> 3, (11, 17, 18, 19))  # by a frame's first byte
 
 
 class _Places:
@@ -49,7 +47,7 @@ class Summary:
         self.frames = self.accepted = 0  # rows, and those that are OK, for the progress bar
         self.judged = 0
         self.notes: list[str] = []
-        self._rate, self._tally, self._without_ap = false_alarm_rate, SwapTally(), 0
+        self._rate, self._tally, self._doubts = false_alarm_rate, SwapTally(), Doubts()
         self._problems = {problem: _Places() for problem in _PROBLEMS}
         self._restored = _Places()
 
@@ -68,33 +66,14 @@ class Summary:
         self.frames += len(address)
         self.judged += len(address) - len(spoilt)
         self.accepted += int(np.count_nonzero(result.verdict == np.uint8(Verdict.OK)))
-        wrong = np.flatnonzero(result.verdict == np.uint8(Verdict.MISMATCH))
-        without_ap = wrong[_HAS_NO_AP.take(rows.frames[wrong, 0])]
-        is_sound = syndrome(rows.frames[without_ap]) <= LAST_CODE  # not a reply with a spoilt DF
-        self._without_ap += int(
-            np.count_nonzero(is_sound & (address[without_ap] != ALL_CALL_ADDRESS))
-        )
+        self._doubts.see(rows, address, result.verdict)
         return result
 
     def report(self) -> SwapReport:
         return self._tally.report(self._rate)
 
     def _warnings(self, report: SwapReport) -> list[str]:
-        warnings = [*self.notes]
-        replies = sum(report.verdict.values()) - report.verdict.get("malformed", 0)
-        if self._without_ap:
-            warnings.append(
-                f"{self._without_ap:,} of the mismatches are all-call replies or squitters, whose "
-                "parity holds no address. `modescrc check` judges those."
-            )
-        if report.verdict.get("mismatch", 0) - self._without_ap > 0.9 * (
-            replies - self._without_ap
-        ):
-            warnings.append(
-                "Nearly every reply is a mismatch. See that the addresses are the right column, "
-                "and that a log with Data Parity has its registers."
-            )
-        return warnings
+        return [*self.notes, *self._doubts.warnings(report)]
 
     def as_dict(self, report: SwapReport, seconds: float) -> dict[str, Any]:
         problems = {kind.name.lower(): vars(at) for kind, at in self._problems.items() if at.count}
