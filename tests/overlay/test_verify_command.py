@@ -5,6 +5,7 @@ import gzip
 import io
 import json
 import os
+import re
 import signal
 import subprocess
 import tracemalloc
@@ -429,7 +430,12 @@ def test_an_interrupted_pipe_keeps_its_report_and_its_output(tmp_path):
 def test_the_demo_ends_by_naming_the_faulty_aircraft(capsys, frames, extension):
     assert main(["demo", "--frames", str(frames)]) == 0
     fleet = mc.simulate.traffic(0, aircraft=max(frames // 1000, 10)).fleet
-    assert capsys.readouterr().out.endswith(f"swaps registers: {fleet[len(fleet) // 2]:06X}\n")
+    said = capsys.readouterr().out
+    assert said.endswith(f"swaps registers: {fleet[len(fleet) // 2]:06X}\n")
+    default, strict = map(int, re.findall(r"Receiver\(.*\) +[\d,]+ +(\d+)", said))
+    assert strict < default or frames == 1
+    sent, found = map(int, re.findall(r"(?:Sent|Found) +(\d+)", said))
+    assert sent / 2 < found <= sent
 
 
 def test_the_manual_shows_what_the_command_prints(verify, tmp_path):

@@ -1,8 +1,11 @@
 """`modescrc demo`: a tour, with every figure measured on the spot."""
 
 import argparse
+import io
 import time
+from collections import Counter
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -10,16 +13,21 @@ from .. import simulate
 from .._backend import kernel
 from .._backend.interface import Array, Verdict
 from ..capture.frame_writers import as_beast, counters
+from ..capture.reader import read
 from ..codec import decode_ap, decode_dp, encode_ap, encode_dp
 from ..overlay.encoding import encode_interrogation
 from ..overlay.transponder import Transponder
 from ..overlay.verification import verify
+from ..receiver import Receiver
 from ..simulate.station import station_log
 from . import verify as verify_command
 from .check import summary_of
 from .check.summary_text import as_text
-from .terminal import per_second, table
+from .terminal import counted, per_second, table
 from .timing import race
+
+_SAMPLE_RATE = 2.4e6
+_MOST_FOR_STRICT, _MOST_BY_RADIO = 300_000, 2000  # frames; more would only slow the tour
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -72,6 +80,40 @@ def _check(count: int) -> bool:
     return summary.frames == count
 
 
+def _without_codes(frames: Array) -> Array:
+    """No receiver can check the interrogator code in the last 7 bits of a DF11."""
+    rows = frames.copy()
+    rows[rows[:, 0] >> 3 == 11, 6] &= 0x80
+    return rows
+
+
+def _strict(count: int) -> bool:
+    damage: dict[str, Any] = {"bit_error_rate": 3e-3, "bursts": 0.05, "noise": 0.2}
+    heard = simulate.traffic(count, realistic=True, **damage)
+    print(f"\n4. The strict receiver, on {counted(count, 'frame')} of a noisy channel\n")
+    rows, wrong = [("", "accepted as sent", "accepted with wrong data")], []
+    for name, strict in ("Receiver()", False), ("Receiver(strict=True)", True):
+        result = Receiver(strict=strict).check(heard.frames, heard.time)
+        differs = (_without_codes(result.frames) != _without_codes(heard.sent)).any(axis=1)
+        wrong.append(int((result.accepted & (heard.noise | differs)).sum()))
+        rows.append((f"   {name}", f"{result.accepted.sum() - wrong[-1]:,}", f"{wrong[-1]:,}"))
+    print(table(rows, "<>>"))
+    return wrong[1] <= wrong[0]
+
+
+def _radio(count: int) -> bool:
+    sent = simulate.traffic(count, aircraft=min(count // 50 + 1, 30), realistic=True)
+    snr = np.random.default_rng(0).uniform(8, 30, count)
+    samples = simulate.modulate(sent, rate=_SAMPLE_RATE, snr=snr)
+    batches = read(io.BytesIO(samples.tobytes()), format="cu8", rate=_SAMPLE_RATE)
+    found = Counter(bytes(row) for batch in batches for row in _without_codes(batch.frames))
+    right = (found & Counter(map(bytes, _without_codes(sent.frames)))).total()
+    print(f"\n5. Frames found by their parity, in {len(samples) // 2:,} simulated radio samples\n")
+    print(f"   Sent   {count:,} frames, 8 to 30 dB above the noise, some on top of each other")
+    print(f"   Found  {right:,} of those, and {found.total() - right:,} that were not sent")
+    return 2 * right > count
+
+
 def _find_the_faulty_aircraft(count: int) -> bool:
     aircraft = min(max(count // 1000, 10), 60)
     fleet = simulate.traffic(0, aircraft=aircraft).fleet.tolist()
@@ -84,7 +126,7 @@ def _find_the_faulty_aircraft(count: int) -> bool:
         ignoring={old: True},
         bit_error_rate=0.002,
     )
-    print(f"\n4. `modescrc verify` on a simulated log of {aircraft} aircraft, with bit errors\n")
+    print(f"\n6. `modescrc verify` on a simulated log of {aircraft} aircraft, with bit errors\n")
     summary = verify_command.summary_of(log.to_csv(), "simulated log")
     report = summary.report()
     print(summary.as_text(report))
@@ -97,5 +139,12 @@ def run(options: argparse.Namespace) -> int:
         count = 10_000 if kernel() == "python" else 1_000_000
     if count < 1:
         raise ValueError(f"--frames must be 1 or more, not {count}")
-    steps = [_codec(count), _swap(), _check(count), _find_the_faulty_aircraft(count)]
+    steps = [
+        _codec(count),
+        _swap(),
+        _check(count),
+        _strict(min(count, _MOST_FOR_STRICT)),
+        _radio(min(max(count // 500, 20), _MOST_BY_RADIO)),
+        _find_the_faulty_aircraft(count),
+    ]
     return 0 if all(steps) else 1
