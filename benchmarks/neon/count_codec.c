@@ -47,12 +47,12 @@ void count_codec(const modescrc_kernel *kernel)
     FRAMES("syndrome, long", modescrc_syndromes(kernel, longs, ROWS, 14, 0, words));
     FRAMES("syndrome, mixed", modescrc_syndromes(kernel, mixed, ROWS, 14, 0, words));
     FRAMES("syndrome, rows of 7 bytes", modescrc_syndromes(kernel, mixed, ROWS, 7, 56, words));
-    FRAMES("encode_dp", modescrc_encode_rows(kernel, rows, address, bds, false, out));
-    FRAMES("encode_uplink", modescrc_encode_rows(kernel, rows, address, none, true, out));
-    FRAMES("decode_dp", modescrc_decode_rows(kernel, rows, AS_SYNDROME, bds, words, NULL));
+    FRAMES("encode_dp", modescrc_encode_rows(kernel, &rows, &address, &bds, false, out));
+    FRAMES("encode_uplink", modescrc_encode_rows(kernel, &rows, &address, &none, true, out));
+    FRAMES("decode_dp", modescrc_decode_rows(kernel, &rows, AS_SYNDROME, &bds, words, NULL));
     FRAMES("decode_uplink",
-           modescrc_decode_rows(kernel, rows, AS_UPLINK_ADDRESS, none, words, NULL));
-    FRAMES("verify", modescrc_verify_rows(kernel, rows, address, bds, yes, verdicts, sent));
+           modescrc_decode_rows(kernel, &rows, AS_UPLINK_ADDRESS, NULL, words, NULL));
+    FRAMES("verify", modescrc_verify_rows(kernel, &rows, &address, &bds, &yes, verdicts, sent));
     FRAMES("hex in, separate strings, mixed", kernel->parse_hex(texts, is_long, ROWS, out));
     FRAMES("hex in, end to end, long", kernel->parse_stream(texts[0], 14 * ROWS, out));
     FRAMES("hex in, end to end, mixed", parse_joined(kernel));

@@ -21,6 +21,8 @@ __all__ = [
     "Receiver",
     "Reception",
     "Status",
+    "SwapReport",
+    "SwapTally",
     "Transponder",
     "Verdict",
     "Verification",

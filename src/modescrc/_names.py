@@ -26,7 +26,9 @@ from .framer import FoundFrames, Framer, find_frames, sliding_syndrome
 from .frames import FrameError
 from .overlay.capability import Capability, capability, overlay_capable
 from .overlay.encoding import encode_interrogation
+from .overlay.findings import SwapReport
 from .overlay.interrogation import Interrogation, decode_interrogation
+from .overlay.tally import SwapTally
 from .overlay.transponder import Transponder
 from .overlay.verification import Verification, verify
 from .receiver import Receiver, Reception

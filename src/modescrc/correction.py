@@ -24,9 +24,8 @@ class Correction(Result, Generic[_Frames, _Count]):
     """`frames` after repair, and the bits `corrected` in each: -1 where there is no repair."""
 
     _fields = ("frames", "corrected")
-
-    def __init__(self, frames: _Frames, corrected: _Count) -> None:
-        self.frames, self.corrected = frames, corrected
+    frames: _Frames
+    corrected: _Count
 
 
 def _holds_flags(uncertain: Any) -> bool:
@@ -123,7 +122,9 @@ def correct(
     if batch.marks and batch.form != ONE:
         batch.malformed = np.zeros(batch.count, np.bool_)
     repair = batch.kernel.backend.repair
-    result = Correction(*repair.correct(batch, max_bits, max_uncertain, overlays, marks))
+    result: Correction = Correction(
+        *repair.correct(batch, max_bits, max_uncertain, overlays, marks)
+    )
     if bits is not None or batch.form != ONE:
         result._bits, result._index, result._malformed = bits, batch.index, batch.malformed
     return result

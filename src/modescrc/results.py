@@ -8,6 +8,7 @@ import numpy as np
 
 from ._backend.interface import Array
 from .codec import to_hex
+from .columns import Column, Columns
 
 if TYPE_CHECKING:
     from typing_extensions import TypeVar as TypeVar
@@ -31,7 +32,7 @@ def require(module: str, purpose: str, extra: str = "") -> ModuleType:
         raise ImportError(f"{purpose} needs {package}: {source}pip install {package}") from error
 
 
-class Result:
+class Result(Columns):
     """Named columns: arrays for a batch, Python values for one frame.
 
     With `labels=True`, a data frame has the values that `modescrc check --output` writes: names
@@ -43,8 +44,17 @@ class Result:
     _index: Any = None  # of the pandas Series that the rows came in
     _malformed: "Array | None" = None
 
-    def __init__(self, *values: Any) -> None:
-        self.__dict__.update(zip(self._fields, values, strict=True))
+    def __init_subclass__(cls, computed: bool = False) -> None:
+        """The values given are the fields' own, in order, unless the fields are `computed`."""
+        super().__init_subclass__()
+        for place, name in enumerate(vars(cls).get("_fields", ())):
+            setattr(cls, name, Column(name, -1 if computed else place))
+
+    def _compute(self, name: str) -> Any:
+        raise AttributeError(f"this {type(self).__name__} has no {name}")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restored, (type(self), getattr(self, "_values", None) or ()), vars(self)
 
     def __repr__(self) -> str:
         fields = ", ".join(f"{name}={getattr(self, name)!r}" for name in self._fields)
@@ -81,3 +91,9 @@ class Result:
 
     def to_arrow(self, labels: bool = False) -> Any:
         return self._table(labels).to_arrow(require("pyarrow", "to_arrow()", "parquet"))
+
+
+def _restored(kind: type[Result], values: tuple[Any, ...]) -> Result:
+    result = kind.__new__(kind)
+    Columns.__init__(result, *values)
+    return result

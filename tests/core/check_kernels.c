@@ -106,13 +106,13 @@ void check_kernels(const uint8_t *data, size_t size)
         CHECK(!memcmp(apart, encoded, count * width) && !memcmp(in_place, encoded, count * width));
 
         frame_rows all = {rows, count, width, (ptrdiff_t)width, 1, bits};
-        modescrc_decode_rows(kernel, all, AS_PARITY, (column){0}, found, heads);
+        modescrc_decode_rows(kernel, &all, AS_PARITY, NULL, found, heads);
         for (size_t i = 0; i < count; i++) {
             int length = is_long_frame(rows + i * width, bits) ? 14 : 7;
             CHECK((found[i] ^ field_of(rows + i * width, length)) == syndromes[i]);
             CHECK(heads[i] == load_be32(rows + i * width));
         }
-        modescrc_decode_rows(kernel, all, AS_UPLINK_ADDRESS, (column){0}, found, NULL);
+        modescrc_decode_rows(kernel, &all, AS_UPLINK_ADDRESS, NULL, found, NULL);
         for (size_t i = 0; i < count; i++)
             CHECK(modescrc_uplink_overlay(found[i]) == syndromes[i]);
         check_verdicts(kernel, all, syndromes);

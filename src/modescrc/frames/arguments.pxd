@@ -19,6 +19,9 @@ cdef class Field:
     cdef _from_text(self, str text, str place)
 
 
+cpdef bint is_scalar(value) except -1
+
+
 @cython.locals(
     number=cython.longlong, found=int, code=int, has_comma=bint, character=cython.Py_UCS4)
 cdef long long _hex_number(str text, int digits) except -2

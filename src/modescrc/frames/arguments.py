@@ -34,6 +34,8 @@ class Field:
     def one(self, value: Any, place: str = "") -> int:
         if type(value) is int:
             number = value
+        elif type(value) is bool and self.high == 1:
+            return 1 if value else 0
         elif self.digits and isinstance(value, (str, bytes)):
             text = value.decode("latin-1") if isinstance(value, bytes) else str(value)
             return self._from_text(text, place)
@@ -73,7 +75,7 @@ class Field:
         """As `column`, for a batch's rows. If it has no index yet, a Series lends it one."""
         if type(values) is int or type(values) is bool or type(values) is str:
             return self.one(values)
-        if batch.index is None and type(values) is not _ARRAY:
+        if batch.index is None and type(values) is not _ARRAY and not is_scalar(values):
             batch.index = index_of(values)
         return self.column(values, batch.count)
 
@@ -106,7 +108,7 @@ class Field:
         return self.low <= int(values.min()) and int(values.max()) <= self.high
 
     def _as_array(self, values: Any, count: int | None) -> Array:
-        batch = _new_batch()
+        batch = current().new_batch(explain_row)
         column = None if isinstance(values, (list, tuple)) else with_arrow_memory(values)
         if column is None or not hold_arrow(batch, column):
             if hasattr(values, "__array__"):
@@ -121,7 +123,7 @@ class Field:
     def _as_integers(self, values: Array) -> Array:
         if values.dtype.kind == "f" and (nulls := np.flatnonzero(values != values)).size:
             self.one(values[nulls[0]], f"row {nulls[0]}: ")  # the null made floats of them all
-        batch = _new_batch()
+        batch = current().new_batch(explain_row)
         hold_strings(batch, values)
         return self._read(batch, True)
 
@@ -162,12 +164,6 @@ def _hex_number(text: str, digits: int) -> int:
     return number if found == digits == len(text) - has_comma else -1
 
 
-def _new_batch() -> Batch:
-    batch = Batch.__new__(Batch)
-    batch.start(current(), explain_row)
-    return batch
-
-
 ADDRESS = Field("address", 0xFFFFFF, 0, 6, "an int or 6 hex digits")
 OVERLAY = Field("overlay", 0xFFFFFF, 0, 6, ADDRESS.spelling)
 REGISTER = Field("register (bds)", 0xFF, 0, 2, 'an int, "40" or "4,0"')
@@ -184,12 +180,11 @@ def marks_errors(errors: str) -> bool:
 
 
 def is_scalar(value: object) -> bool:
-    return (
-        value is None
-        or isinstance(value, (int, float, str, bytes, _INTEGER))
-        or getattr(value, "ndim", None) == 0
-        or not isinstance(value, Iterable)
-    )
+    if value is None or isinstance(value, (int, float, str, bytes, _INTEGER)):
+        return True
+    if isinstance(value, (list, tuple)):
+        return False
+    return getattr(value, "ndim", None) == 0 or not isinstance(value, Iterable)
 
 
 def as_array(values: Any) -> Array:

@@ -1,5 +1,6 @@
 """Which form of batch a user's object is."""
 
+import sys
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -9,12 +10,14 @@ from .._backend.interface import ARROW, BITS, OBJECTS, ONE, ROWS, STRINGS, Array
 from .._backend.interface.calls import Batch
 from .malformed import FrameError, FrameTypeError, explain
 
+_MODULES = sys.modules
 _WIDEST_UNICODE = 1024  # the core's limit, in characters
 
 
 def index_of(values: Any) -> Any:
     """A pandas Series' index, or None."""
-    return values.index if hasattr(type(values), "iloc") else None
+    pandas = _MODULES.get("pandas")
+    return values.index if pandas is not None and isinstance(values, pandas.Series) else None
 
 
 def hold_strings(batch: Batch, array: Array) -> None:

@@ -1,7 +1,7 @@
 cimport cython
 cimport numpy as cnp
 
-from modescrc._backend.interface.calls cimport Batch
+from modescrc._backend.interface.calls cimport Batch, Kernel
 from modescrc.frames.arguments cimport Field
 
 cdef Field THREADS
@@ -13,6 +13,7 @@ cdef object chosen, explain_row, _ARRAY, _UINT8
 cdef class FrameReader:
     cdef bint data_alone
 
+    @cython.locals(kernel=Kernel, batch=Batch)
     cpdef Batch read(self, frames, bits, errors, threads)
 
 

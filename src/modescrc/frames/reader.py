@@ -6,7 +6,7 @@ import numpy as np
 
 from .._backend import chosen, current
 from .._backend.interface import LONG_BYTES, OBJECTS, ONE, ROWS
-from .._backend.interface.calls import Batch as Batch
+from .._backend.interface.calls import Batch
 from .arguments import THREADS, marks_errors
 from .layouts import hold_frames
 from .malformed import explain_row
@@ -21,8 +21,10 @@ class FrameReader:
         self.data_alone = data_alone
 
     def read(self, frames: Any, bits: Any, errors: Any, threads: Any) -> Batch:
-        batch = Batch.__new__(Batch)
-        batch.start(chosen() or current(), explain_row)
+        kernel = chosen()
+        if kernel is None:
+            kernel = current()
+        batch = kernel.new_batch(explain_row)
         batch.data_alone = self.data_alone
         if bits is not None:
             if bits != 112 and bits != 56:

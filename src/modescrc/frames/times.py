@@ -55,6 +55,8 @@ def _as_array(times: Any) -> Array:
 
 def as_seconds(time: Any, count: int) -> "float | Array":
     """One time for all rows, or contiguous float64 seconds for each. NaN is no time."""
+    if isinstance(time, float):
+        return float(time)
     if type(time) is not np.ndarray or time.ndim == 0:
         if is_scalar(time):
             return _seconds_of(time[()] if isinstance(time, np.ndarray) else time, 0)

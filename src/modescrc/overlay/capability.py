@@ -19,9 +19,10 @@ class Capability(Result, Generic[_Flag]):
     """
 
     _fields = ("is_report", "occ", "scs", "sic")
-
-    def __init__(self, is_report: _Flag, occ: _Flag, scs: _Flag, sic: _Flag) -> None:
-        self.is_report, self.occ, self.scs, self.sic = is_report, occ, scs, sic
+    is_report: _Flag
+    occ: _Flag
+    scs: _Flag
+    sic: _Flag
 
 
 @overload
@@ -35,7 +36,7 @@ def capability(replies: Frames, *, errors: Errors = "raise") -> Capability:
     once `verify` has passed them. A marked row is no report.
     """
     batch = FRAMES.read(replies, None, errors, 1)
-    result = Capability(*batch.kernel.backend.overlay.read_capability(batch))
+    result: Capability = Capability(*batch.kernel.backend.overlay.read_capability(batch))
     result._index = batch.index
     return result
 

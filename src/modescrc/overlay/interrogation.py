@@ -2,7 +2,7 @@
 
 # mypy: disable-error-code="overload-overlap"
 
-from typing import Any, Generic, overload
+from typing import TYPE_CHECKING, Any, Generic, overload
 
 from .._backend import backend
 from .._backend.interface.subfields import FIELDS
@@ -15,7 +15,7 @@ _Address = TypeVar("_Address", default=Any)
 _Flag = TypeVar("_Flag", default=Any)
 
 
-class Interrogation(Result, Generic[_Number, _Address, _Flag]):
+class Interrogation(Result, Generic[_Number, _Address, _Flag], computed=True):
     """The fields of interrogations: -1 where a format or DI has no such field.
 
     `bds` is the register asked for, `overlay` whether Data Parity is commanded, and `code`
@@ -27,18 +27,15 @@ class Interrogation(Result, Generic[_Number, _Address, _Flag]):
     address: _Address
     overlay: _Flag
 
-    def __init__(self, read: tuple[Any, ...]) -> None:
-        self._read, self.address = read, read[0]
-
-    def __getattr__(self, name: str) -> _Number:
-        if name not in FIELDS:
-            raise AttributeError(f"an Interrogation has no field {name!r}")
-        values: _Number = backend().overlay.read_field(self._read, name)
+    def _compute(self, name: str) -> Any:
+        read = self._values
+        values = read[0] if name == "address" else backend().overlay.read_field(read, name)
         setattr(self, name, values)
         return values
 
-    def __dir__(self) -> list[str]:
-        return sorted({*super().__dir__(), *self._fields})
+    if TYPE_CHECKING:
+
+        def __getattr__(self, subfield: str) -> _Number: ...
 
 
 @overload
@@ -54,6 +51,6 @@ def decode_interrogation(
 ) -> Interrogation:
     """Read interrogations. A marked row has the address INVALID, and -1 in every field."""
     batch = FRAMES.read(frames, bits, errors, 1)
-    result: Interrogation = Interrogation(batch.kernel.backend.overlay.read_interrogations(batch))
+    result: Interrogation = Interrogation(*batch.kernel.backend.overlay.read_interrogations(batch))
     result._index = batch.index
     return result

@@ -4,4 +4,3 @@ from modescrc.frames.reader cimport FrameReader
 cdef FrameReader FRAMES
 cdef Field ADDRESS, COMMANDED, REGISTER_OR_NONE
 cdef int ONE
-cdef tuple _VERDICTS

@@ -13,7 +13,6 @@ from ..frames.forms import Bytes, Frame, Frames, Int16s, Values
 from ..frames.reader import FRAMES
 from ..results import Result, TypeVar
 
-_VERDICTS = tuple(Verdict)
 _Verdict = TypeVar("_Verdict", default=Any)
 _Register = TypeVar("_Register", default=Any)
 
@@ -22,9 +21,8 @@ class Verification(Result, Generic[_Verdict, _Register]):
     """The `verdict`, and in `bds` the register that Data Parity points to, or -1."""
 
     _fields = ("verdict", "bds")
-
-    def __init__(self, verdict: _Verdict, bds: _Register) -> None:
-        self.verdict, self.bds = verdict, bds
+    verdict: _Verdict
+    bds: _Register
 
 
 def _without_marked(address: Values, batch: Batch) -> "tuple[Column, Array] | None":
@@ -75,17 +73,16 @@ def verify(
     try:
         addresses, unasked = ADDRESS.beside(batch, address), None
     except ValueError:
-        if (found := _without_marked(address, batch)) is None:
+        if (marked := _without_marked(address, batch)) is None:
             raise
-        addresses, unasked = found
+        addresses, unasked = marked
     registers, commanded = REGISTER_OR_NONE.beside(batch, bds), COMMANDED.beside(batch, overlay)
-    verdict, sent = batch.kernel.codec.verify(batch, addresses, registers, commanded)
-    if batch.form == ONE:
-        if unasked is not None and unasked.all():
-            verdict, sent = Verdict.MALFORMED, -1
-        return Verification(_VERDICTS[verdict], sent)
-    if unasked is not None:
-        verdict[unasked], sent[unasked] = Verdict.MALFORMED, -1
-    result = Verification(verdict, sent)
-    result._index = batch.index
+    found = batch.kernel.codec.verify(batch, addresses, registers, commanded)
+    if unasked is not None and batch.form != ONE:
+        found[0][unasked], found[1][unasked] = Verdict.MALFORMED, -1
+    elif unasked is not None and unasked.all():
+        found = Verdict.MALFORMED, -1
+    result: Verification = Verification(*found)
+    if batch.index is not None:
+        result._index = batch.index
     return result

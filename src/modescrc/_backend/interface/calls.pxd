@@ -1,6 +1,7 @@
 cimport cython
 
 
+cdef class Batch
 cdef class Codec
 
 
@@ -11,9 +12,11 @@ cdef class Kernel:
     cdef readonly object backend
     cdef readonly Codec codec
 
+    @cython.locals(batch=Batch)
+    cpdef Batch new_batch(self, explain)
+
 
 @cython.final
-@cython.no_gc
 cdef class Batch:
     cdef readonly Kernel kernel
     cdef readonly object source, explain
@@ -24,7 +27,7 @@ cdef class Batch:
     cdef public Py_ssize_t failures
     cdef public object index, malformed
 
-    cpdef void start(self, Kernel kernel, explain) noexcept
+    cdef void start(self, Kernel kernel, explain) noexcept
     cpdef void hold(self, source, int form, Py_ssize_t count) noexcept
 
 

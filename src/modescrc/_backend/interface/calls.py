@@ -1,10 +1,14 @@
-# cython: freelist=8
 """What passes from a public call to its backend. Compiled, with the types in calls.pxd."""
 
 from collections.abc import Callable
 from typing import Any
 
 from . import Array, Column
+
+try:
+    import cython
+except ImportError:  # interpreted, where its hints mean nothing
+    from . import no_cython as cython  # type: ignore[no-redef]
 
 
 class Kernel:
@@ -16,7 +20,15 @@ class Kernel:
         self.backend = backend  # the package, whose attributes are its jobs
         self.codec: Codec = backend.codec.CODEC
 
+    def new_batch(self, explain: "Callable[[Batch, int], Exception]") -> "Batch":
+        batch = Batch.__new__(Batch)
+        batch.start(self, explain)
+        return batch
 
+
+@cython.freelist(8)
+@cython.no_gc
+@cython.cclass
 class Batch:
     """Values as the caller holds them, and how to read them as frames."""
 

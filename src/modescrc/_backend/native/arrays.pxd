@@ -8,8 +8,8 @@ cdef inline void *data_of(cnp.ndarray array) noexcept:
     return NULL if array is None else cnp.PyArray_DATA(array)
 
 
-cdef inline column column_of(values) except *:
-    """An int, or an array with one a row."""
+cdef inline column column_of(values) noexcept:
+    """An int of 32 bits, or an array with one a row."""
     if type(values) is int or not cnp.PyArray_Check(values):
         return column(NULL, 0, 0, False, values)
     cdef cnp.ndarray array = <cnp.ndarray>values
@@ -20,4 +20,4 @@ cdef inline column column_of(values) except *:
 
 cdef inline cnp.ndarray new_array(int type_number, cnp.npy_intp count, cnp.npy_intp width=0):
     cdef cnp.npy_intp[2] shape = [count, width]
-    return cnp.PyArray_EMPTY(2 if width else 1, shape, type_number, 0)
+    return cnp.PyArray_SimpleNew(2 if width else 1, shape, type_number)

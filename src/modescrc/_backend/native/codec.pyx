@@ -3,7 +3,6 @@
 
 cimport cython
 cimport numpy as cnp
-from cpython.unicode cimport PyUnicode_4BYTE_KIND, PyUnicode_FromKindAndData
 from libc.stdint cimport int16_t, uint8_t, uint32_t
 from libc.string cimport memcpy
 
@@ -19,9 +18,11 @@ from modescrc._backend.native.core cimport (
     column_from,
     frame_rows,
 )
-from modescrc._backend.native.rows cimport ONE, ROWS, Chunk, frame_of, new_column, run
+from modescrc._backend.native.rows cimport ONE, ROWS, Chunk, frame_of, hex_of, new_column, run
 
 import numpy as np
+
+from ..interface import Verdict
 
 cnp.import_array()
 
@@ -33,10 +34,14 @@ cdef extern from "parity/codec.h" nogil:
         pass
 
     void modescrc_decode_rows(
-        const modescrc_kernel *, frame_rows, reading_as, column, uint32_t *, uint32_t *)
-    void modescrc_encode_rows(const modescrc_kernel *, frame_rows, column, column, bint, uint8_t *)
+        const modescrc_kernel *, const frame_rows *, reading_as, const column *, uint32_t *,
+        uint32_t *)
+    void modescrc_encode_rows(
+        const modescrc_kernel *, const frame_rows *, const column *, const column *, bint,
+        uint8_t *)
     void modescrc_verify_rows(
-        const modescrc_kernel *, frame_rows, column, column, column, uint8_t *, int16_t *)
+        const modescrc_kernel *, const frame_rows *, const column *, const column *,
+        const column *, uint8_t *, int16_t *)
 
 
 cdef extern from "emit/hex.h" nogil:
@@ -46,6 +51,9 @@ cdef extern from "emit/hex.h" nogil:
 cdef enum:
     HEX_DIGITS = 2 * LONG_BYTES
     MALFORMED = 4  # Verdict.MALFORMED
+
+
+cdef tuple VERDICTS = tuple(Verdict)
 
 
 ctypedef void Writer(const Job *job, const Chunk *chunk, void *out) noexcept nogil
@@ -62,10 +70,19 @@ cdef struct Job:
     bint uplink
 
 
+cdef inline const column *from_chunk(
+        const column *values, const Chunk *chunk, column *moved) noexcept nogil:
+    if not values.data:
+        return values
+    moved[0] = column_from(values[0], chunk.start)
+    return moved
+
+
 cdef void write_values(const Job *job, const Chunk *chunk, void *out) noexcept nogil:
     cdef uint32_t *values = <uint32_t *>out
+    cdef column bds
     modescrc_decode_rows(
-        chunk.kernel, chunk.rows, <reading_as>job.reading, column_from(job.bds, chunk.start),
+        chunk.kernel, &chunk.rows, <reading_as>job.reading, from_chunk(&job.bds, chunk, &bds),
         values, NULL)
     if chunk.malformed:
         for i in range(chunk.rows.count):
@@ -73,9 +90,10 @@ cdef void write_values(const Job *job, const Chunk *chunk, void *out) noexcept n
 
 
 cdef void write_encoded(const Job *job, const Chunk *chunk, void *out) noexcept nogil:
+    cdef column address, bds
     modescrc_encode_rows(
-        chunk.kernel, chunk.rows, column_from(job.address, chunk.start),
-        column_from(job.bds, chunk.start), job.uplink, <uint8_t *>out)
+        chunk.kernel, &chunk.rows, from_chunk(&job.address, chunk, &address),
+        from_chunk(&job.bds, chunk, &bds), job.uplink, <uint8_t *>out)
 
 
 cdef void write_rows(const Job *_job, const Chunk *chunk, void *out) noexcept nogil:
@@ -143,9 +161,10 @@ cdef void verify_chunk(void *work, const Chunk *chunk) noexcept nogil:
     cdef Verifying *job = <Verifying *>work
     cdef uint8_t *verdicts = job.verdicts + chunk.start
     cdef int16_t *pointed_to = job.pointed_to + chunk.start
+    cdef column address, bds, commanded
     modescrc_verify_rows(
-        chunk.kernel, chunk.rows, column_from(job.address, chunk.start),
-        column_from(job.bds, chunk.start), column_from(job.commanded, chunk.start),
+        chunk.kernel, &chunk.rows, from_chunk(&job.address, chunk, &address),
+        from_chunk(&job.bds, chunk, &bds), from_chunk(&job.commanded, chunk, &commanded),
         verdicts, pointed_to)
     if chunk.malformed:
         for i in range(chunk.rows.count):
@@ -190,7 +209,7 @@ cdef class NativeCodec(Codec):
         pointed_to = new_column(batch, cnp.NPY_INT16, &job.pointed_to, &sent)
         run(batch, verify_chunk, &job)
         if batch.form == ONE:
-            return verdict, sent
+            return VERDICTS[verdict], sent
         return verdicts, pointed_to
 
     cpdef pack(self, Batch batch, out):
@@ -202,16 +221,17 @@ cdef class NativeCodec(Codec):
         return out
 
     cpdef to_hex(self, Batch batch, out):
-        cdef uint32_t text[HEX_DIGITS]
+        cdef uint8_t row[LONG_BYTES]
         cdef Job job
-        job.write, job.width = write_hex, sizeof(text)
-        if out is None and batch.form != ONE:
+        if batch.form == ONE:
+            job.write, job.width = write_rows, LONG_BYTES
+            fill(batch, &job, None, row)
+            return hex_of(batch, row)
+        job.write, job.width = write_hex, 4 * HEX_DIGITS
+        if out is None:
             out = np.empty(batch.count, HEX_TYPE)
-        fill(batch, &job, out, text)
-        if out is not None:
-            return out
-        return PyUnicode_FromKindAndData(
-            PyUnicode_4BYTE_KIND, text, HEX_DIGITS if text[HEX_DIGITS - 1] else HEX_DIGITS // 2)
+        fill(batch, &job, out, NULL)
+        return out
 
 
 HEX_TYPE = np.dtype("U28")

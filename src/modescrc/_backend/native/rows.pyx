@@ -17,7 +17,7 @@ cnp.import_array()
 
 
 cdef extern from "emit/hex.h" nogil:
-    void modescrc_hex_of(const uint8_t *, size_t, uint8_t *)
+    void modescrc_hex_of_frame(const uint8_t *, size_t, uint8_t *)
 
 
 cdef extern from "Python.h":
@@ -297,11 +297,16 @@ cdef int run(Batch batch, Step *step, void *job) except -1:
     return 0
 
 
+cdef object hex_of(Batch batch, const uint8_t *row):
+    cdef size_t size = LONG_BYTES if core.is_long_frame(row, batch.bits) else SHORT_BYTES
+    text = PyUnicode_New(2 * size, 127)
+    modescrc_hex_of_frame(row, size, <uint8_t *>PyUnicode_DATA(<PyObject *>text))
+    return text
+
+
 cdef object frame_of(Batch batch, const uint8_t *row):
     """A batch of ONE's frame: in hex if it came as a str, and otherwise as bytes."""
+    if isinstance(batch.source, str):
+        return hex_of(batch, row)
     cdef size_t size = LONG_BYTES if core.is_long_frame(row, batch.bits) else SHORT_BYTES
-    if not isinstance(batch.source, str):
-        return PyBytes_FromStringAndSize(<const char *>row, size)
-    text = PyUnicode_New(2 * size, 127)
-    modescrc_hex_of(row, size, <uint8_t *>PyUnicode_DATA(<PyObject *>text))
-    return text
+    return PyBytes_FromStringAndSize(<const char *>row, size)

@@ -8,12 +8,21 @@ INLINE uint8_t digit_of(int8_t nibble)
 }
 
 /* Arithmetic and no table, so that the compiler vectorises it. */
-void modescrc_hex_of(const uint8_t *restrict bytes, size_t count, uint8_t *restrict digits)
+INLINE void hex_of(const uint8_t *restrict bytes, size_t count, uint8_t *restrict digits)
 {
     for (size_t i = 0; i < count; i++) {
         digits[2 * i] = digit_of((int8_t)(bytes[i] >> 4));
         digits[2 * i + 1] = digit_of((int8_t)(bytes[i] & 0xF));
     }
+}
+
+void modescrc_hex_of_frame(const uint8_t *row, size_t size, uint8_t *digits)
+{
+    uint8_t whole_vector[16] = {0}, spelt[32];
+    memcpy(whole_vector, row, LONG_BYTES);
+    hex_of(whole_vector, sizeof whole_vector, spelt);
+    memcpy(digits, spelt, SHORT_DIGITS);
+    memcpy(digits + 2 * size - SHORT_DIGITS, spelt + 2 * size - SHORT_DIGITS, SHORT_DIGITS);
 }
 
 /* Lengths mix, so a block is spelt whole, and each row's digits are then cut from that. */
@@ -26,7 +35,7 @@ static void spell(frame_rows rows, size_t start, spelt_block *block)
 {
     block->rows = modescrc_block_of(rows, start, block->gathered);
     size_t bytes = block->rows.count * block->rows.width;
-    modescrc_hex_of(block->rows.data, bytes, block->digits);
+    hex_of(block->rows.data, bytes, block->digits);
     memset(block->digits + 2 * bytes, 0, TEXT_SLACK);
 }
 
@@ -81,7 +90,7 @@ void modescrc_numbers_as_text(const int64_t *numbers, size_t count, size_t digit
                 in_order[k] = (uint8_t)(at_top >> (56 - 8 * k));
             memcpy(bytes + i * width, in_order, 8);
         }
-        modescrc_hex_of(bytes, some * width, spelt);
+        hex_of(bytes, some * width, spelt);
         memset(spelt + some * digits, 0, 16);
         for (size_t i = 0; i < some; i++) {
             memcpy(out.data + end, spelt + i * digits, 16);

@@ -4,8 +4,8 @@
 
 #include "../parity/codec.h"
 
-/* Two upper-case digits for each byte. */
-void modescrc_hex_of(const uint8_t *bytes, size_t count, uint8_t *digits);
+/* Two upper-case digits for each of the first `size` bytes, 7 or 14, of a 14-byte row. */
+void modescrc_hex_of_frame(const uint8_t *row, size_t size, uint8_t *digits);
 
 /* 28 UCS-4 characters a row, of which a short frame leaves the last 14 zero. */
 void modescrc_write_hex(frame_rows rows, uint32_t *characters);

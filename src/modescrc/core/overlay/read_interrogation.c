@@ -5,8 +5,7 @@ void modescrc_read_interrogations(const modescrc_kernel *kernel, frame_rows rows
                                   const uint8_t *malformed, interrogations out)
 {
     uint8_t buffer[BLOCK_ROWS * LONG_BYTES];
-    const column no_register = {0};
-    modescrc_decode_rows(kernel, rows, AS_UPLINK_ADDRESS, no_register, out.address, out.head);
+    modescrc_decode_rows(kernel, &rows, AS_UPLINK_ADDRESS, NULL, out.address, out.head);
     for (size_t start = 0; start < rows.count; start += BLOCK_ROWS) {
         packed_rows block = modescrc_block_of(rows, start, buffer);
         const bool are_long = block.bits != SHORT_BITS;

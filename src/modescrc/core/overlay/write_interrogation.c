@@ -196,8 +196,8 @@ size_t modescrc_write_interrogations(const modescrc_kernel *kernel, const reques
                 return start + i;
         frame_rows written = {out, block.count, LONG_BYTES, LONG_BYTES, 1,
                               all_formats < 16 ? SHORT_BITS : BY_FIRST_BIT};
-        modescrc_encode_rows(kernel, written, column_from(asked->values[FIELD_ADDRESS], start),
-                             no_register, true, out);
+        const column address = column_from(asked->values[FIELD_ADDRESS], start);
+        modescrc_encode_rows(kernel, &written, &address, &no_register, true, out);
     }
     return count;
 }

@@ -26,19 +26,6 @@ bool modescrc_any_long(frame_rows rows)
     return firsts >> 7;
 }
 
-INLINE bool is_packed(frame_rows rows)
-{
-    return rows.width % SHORT_BYTES == 0 && rows.byte_stride == 1 &&
-           rows.row_stride == (ptrdiff_t)rows.width;
-}
-
-INLINE packed_rows as_packed(frame_rows rows)
-{
-    bool wide = rows.width > SHORT_BYTES;
-    return (packed_rows){rows.data, rows.count, wide ? LONG_BYTES : SHORT_BYTES,
-                         wide ? rows.bits : SHORT_BITS};
-}
-
 INLINE void gather_rows(frame_rows rows, size_t width, packed_rows block, uint8_t *buffer)
 {
     for (size_t i = 0; i < block.count; i++, buffer += block.width) {
@@ -53,72 +40,75 @@ INLINE void gather_rows(frame_rows rows, size_t width, packed_rows block, uint8_
     }
 }
 
-packed_rows modescrc_block_of(frame_rows rows, size_t start, uint8_t buffer[])
+void modescrc_gather_block(const frame_rows *source, packed_rows block, uint8_t buffer[])
 {
-    packed_rows block = as_packed(rows);
-    block.data += (ptrdiff_t)start * rows.row_stride;
-    block.count = smaller(BLOCK_ROWS, rows.count - start);
-    if (is_packed(rows))
-        return block;
+    const frame_rows rows = *source;
     switch (rows.width) { /* a constant width lets the copies be inlined */
     case 4: gather_rows(rows, 4, block, buffer); break;
     case 7: gather_rows(rows, 7, block, buffer); break;
     case 11: gather_rows(rows, 11, block, buffer); break;
     default: gather_rows(rows, 14, block, buffer);
     }
-    block.data = buffer;
-    return block;
 }
 
-void modescrc_decode_rows(const modescrc_kernel *kernel, frame_rows rows, enum reading_as as,
-                          column bds, uint32_t *out, uint32_t *heads)
+NOINLINE static void decode_blocks(const modescrc_kernel *kernel, const frame_rows *rows,
+                                   enum reading_as as, const column *bds, uint32_t *out,
+                                   uint32_t *heads)
 {
-    bool has_register = bds.data || bds.value;
-    if (is_packed(rows) && as <= AS_PARITY && !has_register) {
-        kernel->divide(as_packed(rows), as == AS_PARITY, out, heads);
-        return;
-    }
     uint8_t buffer[BLOCK_ROWS * LONG_BYTES];
     int16_t register_buffer[BLOCK_ROWS];
-    for (size_t start = 0; start < rows.count; start += BLOCK_ROWS) {
-        packed_rows block = modescrc_block_of(rows, start, buffer);
+    for (size_t start = 0; start < rows->count; start += BLOCK_ROWS) {
+        packed_rows block = modescrc_block_of(*rows, start, buffer);
         uint32_t *values = out + start;
         kernel->divide(block, as == AS_PARITY, values, heads ? heads + start : NULL);
-        const int16_t *sent = modescrc_read_shorts(bds, start, block.count, register_buffer);
-        kernel->interpret(values, block.count, as, has_register ? sent : NULL);
+        kernel->interpret(values, block.count, as,
+                          bds ? modescrc_read_shorts(*bds, start, block.count, register_buffer)
+                              : NULL);
     }
 }
 
-void modescrc_encode_rows(const modescrc_kernel *kernel, frame_rows rows, column address,
-                          column bds, bool uplink, uint8_t *out)
+void modescrc_decode_rows(const modescrc_kernel *kernel, const frame_rows *rows,
+                          enum reading_as as, const column *bds, uint32_t *out, uint32_t *heads)
+{
+    if (bds && !bds->data && !bds->value)
+        bds = NULL;
+    if (is_packed(*rows) && as <= AS_PARITY && !bds)
+        kernel->divide(as_packed(*rows), as == AS_PARITY, out, heads);
+    else
+        decode_blocks(kernel, rows, as, bds, out, heads);
+}
+
+void modescrc_encode_rows(const modescrc_kernel *kernel, const frame_rows *rows,
+                          const column *address, const column *bds, bool uplink, uint8_t *out)
 {
     uint8_t buffer[BLOCK_ROWS * LONG_BYTES];
     uint32_t address_buffer[BLOCK_ROWS];
     int16_t register_buffer[BLOCK_ROWS];
     parity_block work;
-    for (size_t start = 0; start < rows.count; start += BLOCK_ROWS) {
-        packed_rows block = modescrc_block_of(rows, start, buffer);
+    for (size_t start = 0; start < rows->count; start += BLOCK_ROWS) {
+        packed_rows block = modescrc_block_of(*rows, start, buffer);
         kernel->divide(block, false, work.syndromes, work.heads);
-        work.addresses = modescrc_read_words(address, start, block.count, address_buffer);
-        work.registers = modescrc_read_shorts(bds, start, block.count, register_buffer);
+        work.addresses = modescrc_read_words(*address, start, block.count, address_buffer);
+        work.registers = modescrc_read_shorts(*bds, start, block.count, register_buffer);
         kernel->overlay(&work, block.count, block.bits, uplink);
         kernel->patch(block, work.syndromes, out + start * block.width);
     }
 }
 
-void modescrc_verify_rows(const modescrc_kernel *kernel, frame_rows rows, column address,
-                          column bds, column commanded, uint8_t *verdicts, int16_t *pointed_to)
+void modescrc_verify_rows(const modescrc_kernel *kernel, const frame_rows *rows,
+                          const column *address, const column *bds, const column *commanded,
+                          uint8_t *verdicts, int16_t *pointed_to)
 {
     uint8_t buffer[BLOCK_ROWS * LONG_BYTES];
     uint32_t address_buffer[BLOCK_ROWS];
     int16_t register_buffer[BLOCK_ROWS], command_buffer[BLOCK_ROWS];
     parity_block work;
-    for (size_t start = 0; start < rows.count; start += BLOCK_ROWS) {
-        packed_rows block = modescrc_block_of(rows, start, buffer);
+    for (size_t start = 0; start < rows->count; start += BLOCK_ROWS) {
+        packed_rows block = modescrc_block_of(*rows, start, buffer);
         kernel->divide(block, false, work.syndromes, work.heads);
-        work.addresses = modescrc_read_words(address, start, block.count, address_buffer);
-        work.registers = modescrc_read_shorts(bds, start, block.count, register_buffer);
-        work.commanded = modescrc_read_shorts(commanded, start, block.count, command_buffer);
+        work.addresses = modescrc_read_words(*address, start, block.count, address_buffer);
+        work.registers = modescrc_read_shorts(*bds, start, block.count, register_buffer);
+        work.commanded = modescrc_read_shorts(*commanded, start, block.count, command_buffer);
         kernel->verify(&work, block.count, verdicts + start, pointed_to + start);
     }
 }
@@ -160,7 +150,7 @@ modescrc_result modescrc_encode(const modescrc_kernel *kernel, const uint8_t *fr
     if (all_bits > MASK24)
         return MODESCRC_BAD_OVERLAY;
     column addresses = {(const char *)overlays, 4, 4, false, 0}, no_register = {0};
-    modescrc_encode_rows(kernel ? kernel : modescrc_kernel_at(0), rows, addresses, no_register,
+    modescrc_encode_rows(kernel ? kernel : modescrc_kernel_at(0), &rows, &addresses, &no_register,
                          false, out);
     return MODESCRC_OK;
 }
@@ -182,7 +172,7 @@ modescrc_result modescrc_verify(const modescrc_kernel *kernel, const uint8_t *fr
         return unknown ? MODESCRC_BAD_ARGUMENT : MODESCRC_BAD_OVERLAY;
     column address = {(const char *)addresses, 4, 4, false, 0};
     column bds = {(const char *)registers, 2, 2, true, 0}, commanded = {.value = 1};
-    modescrc_verify_rows(kernel ? kernel : modescrc_kernel_at(0), rows, address, bds, commanded,
+    modescrc_verify_rows(kernel ? kernel : modescrc_kernel_at(0), &rows, &address, &bds, &commanded,
                          verdicts, sent);
     return MODESCRC_OK;
 }

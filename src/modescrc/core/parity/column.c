@@ -9,8 +9,10 @@
             out[i] = (target) * (const type *)(first + (ptrdiff_t)i * values.stride)
 
 #define COLUMN_READER(name, target)                                                     \
-    const target *name(column values, size_t start, size_t count, target *restrict out) \
+    const target *name(const column *source, size_t start, size_t count,                \
+                       target *restrict out)                                            \
     {                                                                                   \
+        const column values = *source;                                                  \
         if (!values.data) {                                                             \
             for (size_t i = 0; start == 0 && i < count; i++)                            \
                 out[i] = (target)values.value;                                          \
@@ -30,8 +32,8 @@
         return out;                                                                     \
     }
 
-COLUMN_READER(modescrc_read_words, uint32_t)
-COLUMN_READER(modescrc_read_shorts, int16_t)
+COLUMN_READER(modescrc_words_of, uint32_t)
+COLUMN_READER(modescrc_shorts_of, int16_t)
 
 uint64_t modescrc_column_bits(column values, size_t count)
 {

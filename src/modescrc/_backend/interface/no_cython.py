@@ -1,0 +1,14 @@
+"""Stands in for Cython's decorators where it is not installed."""
+
+from collections.abc import Callable
+
+
+def no_gc(kind: type) -> type:
+    return kind
+
+
+def freelist(_size: int) -> Callable[[type], type]:
+    return no_gc
+
+
+cclass = no_gc
