@@ -25,7 +25,6 @@ from .results import Result, TypeVar
 
 _PLAIN_FORMAT, _STRICT_FORMAT = 1, 2  # of pickles. Any release opens those that are not strict
 _MIN_SIGHTINGS = Field("min_sightings", 1 << 30, 1)
-_STATUSES = tuple(Status)
 _LAST_ACCEPTED = int(Status.KNOWN)
 
 _Status = TypeVar("_Status", default=Any)
@@ -41,19 +40,13 @@ class Reception(Result, Generic[_Status, _Format, _Address, _Small, _Register, _
     """What a Receiver found: see docs/receiver.md for each column."""
 
     _fields: tuple[str, ...] = ("status", "df", "address", "code", "bds", "corrected", "frames")
-
-    def __init__(
-        self,
-        status: _Status,
-        df: _Format,
-        address: _Address,
-        code: _Small,
-        bds: _Register,
-        corrected: _Small,
-        frames: _Frames,
-    ) -> None:
-        self.status, self.df, self.address, self.code = status, df, address, code
-        self.bds, self.corrected, self.frames = bds, corrected, frames
+    status: _Status
+    df: _Format
+    address: _Address
+    code: _Small
+    bds: _Register
+    corrected: _Small
+    frames: _Frames
 
     def _columns(self) -> Outputs:
         return tuple(getattr(self, name) for name in self._fields)
@@ -159,22 +152,19 @@ class Receiver:
         all-call reply from a known address is then also repaired from up to 12 of those.
         """
         batch = FRAMES.read(frames, None, "mark", 1)
-        seconds = None if time is None else as_seconds(time, batch.count)
+        seconds = time if time is None or type(time) is float else as_seconds(time, batch.count)
         marks = None if uncertain is None else as_marks(uncertain, batch.count)
         job, lock = batch.kernel.backend.receiver, self._lock
         lock.acquire()  # `with` would add a tenth to one frame's time
         try:
             if job is not self._job:
                 self._move_to(job, self._listener.memory(), self._listener.past())
-            status, df, address, code, bds, corrected, rows = job.check(
-                self._listener, batch, seconds, marks
-            )
+            found = job.check(self._listener, batch, seconds, marks)
         finally:
             lock.release()
-        if batch.form == ONE:
-            return Reception(_STATUSES[status], df, address, code, bds, corrected, rows)
-        result = Reception(status, df, address, code, bds, corrected, rows)
-        result._index = index_of(time) if batch.index is None else batch.index
+        result: Reception = Reception(*found)
+        if batch.form != ONE:
+            result._index = index_of(time) if batch.index is None else batch.index
         return result
 
     def known(self) -> Array:

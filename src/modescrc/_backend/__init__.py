@@ -52,13 +52,12 @@ def _named(name: str, asked_by: str) -> Kernel:
 
 _default_name = os.environ.get("MODESCRC_KERNEL", "").strip() or kernels()[0]
 _default = _compiled.get(_default_name)
-_chosen: ContextVar[Kernel | None] = ContextVar("modescrc_kernel", default=_default)
-chosen = _chosen.get
+CHOSEN: ContextVar[Kernel | None] = ContextVar("modescrc_kernel", default=_default)
 
 
 def current() -> Kernel:
     # A bad MODESCRC_KERNEL is raised here and not on import, where no caller could report it.
-    return chosen() or _named(_default_name, "MODESCRC_KERNEL")
+    return CHOSEN.get() or _named(_default_name, "MODESCRC_KERNEL")
 
 
 def backend() -> Any:
@@ -74,8 +73,8 @@ def kernel() -> str:
 @contextmanager
 def use_kernel(name: str) -> Iterator[None]:
     """Use this kernel within the block, in this thread or task only."""
-    token = _chosen.set(_named(name, "use_kernel"))
+    token = CHOSEN.set(_named(name, "use_kernel"))
     try:
         yield
     finally:
-        _chosen.reset(token)
+        CHOSEN.reset(token)

@@ -1,12 +1,13 @@
 cimport cython
 cimport numpy as cnp
+from cpython.contextvars cimport get_value
 
 from modescrc._backend.interface.calls cimport Batch, Kernel
 from modescrc.frames.arguments cimport Field
 
 cdef Field THREADS
 cdef int LONG_BYTES, OBJECTS, ONE, ROWS
-cdef object chosen, explain_row, _ARRAY, _UINT8
+cdef object CHOSEN, explain_row, _ARRAY, _UINT8
 
 
 @cython.final

@@ -1,15 +1,24 @@
 """The first step of every call: frames in any form become a Batch. Compiled: see reader.pxd."""
 
+from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
 
-from .._backend import chosen, current
+from .._backend import CHOSEN, current
 from .._backend.interface import LONG_BYTES, OBJECTS, ONE, ROWS
 from .._backend.interface.calls import Batch
 from .arguments import THREADS, marks_errors
 from .layouts import hold_frames
 from .malformed import explain_row
+
+try:
+    import cython
+except ImportError:
+    from .._backend.interface import no_cython as cython  # type: ignore[no-redef]
+
+if not cython.compiled:  # reader.pxd has it without a method call
+    globals()["get_value"] = ContextVar.get
 
 _ARRAY, _UINT8 = np.ndarray, np.dtype(np.uint8)
 
@@ -21,7 +30,7 @@ class FrameReader:
         self.data_alone = data_alone
 
     def read(self, frames: Any, bits: Any, errors: Any, threads: Any) -> Batch:
-        kernel = chosen()
+        kernel = get_value(CHOSEN)  # type: ignore[name-defined]  # noqa: F821
         if kernel is None:
             kernel = current()
         batch = kernel.new_batch(explain_row)
@@ -36,11 +45,11 @@ class FrameReader:
             batch.threads = THREADS.one(threads)
 
         if isinstance(frames, (str, bytes)):
-            batch.hold(frames, ONE, 1)
+            batch.source, batch.form, batch.count = frames, ONE, 1
         elif type(frames) is _ARRAY and _is_native(frames):
-            batch.hold(frames, ROWS, len(frames))
+            batch.source, batch.form, batch.count = frames, ROWS, len(frames)
         elif type(frames) is list and frames and isinstance(frames[0], (str, bytes)):
-            batch.hold(frames, OBJECTS, len(frames))
+            batch.source, batch.form, batch.count = frames, OBJECTS, len(frames)
         else:
             hold_frames(batch, frames)
         return batch

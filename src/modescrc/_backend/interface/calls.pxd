@@ -16,19 +16,17 @@ cdef class Kernel:
     cpdef Batch new_batch(self, explain)
 
 
+# Every call makes one. Up to 80 bytes, gcc clears it without a slow `rep stos`.
 @cython.final
 cdef class Batch:
     cdef readonly Kernel kernel
     cdef readonly object source, explain
-    cdef readonly int form
-    cdef readonly Py_ssize_t count
-    cdef public int bits, threads
-    cdef public bint data_alone, marks
-    cdef public Py_ssize_t failures
     cdef public object index, malformed
-
-    cdef void start(self, Kernel kernel, explain) noexcept
-    cpdef void hold(self, source, int form, Py_ssize_t count) noexcept
+    cdef readonly Py_ssize_t count
+    cdef public Py_ssize_t failures
+    cdef public int threads
+    cdef readonly unsigned char form
+    cdef public unsigned char bits, data_alone, marks
 
 
 cdef class Codec:

@@ -1,7 +1,7 @@
 """What passes from a public call to its backend. Compiled, with the types in calls.pxd."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from . import Array, Column
 
@@ -21,8 +21,12 @@ class Kernel:
         self.codec: Codec = backend.codec.CODEC
 
     def new_batch(self, explain: "Callable[[Batch, int], Exception]") -> "Batch":
-        batch = Batch.__new__(Batch)
-        batch.start(self, explain)
+        batch = Batch.__new__(Batch)  # the arguments of an __init__ would cost a tuple
+        batch.kernel, batch.explain, batch.threads = self, explain, 1
+        if not cython.compiled:  # where they start that way
+            batch.bits = batch.failures = 0
+            batch.data_alone = batch.marks = False
+            batch.index = batch.malformed = None
         return batch
 
 
@@ -32,22 +36,19 @@ class Kernel:
 class Batch:
     """Values as the caller holds them, and how to read them as frames."""
 
-    def start(self, kernel: Kernel, explain: "Callable[[Batch, int], Exception]") -> None:
-        """In place of __init__, whose arguments would cost a tuple."""
-        self.kernel = kernel
-        self.explain = explain  # makes the error for a malformed row
-        self.bits = 0
-        self.data_alone = False  # frames may come without their last 24 bits
-        self.marks = False  # a malformed row gives blanks, and no error
-        self.threads = 1
-        self.index: Any = None  # of a pandas Series
-        self.failures = 0  # the backend counts the malformed rows here,
-        self.malformed: Array | None = None  # and flags them here if there is an array
+    if TYPE_CHECKING:
+        kernel: Kernel
+        explain: "Callable[[Batch, int], Exception]"  # makes the error for a malformed row
+        bits: int
+        data_alone: bool  # frames may come without their last 24 bits
+        marks: bool  # a malformed row gives blanks, and no error
+        threads: int
+        index: Any  # of a pandas Series
+        failures: int  # the backend counts the malformed rows here,
+        malformed: "Array | None"  # and flags them here if there is an array
 
     def hold(self, source: Any, form: int, count: int) -> None:
-        self.source = source
-        self.form = form
-        self.count = count
+        self.source, self.form, self.count = source, form, count
 
 
 class Codec:

@@ -1,6 +1,8 @@
-"""Stands in for Cython's decorators where it is not installed."""
+"""Stands in for the module `cython` where it is not installed."""
 
 from collections.abc import Callable
+
+compiled = False
 
 
 def no_gc(kind: type) -> type:

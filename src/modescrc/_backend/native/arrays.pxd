@@ -8,14 +8,14 @@ cdef inline void *data_of(cnp.ndarray array) noexcept:
     return NULL if array is None else cnp.PyArray_DATA(array)
 
 
-cdef inline column column_of(values) noexcept:
-    """An int of 32 bits, or an array with one a row."""
+cdef inline void set_column(column *into, values) noexcept:
+    """From an int of 32 bits, or an array with one a row."""
     if type(values) is int or not cnp.PyArray_Check(values):
-        return column(NULL, 0, 0, False, values)
-    cdef cnp.ndarray array = <cnp.ndarray>values
-    return column(
-        <char *>data_of(array), cnp.PyArray_STRIDE(array, 0), cnp.PyArray_ITEMSIZE(array),
-        cnp.PyArray_ISSIGNED(array), 0)
+        into[0] = column(NULL, 0, 0, False, values)
+    else:
+        into[0] = column(
+            <char *>data_of(<cnp.ndarray>values), cnp.PyArray_STRIDE(<cnp.ndarray>values, 0),
+            cnp.PyArray_ITEMSIZE(<cnp.ndarray>values), cnp.PyArray_ISSIGNED(<cnp.ndarray>values), 0)
 
 
 cdef inline cnp.ndarray new_array(int type_number, cnp.npy_intp count, cnp.npy_intp width=0):

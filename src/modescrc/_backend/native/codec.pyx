@@ -9,7 +9,7 @@ from libc.string cimport memcpy
 from modescrc cimport MODESCRC_INVALID, modescrc_kernel, modescrc_kernel_at, modescrc_kernel_name
 from modescrc._backend.interface.calls cimport Batch, Codec
 from modescrc._backend.native cimport core
-from modescrc._backend.native.arrays cimport column_of, data_of, new_array
+from modescrc._backend.native.arrays cimport data_of, new_array, set_column
 from modescrc._backend.native.core cimport (
     BLOCK_ROWS,
     LONG_BYTES,
@@ -177,7 +177,8 @@ cdef class NativeCodec(Codec):
     cpdef decode(self, Batch batch, int reading, bds, out):
         cdef uint32_t value = 0
         cdef Job job
-        job.write, job.width, job.reading, job.bds = write_values, 4, reading, column_of(bds)
+        job.write, job.width, job.reading = write_values, 4, reading
+        set_column(&job.bds, bds)
         if out is None and batch.form != ONE:
             out = new_array(cnp.NPY_UINT32, batch.count)
         fill(batch, &job, out, &value)
@@ -189,7 +190,8 @@ cdef class NativeCodec(Codec):
         cdef uint8_t row[LONG_BYTES]
         cdef Job job
         job.write, job.width, job.uplink = write_encoded, LONG_BYTES, uplink
-        job.address, job.bds = column_of(address), column_of(bds)
+        set_column(&job.address, address)
+        set_column(&job.bds, bds)
         if batch.form == ROWS and cnp.PyArray_DIM(batch.source, 1) <= SHORT_BYTES:
             job.width = SHORT_BYTES
             if out is not None:
@@ -203,8 +205,9 @@ cdef class NativeCodec(Codec):
         cdef uint8_t verdict = 0
         cdef int16_t sent = 0
         cdef Verifying job
-        job.address, job.bds = column_of(address), column_of(bds)
-        job.commanded = column_of(commanded)
+        set_column(&job.address, address)
+        set_column(&job.bds, bds)
+        set_column(&job.commanded, commanded)
         verdicts = new_column(batch, cnp.NPY_UINT8, &job.verdicts, &verdict)
         pointed_to = new_column(batch, cnp.NPY_INT16, &job.pointed_to, &sent)
         run(batch, verify_chunk, &job)

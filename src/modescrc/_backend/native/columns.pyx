@@ -7,7 +7,7 @@ from libc.stdint cimport int64_t, uint64_t
 
 from modescrc cimport modescrc_kernel
 from modescrc._backend.interface.calls cimport Batch
-from modescrc._backend.native.arrays cimport column_of, data_of, new_array
+from modescrc._backend.native.arrays cimport data_of, new_array, set_column
 from modescrc._backend.native.arrow cimport ArrowColumn, modescrc_arrow_values
 from modescrc._backend.native.core cimport BLOCK_ROWS, column, span, string_array
 from modescrc._backend.native.rows cimport ARROW, STRINGS, describe_objects, strings_of
@@ -25,7 +25,8 @@ cdef extern from "ingest/numbers.h" nogil:
 
 
 def bits_in(cnp.ndarray values):
-    cdef column numbers = column_of(values)
+    cdef column numbers
+    set_column(&numbers, values)
     cdef size_t count = len(values)
     cdef uint64_t bits
     if count < BLOCK_ROWS:

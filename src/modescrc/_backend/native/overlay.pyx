@@ -6,7 +6,7 @@ from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 
 from modescrc cimport modescrc_kernel
 from modescrc._backend.interface.calls cimport Batch
-from modescrc._backend.native.arrays cimport column_of, data_of, new_array
+from modescrc._backend.native.arrays cimport data_of, new_array, set_column
 from modescrc._backend.native.core cimport (
     LONG_BYTES,
     SHORT_BYTES,
@@ -117,7 +117,7 @@ def write_interrogations(dict given, bint default_register, bint default_overlay
             messages[field - FIELD_MA] = values
             asked.values[field] = column(<char *>&messages[field - FIELD_MA], 0, 8, True, 0)
         else:
-            asked.values[field] = column_of(values)
+            set_column(&asked.values[field], values)
     if count is None:
         if modescrc_write_interrogations(kernel, &asked, 1, row) < 1:
             return None, 0

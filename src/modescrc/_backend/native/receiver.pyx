@@ -12,7 +12,7 @@ from modescrc._backend.native.arrays cimport data_of, new_array
 from modescrc._backend.native.core cimport LONG_BYTES, frame_rows, modescrc_copy_rows
 from modescrc._backend.native.rows cimport ONE, Chunk, frame_of, new_column, run
 
-from ..interface.receiver import Memory, Past
+from ..interface.receiver import Memory, Past, Status
 
 cnp.import_array()
 
@@ -104,6 +104,9 @@ cdef extern from "receiver/receiver.h" nogil:
 
 cdef enum:
     NO_FORMAT = 0xFF
+
+
+cdef tuple STATUSES = tuple(Status)
 
 
 # Pickles hold feet and identity codes, so that the core is free to change its scale.
@@ -282,7 +285,7 @@ def check(Listener listener, Batch batch, seconds, cnp.ndarray marks):
     if batch.form != ONE:
         return columns
     frame = None if batch.failures else frame_of(batch, row)
-    return status, df, address, code, bds, corrected, frame
+    return STATUSES[status], df, address, code, bds, corrected, frame
 
 
 def icao(const uint8_t[:, ::1] rows):

@@ -8,7 +8,7 @@ from libc.string cimport memset
 
 from modescrc cimport modescrc_kernel
 from modescrc._backend.interface.calls cimport Batch
-from modescrc._backend.native.arrays cimport column_of, data_of
+from modescrc._backend.native.arrays cimport data_of, set_column
 from modescrc._backend.native.core cimport LONG_BYTES, column, column_from, modescrc_copy_rows
 from modescrc._backend.native.rows cimport ONE, Chunk, frame_of, new_column, run
 
@@ -64,9 +64,11 @@ def correct(Batch batch, int max_bits, int max_uncertain, overlay, cnp.ndarray m
     cdef uint8_t row[LONG_BYTES]
     cdef int8_t count = 0
     cdef Correcting job
-    job.repair = repair_job(
-        &errors, batch.bits, max_bits, max_uncertain, column_of(overlay), <uint8_t *>data_of(marks),
-        0 if marks is None or len(marks) == 1 else LONG_BYTES)
+    job.repair.table, job.repair.bits = &errors, batch.bits
+    job.repair.max_bits, job.repair.max_uncertain = max_bits, max_uncertain
+    job.repair.uncertain = <uint8_t *>data_of(marks)
+    job.repair.uncertain_stride = 0 if marks is None or len(marks) == 1 else LONG_BYTES
+    set_column(&job.repair.overlay, overlay)
     frames = new_column(batch, cnp.NPY_UINT8, &job.frames, row, LONG_BYTES)
     corrected = new_column(batch, cnp.NPY_INT8, &job.corrected, &count)
     run(batch, correct_chunk, &job)

@@ -197,7 +197,7 @@ def check(
             column[i] = value
     if batch.form == ONE:
         frame = as_given(batch, rows[0] and bytes(frames[0]))
-        return *(int(column[0]) for column in columns), frame
+        return Status(columns[0][0]), *(int(column[0]) for column in columns[1:]), frame
     return *columns, frames
 
 
