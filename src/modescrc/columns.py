@@ -29,3 +29,19 @@ class Column:
 
 def _values_of(result: Columns) -> tuple[Any, ...]:
     return result._values or ()
+
+
+class Builder:
+    """Makes results of one class. An object, so that compiled modules can call it directly."""
+
+    def __init__(self, kind: Any) -> None:
+        self.kind = kind
+
+    def build(self, values: tuple[Any, ...], index: Any) -> Any:
+        """`index` is that of the pandas Series that the rows came in, or None."""
+        kind = self.kind
+        result = kind.__new__(kind)
+        result._values = values
+        if index is not None:
+            result._index = index
+        return result

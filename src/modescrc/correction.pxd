@@ -1,6 +1,8 @@
+from modescrc.columns cimport Builder
 from modescrc.frames.arguments cimport Field
 from modescrc.frames.reader cimport FrameReader
 
 cdef FrameReader FRAMES
-cdef Field OVERLAY, _MAX_UNCERTAIN
+cdef Builder _CORRECTION
+cdef Field MAX_BITS, OVERLAY, _MAX_UNCERTAIN
 cdef int ONE

@@ -7,13 +7,13 @@ from typing import Any, Generic, Literal, overload
 import numpy as np
 
 from ._backend.interface import ONE, Array, as_bytes
+from .columns import Builder
 from .frames import FrameError
-from .frames.arguments import OVERLAY, Field
+from .frames.arguments import MAX_BITS, OVERLAY, Field
 from .frames.forms import Bytes, Errors, Frame, Frames, Int8s, Raw, Values
 from .frames.reader import FRAMES
 from .results import Result, TypeVar
 
-MAX_BITS = Field("max_bits", 2)
 _MAX_UNCERTAIN = Field("max_uncertain", 24)
 
 _Frames = TypeVar("_Frames", default=Any)
@@ -26,6 +26,9 @@ class Correction(Result, Generic[_Frames, _Count]):
     _fields = ("frames", "corrected")
     frames: _Frames
     corrected: _Count
+
+
+_CORRECTION = Builder(Correction)
 
 
 def _holds_flags(uncertain: Any) -> bool:
@@ -121,10 +124,8 @@ def correct(
     marks = None if uncertain is None else as_marks(uncertain, batch.count)
     if batch.marks and batch.form != ONE:
         batch.malformed = np.zeros(batch.count, np.bool_)
-    repair = batch.kernel.backend.repair
-    result: Correction = Correction(
-        *repair.correct(batch, max_bits, max_uncertain, overlays, marks)
-    )
-    if bits is not None or batch.form != ONE:
-        result._bits, result._index, result._malformed = bits, batch.index, batch.malformed
+    found = batch.kernel.backend.repair.correct(batch, max_bits, max_uncertain, overlays, marks)
+    result: Correction = _CORRECTION.build(found, batch.index)
+    if bits is not None or batch.malformed is not None:
+        result._bits, result._malformed = bits, batch.malformed
     return result

@@ -1,5 +1,20 @@
+cimport cython
+
+from modescrc._backend.interface.calls cimport Batch
+from modescrc.columns cimport Builder
 from modescrc.frames.reader cimport FrameReader
 
+cdef Builder _RECEPTION
 cdef FrameReader FRAMES
-cdef int ONE
 cdef object as_seconds, index_of
+
+
+@cython.final
+cdef class _Seat:
+    cdef object settings, listener, backend, check
+    cdef readonly object wait, release
+
+    cpdef listener_on(self, wanted)
+
+
+cdef _hear(_Seat seat, Batch batch, seconds, marks)

@@ -4,19 +4,22 @@
 
 import math
 import numbers
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
+from queue import SimpleQueue
 from typing import Any, Generic, overload
 
 import numpy as np
 
 from ._backend import backend
-from ._backend.interface import ONE, Array
+from ._backend.interface import Array
+from ._backend.interface.calls import Batch
 from ._backend.interface.receiver import Listener, Memory, Outputs, Past, Reason, Settings, Status
 from .codec import pack
-from .correction import MAX_BITS, as_marks
-from .frames.arguments import ADDRESS, REGISTER, Field
+from .columns import Builder
+from .correction import as_marks
+from .frames.arguments import ADDRESS, MAX_BITS, REGISTER, Field
 from .frames.forms import Bytes, Flags, Frames, Int8s, Int16s, Raw, Values, Words
 from .frames.layouts import index_of
 from .frames.reader import FRAMES
@@ -71,6 +74,38 @@ class Reception(Result, Generic[_Status, _Format, _Address, _Small, _Register, _
         return icao
 
 
+_RECEPTION = Builder(Reception)
+
+
+class _Seat:
+    """Holds a receiver's listener. Threads take it in turn, and it moves to the backend in use."""
+
+    def __init__(self, settings: Settings, memory: Memory, past: Past | None) -> None:
+        self.settings = settings
+        turn: SimpleQueue[None] = SimpleQueue()  # a Lock would add a fifth to one frame's time
+        self.wait, self.release = turn.get, partial(turn.put, None)
+        self._move(backend(), memory, past)
+        self.release()
+
+    def _move(self, to: Any, memory: Memory, past: Past | None) -> None:
+        self.listener: Listener = to.receiver.Listener(self.settings, memory, past)
+        self.backend, self.check = to, to.receiver.check
+
+    def listener_on(self, wanted: Any) -> Listener:
+        if wanted is not self.backend:
+            self._move(wanted, self.listener.memory(), self.listener.past())
+        return self.listener
+
+
+def _hear(seat: _Seat, batch: Batch, seconds: Any, marks: Any) -> Any:
+    seat.wait()
+    try:
+        listener = seat.listener_on(batch.kernel.backend)
+        return seat.check(listener, batch, seconds, marks)
+    finally:
+        seat.release()
+
+
 def _as_ttl(ttl: float | None) -> float:
     if ttl is not None and (isinstance(ttl, bool) or not isinstance(ttl, numbers.Real)):
         raise TypeError(f"ttl must be seconds or None, not {ttl!r}")
@@ -115,23 +150,19 @@ class Receiver:
             seeds,
             bytes(REGISTER.distinct(data_parity).tolist()),
         )
-        self._lock = threading.Lock()
         self._strict = bool(strict)
         past = Past(0, 0.0, [0] * len(Reason), []) if strict else None
-        self._move_to(backend().receiver, Memory(0, 0, [], []), past)
-
-    def _move_to(self, job: Any, memory: Memory, past: Past | None) -> None:
-        """`job` is a backend's receiver module."""
-        self._listener: Listener = job.Listener(self._settings, memory, past)
-        self._job = job
+        self._seat = _Seat(self._settings, Memory(0, 0, [], []), past)
 
     @contextmanager
     def _borrow(self) -> Iterator[Listener]:
-        """The listener, on the backend in use, for a framer that judges its own frames."""
-        with self._lock:
-            if backend().receiver is not self._job:
-                self._move_to(backend().receiver, self._listener.memory(), self._listener.past())
-            yield self._listener
+        """The listener, on the backend in use, while no other thread has it."""
+        seat = self._seat
+        seat.wait()
+        try:
+            yield seat.listener_on(backend())
+        finally:
+            seat.release()
 
     @overload
     def check(
@@ -154,29 +185,21 @@ class Receiver:
         batch = FRAMES.read(frames, None, "mark", 1)
         seconds = time if time is None or type(time) is float else as_seconds(time, batch.count)
         marks = None if uncertain is None else as_marks(uncertain, batch.count)
-        job, lock = batch.kernel.backend.receiver, self._lock
-        lock.acquire()  # `with` would add a tenth to one frame's time
-        try:
-            if job is not self._job:
-                self._move_to(job, self._listener.memory(), self._listener.past())
-            found = job.check(self._listener, batch, seconds, marks)
-        finally:
-            lock.release()
-        result: Reception = Reception(*found)
-        if batch.form != ONE:
-            result._index = index_of(time) if batch.index is None else batch.index
+        found = _hear(self._seat, batch, seconds, marks)
+        index = index_of(time) if batch.index is None and seconds is not time else batch.index
+        result: Reception = _RECEPTION.build(found, index)
         return result
 
     def known(self) -> Array:
         """The addresses known as of the last frame, sorted, as uint32."""
-        with self._lock:
-            heard = self._listener.known()
+        with self._borrow() as listener:
+            heard = listener.known()
         return np.union1d(np.array(heard, np.uint32), self._settings.seeds)
 
     def _reasons(self) -> dict[str, int]:
         """How many frames have been IMPLAUSIBLE, for each reason that has come up."""
-        with self._lock:
-            counts = self._listener.reasons()
+        with self._borrow() as listener:
+            counts = listener.reasons()
         return {reason.value: n for reason, n in zip(Reason, counts, strict=True) if n}
 
     def _arguments(self) -> dict[str, Any]:
@@ -194,8 +217,8 @@ class Receiver:
 
     def __getstate__(self) -> dict[str, Any]:
         # Built-in types only, so that it opens under any kernel and any numpy.
-        with self._lock:
-            memory, past = self._listener.memory()._asdict(), self._listener.past()
+        with self._borrow() as listener:
+            memory, past = listener.memory()._asdict(), listener.past()
         state = {"version": _PLAIN_FORMAT, "settings": self._arguments(), "memory": memory}
         return state | {"version": _STRICT_FORMAT, "past": past._asdict()} if past else state
 
@@ -206,7 +229,7 @@ class Receiver:
             )
         Receiver.__init__(self, **state["settings"])
         past = Past(**state["past"]) if self._strict else None
-        self._move_to(self._job, Memory(**state["memory"]), past)
+        self._seat = _Seat(self._settings, Memory(**state["memory"]), past)
 
 
 Receiver.__module__ = "modescrc"  # pickles name the public path, which is the one that lasts

@@ -8,7 +8,7 @@ import numpy as np
 
 from ._backend.interface import Array
 from .codec import to_hex
-from .columns import Column, Columns
+from .columns import Builder, Column, Columns
 
 if TYPE_CHECKING:
     from typing_extensions import TypeVar as TypeVar
@@ -93,7 +93,5 @@ class Result(Columns):
         return self._table(labels).to_arrow(require("pyarrow", "to_arrow()", "parquet"))
 
 
-def _restored(kind: type[Result], values: tuple[Any, ...]) -> Result:
-    result = kind.__new__(kind)
-    Columns.__init__(result, *values)
-    return result
+def _restored(kind: type[Result], values: tuple[Any, ...]) -> Any:
+    return Builder(kind).build(values, None)

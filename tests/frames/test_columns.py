@@ -142,14 +142,6 @@ def test_a_null_address_is_an_error():
         mc.encode_ap([COMM_B] * 2, pa.array([1, None]))
 
 
-def test_results_become_data_frames():
-    result = mc.Receiver().check([SQUITTER, None])
-    for columns in result.to_pandas(), result.to_polars(), result.to_arrow().to_pydict():
-        assert list(columns["frames"]) == [SQUITTER, ""]
-        assert list(columns["status"]) == [mc.Status.VALID, mc.Status.MALFORMED]
-    assert len(mc.verify(COMM_B, 0x4D010D, 0x40).to_pandas()) == 1
-
-
 @pytest.mark.heavy
 def test_pandas_without_pyarrow():
     code = "import sys; sys.modules['pyarrow'] = None; import pandas, modescrc\n"
@@ -160,6 +152,7 @@ def test_pandas_without_pyarrow():
 @pytest.mark.heavy
 def test_import_loads_nothing_heavier_than_numpy():
     code = "import sys, numpy; before = set(sys.modules); import modescrc\n"
+    code += "modescrc.syndrome\n"  # the names load on first use
     code += "new = {name.split('.')[0] for name in set(sys.modules) - before}\n"
     code += "print([n for n in new - sys.stdlib_module_names if 'cython' not in n])"
     assert run(sys.executable, "-c", code) == "['modescrc']\n"

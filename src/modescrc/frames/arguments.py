@@ -170,6 +170,7 @@ REGISTER = Field("register (bds)", 0xFF, 0, 2, 'an int, "40" or "4,0"')
 REGISTER_OR_NONE = Field(REGISTER.name, 0xFF, -1, 2, REGISTER.spelling)
 CODE = Field("code", LAST_CODE)
 COMMANDED = Field("overlay", 1, spelling="True or False")
+MAX_BITS = Field("max_bits", 2)
 THREADS = Field("threads", 1 << 16, 1)
 
 

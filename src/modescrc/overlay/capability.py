@@ -4,6 +4,7 @@
 
 from typing import Any, Generic, overload
 
+from ..columns import Builder
 from ..frames.forms import Errors, Flags, Frame, Frames
 from ..frames.reader import FRAMES
 from ..results import Result, TypeVar
@@ -25,6 +26,9 @@ class Capability(Result, Generic[_Flag]):
     sic: _Flag
 
 
+_CAPABILITY = Builder(Capability)
+
+
 @overload
 def capability(replies: Frame, *, errors: Errors = "raise") -> Capability[bool]: ...
 @overload
@@ -36,8 +40,8 @@ def capability(replies: Frames, *, errors: Errors = "raise") -> Capability:
     once `verify` has passed them. A marked row is no report.
     """
     batch = FRAMES.read(replies, None, errors, 1)
-    result: Capability = Capability(*batch.kernel.backend.overlay.read_capability(batch))
-    result._index = batch.index
+    found = batch.kernel.backend.overlay.read_capability(batch)
+    result: Capability = _CAPABILITY.build(found, batch.index)
     return result
 
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Generic, overload
 
 from .._backend import backend
 from .._backend.interface.subfields import FIELDS
+from ..columns import Builder
 from ..frames.forms import Errors, Flags, Frame, Frames, Integers, Words
 from ..frames.reader import FRAMES
 from ..results import Result, TypeVar
@@ -38,6 +39,9 @@ class Interrogation(Result, Generic[_Number, _Address, _Flag], computed=True):
         def __getattr__(self, subfield: str) -> _Number: ...
 
 
+_INTERROGATION = Builder(Interrogation)
+
+
 @overload
 def decode_interrogation(
     frames: Frame, *, bits: int | None = None, errors: Errors = "raise"
@@ -51,6 +55,6 @@ def decode_interrogation(
 ) -> Interrogation:
     """Read interrogations. A marked row has the address INVALID, and -1 in every field."""
     batch = FRAMES.read(frames, bits, errors, 1)
-    result: Interrogation = Interrogation(*batch.kernel.backend.overlay.read_interrogations(batch))
-    result._index = batch.index
+    found = batch.kernel.backend.overlay.read_interrogations(batch)
+    result: Interrogation = _INTERROGATION.build(found, batch.index)
     return result

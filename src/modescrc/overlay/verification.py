@@ -8,6 +8,7 @@ import numpy as np
 
 from .._backend.interface import INVALID, ONE, Array, Column, Verdict
 from .._backend.interface.calls import Batch
+from ..columns import Builder
 from ..frames.arguments import ADDRESS, COMMANDED, REGISTER_OR_NONE
 from ..frames.forms import Bytes, Frame, Frames, Int16s, Values
 from ..frames.reader import FRAMES
@@ -23,6 +24,9 @@ class Verification(Result, Generic[_Verdict, _Register]):
     _fields = ("verdict", "bds")
     verdict: _Verdict
     bds: _Register
+
+
+_VERIFICATION = Builder(Verification)
 
 
 def _without_marked(address: Values, batch: Batch) -> "tuple[Column, Array] | None":
@@ -82,7 +86,5 @@ def verify(
         found[0][unasked], found[1][unasked] = Verdict.MALFORMED, -1
     elif unasked is not None and unasked.all():
         found = Verdict.MALFORMED, -1
-    result: Verification = Verification(*found)
-    if batch.index is not None:
-        result._index = batch.index
+    result: Verification = _VERIFICATION.build(found, batch.index)
     return result

@@ -142,5 +142,5 @@ def read_capability(Batch batch):
     columns = [new_column(batch, cnp.NPY_BOOL, &out[i], &flags[i]) for i in range(CAPABILITY_FLAGS)]
     run(batch, read_report, out)
     if batch.form == ONE:
-        return [bool(flags[i]) for i in range(CAPABILITY_FLAGS)]
-    return columns
+        columns = [bool(flags[i]) for i in range(CAPABILITY_FLAGS)]
+    return tuple(columns)
