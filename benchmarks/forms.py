@@ -100,7 +100,7 @@ def targets():
     def row(label, target, call):
         report(label, target, {"baseline": base, "": call})
 
-    wanted = dict.fromkeys(("Arrow", "pandas", "polars"), 3) | {"numpy U": 1.5, "list of bytes": 1.5}
+    wanted = {"Arrow": 3, "pandas": 3, "polars": 3, "numpy U": 1.5, "list of bytes": 1.5}
     for form, frames in frame_forms(heard.frames).items():
         assert np.array_equal(mc.syndrome(frames), baseline(heard.frames)())
         row(f"syndrome, {form}", wanted.get(form), partial(mc.syndrome, frames))

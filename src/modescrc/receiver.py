@@ -70,7 +70,7 @@ class Reception(Result, Generic[_Status, _Format, _Address, _Small, _Register, _
         frames: Any = self.frames
         rows = pack([None] if frames is None else frames, errors="mark").reshape(-1, 14)
         flags = backend().receiver.icao(rows)
-        icao: _Flag = bool(flags[0]) if isinstance(self.df, int) else flags
+        icao: _Flag = flags.item() if isinstance(self.df, int) else flags
         return icao
 
 

@@ -27,7 +27,7 @@ def name_of(path):
 def imports():
     """For each module, the package's modules that it imports."""
     paths = {name_of(path).removesuffix(".__init__"): path for path in PACKAGE.rglob("*.py")}
-    found = {name: set() for name in paths if name != "modescrc"}
+    found = {name: set() for name in paths if "." in name}
     for name, imported in found.items():
         package = name_of(paths[name]).rpartition(".")[0]
         for node in ast.walk(ast.parse(paths[name].read_text())):
@@ -35,7 +35,7 @@ def imports():
                 base = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
                 wanted = (f"{base}.{alias.name}" for alias in node.names)
                 imported |= {module if module in paths else base for module in wanted}
-        imported &= found.keys()
+        imported.intersection_update(found)
     return found
 
 

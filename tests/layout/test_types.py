@@ -16,7 +16,8 @@ from numpy.typing import NDArray
 
 import modescrc as mc
 
-Bytes, Words = NDArray[np.uint8], NDArray[np.uint32]
+Bytes = NDArray[np.uint8]
+Words = NDArray[np.uint32]
 
 
 def use(text: str, raw: bytes, texts: list[str], rows: Bytes) -> None:
@@ -40,7 +41,7 @@ def use(text: str, raw: bytes, texts: list[str], rows: Bytes) -> None:
     assert_type(mc.Receiver().check(rows).icao, NDArray[np.bool_])
     assert_type(mc.decode_interrogation(text).bds, int)
     assert_type(mc.decode_interrogation(rows).address, Words)
-    assert_type(mc.encode_interrogation(5, 0x40), str)
+    assert_type(mc.encode_interrogation(5, 0x40), bytes)
     assert_type(mc.overlay_capable(text), bool)
     assert_type(mc.capability(rows).occ, NDArray[np.bool_])
     assert_type(mc.sliding_syndrome(rows, 56), Words)

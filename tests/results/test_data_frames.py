@@ -36,7 +36,7 @@ def test_labels(kernel):
             "status": ["valid", "corrected", "unverified", "malformed"],
             "df": [17, 17, 11, None],
             "address": ["4840D6", "4840D6", "484FDE", None],
-            "code": [0, 0, 22, None],
+            "code": [None, None, 22, None],
             "bds": [None] * 4,
             "corrected": [0, 1, 0, 0],
             "frames": [SQUITTER, SQUITTER, ALL_CALL, None],

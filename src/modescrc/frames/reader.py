@@ -7,19 +7,12 @@ import numpy as np
 
 from .._backend import CHOSEN, current
 from .._backend.interface import LONG_BYTES, OBJECTS, ONE, ROWS
-from .._backend.interface.calls import Batch
+from .._backend.interface.calls import Batch, Kernel
 from .arguments import THREADS, marks_errors
 from .layouts import hold_frames
 from .malformed import explain_row
 
-try:
-    import cython
-except ImportError:
-    from .._backend.interface import no_cython as cython  # type: ignore[no-redef]
-
-if not cython.compiled:  # reader.pxd has it without a method call
-    globals()["get_value"] = ContextVar.get
-
+globals()["get_value"] = ContextVar.get  # when compiled, reader.pxd has it with no method call
 _ARRAY, _UINT8 = np.ndarray, np.dtype(np.uint8)
 
 
@@ -30,7 +23,7 @@ class FrameReader:
         self.data_alone = data_alone
 
     def read(self, frames: Any, bits: Any, errors: Any, threads: Any) -> Batch:
-        kernel = get_value(CHOSEN)  # type: ignore[name-defined]  # noqa: F821
+        kernel: Kernel | None = get_value(CHOSEN)  # type: ignore[name-defined]  # noqa: F821
         if kernel is None:
             kernel = current()
         batch = kernel.new_batch(explain_row)

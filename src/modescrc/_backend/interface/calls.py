@@ -8,7 +8,7 @@ from . import Array, Column
 try:
     import cython
 except ImportError:  # interpreted, where its hints mean nothing
-    from . import no_cython as cython  # type: ignore[no-redef]
+    from . import no_cython as cython
 
 
 class Kernel:
