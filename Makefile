@@ -1,7 +1,8 @@
 # Each target makes its own .venv, and installs what it needs.
 PYTHON ?= python3
 BIN := .venv/bin
-COMPILED := $(shell find src -name '*.[ch]' -o -name '*.pyx' -o -name '*.px[di]')
+COMPILED := $(shell find src -name '*.[ch]' -o -name '*.pyx' -o -name '*.pxd')
+COMPILED += $(wildcard $(patsubst %.pxd,%.py,$(filter %.pxd,$(COMPILED))))
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
 .PHONY: demo test test-system test-slow lint bench fuzz clean
@@ -36,7 +37,7 @@ bench: .venv/built .venv/with-test .venv/with-bench
 	$(BIN)/python benchmarks/targets.py
 
 clean:
-	rm -rf .venv build dist src/*.egg-info src/modescrc/_backend/*.so
+	rm -rf .venv build dist src/*.egg-info $(shell find src -name '*.so')
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

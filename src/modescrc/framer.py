@@ -9,13 +9,14 @@ import numpy as np
 from ._backend import backend, kernel, use_kernel
 from ._backend.interface import Array
 from ._backend.interface.framer import FOUND, MOST_PHASES, Search, Settings, StreamFormat
+from .frames.forms import Bytes, Flags, Int8s, Int16s, Words
 from .receiver import Receiver, Reception
 
 _WAIT = 2.0
 _RECEPTION_COLUMNS = ("status", "df", "address", "code", "bds", "corrected", "frames")
 
 
-class FoundFrames(Reception):
+class FoundFrames(Reception[Bytes, Bytes, Words, Int8s, Int16s, Bytes, Flags]):
     """A Reception of accepted frames, with the `offset` and `time` of each one's first bit."""
 
     _fields = (*_RECEPTION_COLUMNS, "offset", "time")
@@ -80,7 +81,7 @@ def _is_integer(value: Any) -> bool:
     return isinstance(value, numbers.Integral) and not isinstance(value, bool)
 
 
-def sliding_syndrome(bits: Any, length: int) -> Array:
+def sliding_syndrome(bits: Any, length: int) -> Words:
     """The syndrome of the `length` bits, 56 or 112, at each offset of `bits`, as uint32."""
     if not _is_integer(length) or length not in (56, 112):
         raise ValueError(f"length must be 56 or 112, not {length!r}")
