@@ -267,3 +267,12 @@ def test_bad_arguments():
     with pytest.raises(ValueError, match="upgrade modescrc"):
         tally.__setstate__({"version": 2})
     assert tally.report().verdict == {}
+
+
+def test_registers_read_as_decimal_numbers_get_a_warning():
+    log, right, wrong = station_log(600, range(1, 7)), SwapTally(), SwapTally()
+    right.add(log.frames, log.address, log.bds)
+    wrong.add(log.frames, log.address, log.bds // 16 * 10)
+    assert right.report().warnings == []
+    (warning,) = wrong.report().to_dict()["warnings"]
+    assert "register 40 was not read as forty" in warning

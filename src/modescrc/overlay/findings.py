@@ -39,7 +39,8 @@ class SwapReport(NamedTuple):
     `verdict` counts replies by lower-case name, and `broadcasts` the rows addressed to FFFFFF,
     which have no verdict. Of the `aircraft` asked, `tested` gave a Comm-B reply for which Data
     Parity was commanded. `lookalikes` are beyond bit errors too, but blame nobody: they point
-    to a register that is never asked for, and fit another aircraft.
+    to a register that is never asked for, and fit another aircraft. `warnings` say, in words,
+    why the log may be at fault and not the aircraft.
     """
 
     verdict: dict[str, int]
@@ -50,6 +51,7 @@ class SwapReport(NamedTuple):
     swaps: list[Swap]
     ignored_overlays: list[IgnoredOverlay]
     lookalikes: list[Swap]
+    warnings: list[str]
 
     @property
     def swapping(self) -> list[int]:
@@ -69,6 +71,7 @@ class SwapReport(NamedTuple):
             "ignoring_overlay": [f"{found.address:06X}" for found in self.ignored_overlays],
             "ignored_overlays": [*map(_in_hex, self.ignored_overlays)],
             "lookalikes": [*map(_in_hex, self.lookalikes)],
+            "warnings": self.warnings,
         }
 
 

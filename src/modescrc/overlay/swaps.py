@@ -14,6 +14,7 @@ import numpy as np
 from .._backend.interface import Array, Verdict
 from .._backend.interface.outcomes import Counts, Outcome
 from .binomial import chance_of_at_least
+from .doubts import doubts_about
 from .findings import IgnoredOverlay, Swap, SwapReport
 
 FALSE_ALARM_RATE = 0.01
@@ -166,7 +167,7 @@ def weigh(counts: Counts, false_alarm_rate: float) -> SwapReport:
     evidence = _Evidence(counts, rate)
     verdict = {kind.name.lower(): n for kind, n in zip(Verdict, counts.verdicts, strict=True) if n}
     totals = evidence.broadcasts, len(evidence.aircraft), evidence.tested
-    report = SwapReport(verdict, *totals, rate, [], [], [])
+    report = SwapReport(verdict, *totals, rate, [], [], [], [])
     for address in evidence.suspects():
         requests = evidence.requests_of(address)
         swaps = [swap for request in requests for swap in evidence.steady_swaps(address, request)]
@@ -175,4 +176,5 @@ def weigh(counts: Counts, false_alarm_rate: float) -> SwapReport:
             (report.lookalikes if evidence.excuses(swap) else report.swaps).append(swap)
         if ignored := evidence.ignored_overlay(address, requests, swaps):
             report.ignored_overlays.append(ignored)
+    report.warnings.extend(doubts_about(report, verdict.get("mismatch", 0)))
     return report

@@ -1,4 +1,4 @@
-"""Signs that a log is not what the verdicts and the test take it for."""
+"""Warnings about a log, with those that only its rows can show."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -8,23 +8,12 @@ import numpy as np
 from ..._backend.interface import LAST_CODE, Array, Verdict
 from ..._backend.interface.subfields import ALL_CALL_ADDRESS
 from ...codec import syndrome
+from ...overlay.doubts import doubts_about
 from ...overlay.findings import SwapReport
 from .requests import Rows
 
 _HAS_NO_AP = np.isin(np.arange(256) >> 3, (11, 17, 18, 19))  # by a frame's first byte
 _SWAPS_KEPT = 1 << 15  # the first ones, among which copies are looked for
-_FEW = 3
-
-
-def _look_like_bit_errors(report: SwapReport) -> int:
-    """How many `swapped` replies do: those of no finding, and those that flip bit after bit."""
-    findings = [*report.swaps, *report.lookalikes]
-    flips = Counter[int]()
-    for swap in findings:
-        if (swap.asked ^ swap.sent).bit_count() == 1:
-            flips[swap.asked ^ swap.sent] += swap.times
-    strays = report.verdict.get("swapped", 0) - sum(swap.times for swap in findings)
-    return strays + (flips.total() if len(flips) >= _FEW else 0)
 
 
 class Doubts:
@@ -67,18 +56,7 @@ class Doubts:
                 "Nearly every reply is a mismatch. See that the addresses are the right column, "
                 "and that a log with Data Parity has its registers (--register-column)."
             )
-        # Bit errors give 13 mismatches for each swap, so fewer than one is far from chance.
-        if report.swaps and _look_like_bit_errors(report) >= max(mismatches + 1, _FEW):
-            yield (
-                "Many swapped replies look like bit errors, yet there are few mismatches. If "
-                "damaged replies were left out of this log, the test blames sound aircraft: run "
-                "it on the whole log."
-            )
-        if len(report.swapping) >= max(report.tested / 2, _FEW):
-            yield (
-                "Half the aircraft or more seem to swap, which points to the log. See that each "
-                "reply is in the row of its own request, and that the registers are read rightly."
-            )
+        yield from doubts_about(report, mismatches)
         if copied := self._with_copies(report.swapping):
             yield (
                 f"Swapped replies of {', '.join(f'{address:06X}' for address in copied)} come more "
