@@ -39,7 +39,8 @@ def _run(arguments: Sequence[str], is_whole_process: bool) -> int:
     collects = gc.isenabled()
     gc.disable()  # imports make many objects and no garbage
     try:
-        from .. import __version__, kernel, kernels
+        from .. import __version__
+        from .._backend import kernel, kernels  # by their public names, all the rest would load
 
         parser = _parser(arguments)
     finally:

@@ -1,16 +1,33 @@
 """Writing a file on another thread: copying into the page cache takes as long as formatting."""
 
+import sys
 import threading
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from queue import Queue
 from typing import IO, Any
+
+_LARGE = 1 << 16
+_KEEP_SIZE = 1  # FALLOC_FL_KEEP_SIZE
+
+
+def _reserver(file: IO[bytes]) -> Callable[[int, int], object]:
+    """What sets disk space aside at a place, where it can. That halves the cost of a write on ext4.
+
+    Not os.posix_fallocate, which writes to every block where a file system has no such call.
+    """
+    if sys.platform == "linux":
+        from ctypes import CDLL, c_int64
+
+        if fallocate := getattr(CDLL(None), "fallocate64", None):
+            return lambda at, size: fallocate(file.fileno(), _KEEP_SIZE, c_int64(at), c_int64(size))
+    return lambda at, size: None
 
 
 class WriteBehind:
     """What it is given must not change afterwards. A failure is raised by a later call."""
 
     def __init__(self, file: IO[bytes]) -> None:
-        self._file = file
+        self._file, self._reserve = file, _reserver(file)
         self._waiting: Queue[Any] = Queue(4)
         self._small = bytearray()
         self._failure: Exception | None = None
@@ -21,6 +38,8 @@ class WriteBehind:
         while (pieces := self._waiting.get()) is not None:
             try:
                 if not self._failure:
+                    if (size := sum(map(len, pieces))) >= _LARGE:
+                        self._reserve(self._file.tell(), size)
                     self._file.writelines(pieces)
                     self._file.flush()
             except Exception as error:
@@ -32,10 +51,10 @@ class WriteBehind:
 
     def writelines(self, pieces: Iterable[Any]) -> None:
         for piece in map(memoryview, pieces):
-            if len(self._small) + piece.nbytes < 1 << 16:  # not worth waking the thread for
+            if len(self._small) + piece.nbytes < _LARGE:  # not worth waking the thread for
                 self._small += piece
             else:
-                self._hand_over(piece)
+                self._hand_over(piece.cast("B"))
 
     def flush(self) -> None:
         if self._small:
