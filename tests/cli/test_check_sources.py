@@ -15,7 +15,7 @@ from modescrc.cli import main
 from modescrc.cli.check import output
 from modescrc.cli.check.rates import Histogram
 from modescrc.cli.check.write_behind import WriteBehind
-from support import SQUITTER, altitude_reply, flipped
+from support import SQUITTER, altitude_reply, flipped, sealed, squitter
 
 REPLY, NOON = altitude_reply(0x4840D6), 1_714_132_800  # on 2024-04-26
 
@@ -156,6 +156,69 @@ def test_a_failure_on_the_writing_thread_ends_the_run(check, monkeypatch):
     monkeypatch.setattr(output, "WriteBehind", lambda _: WriteBehind(full))
     assert "out.csv: No space left" in check("in -o out.csv", {"in": log(0)}, status=2)
     assert os.listdir() == ["in"]
+
+
+def test_a_folder_is_read_past_files_that_are_damaged_or_gone(check, tmp_path):
+    files = {"d/1.gz": gzip.compress(log(0).encode())[:12], "d/2": log(1), "d/4": log(2)}
+    check("d/2", files)
+    (tmp_path / "d/3").symlink_to("moved")
+    said = check("d -o out.hex", status=2)
+    assert "Accepted 2 of 2" in said and "d/1.gz: the gzip archive is damaged" in said
+    assert "d/3: No such file" in said
+    assert [kept.read_text() for kept in tmp_path.glob("out.hex.*")] == [f"{SQUITTER}\n" * 2]
+    assert "archive is damaged" in check("e", {"e/1.gz": files["d/1.gz"]}, status=2)
+
+
+def test_strict_counts_its_reasons_and_passes_on_only_what_it_trusts(kernel, check, tmp_path):
+    impossible, stranger = sealed("26001838", 0x4840D6), flipped(squitter(0xABCDEF), 60)
+    frames = [SQUITTER, impossible, stranger, impossible, REPLY]
+    assert "Implausible" not in check("in", {"in": "\n".join(frames)})
+    said = check("in --strict -o out.hex")
+    assert "Implausible impossible fields (2), unsupported repair (1)" in said
+    assert (tmp_path / "out.hex").read_text().split() == [SQUITTER, REPLY]
+    totals = json.loads(check("in --strict --json -o out.csv"))
+    assert (totals["accepted"], totals["status"]["implausible"]) == (2, 3)
+    assert totals["implausible"] == {"impossible fields": 2, "unsupported repair": 1}
+    assert f",{impossible},4,implausible,4840D6," in (tmp_path / "out.csv").read_text()
+    assert "Implausible none" in check("out.hex --strict")
+
+
+def test_the_plot_knows_every_status(check, tmp_path, monkeypatch):
+    monkeypatch.setitem(pytest.importorskip("matplotlib").rcParams, "svg.fonttype", "none")
+    from modescrc.cli.check import plot
+
+    check("in --strict --plot p.svg", {"in": flipped(SQUITTER, 60)})
+    assert ">implausible<" in (tmp_path / "p.svg").read_text()
+    assert len({plot._COLOURS[status] for status in mc.Status}) == len(mc.Status)
+
+
+@pytest.mark.parametrize(("format", "rate"), [("cu8", 2e6), ("cs16", 2.4e6), ("cf32", 8e6)])
+def test_samples_in_an_archive_with_their_last_one_cut_off(check, tmp_path, format, rate):
+    frames, times = [SQUITTER, SQUITTER, REPLY], [0.001, 0.002, 0.003]
+    samples = mc.simulate.modulate(frames, times, rate=rate, format=format, duration=0.004)
+    files = {"in.gz": gzip.compress(samples.tobytes()[:-1], 1)}
+    said = check(f"in.gz --format {format} --rate {rate} -o out.jsonl", files)
+    assert "Accepted 3 of 3" in said and "Skipped 1 cut-off sample" in said
+    rows = [*map(json.loads, (tmp_path / "out.jsonl").read_text().splitlines())]
+    assert [row["frame"] for row in rows] == frames and all(row["signal"] for row in rows)
+    assert [row["time"] for row in rows] == pytest.approx(times, abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "mend"),
+    [
+        ("in", "pass --format cu8 --rate"),
+        ("in --format cu8", "--rate 2.4e6"),
+        ("in --format cu8 --rate 2.4", "such as --rate 2.4e6"),
+        ("in --rate 2.4e6", "pass --format"),
+        ("in --format cu8 --rate 6e6", "the rate or the format may be wrong"),
+        ("in --format cf32 --rate 2.4e6", "may be wrong; they look like cu8"),
+        ("empty --format cu8 --rate 2.4e6", "it is empty"),
+    ],
+)
+def test_samples_that_give_no_frames_get_one_line(check, arguments, mend):
+    samples = mc.simulate.modulate([SQUITTER] * 2, [0.001, 0.002], duration=0.004)
+    assert mend in check(arguments, {"in": samples.tobytes(), "empty": ""}, status=2)
 
 
 def test_a_histogram_keeps_gaps_and_leaves_out_far_off_times():

@@ -195,6 +195,32 @@ def test_a_feed_with_no_frames_says_so(server, capsys, monkeypatch, sent, words)
     assert words in notice and "30005" in notice and "no frames found" in failure
 
 
+def test_a_receiver_that_hears_nothing_is_not_taken_for_a_wrong_port(server, capsys, monkeypatch):
+    monkeypatch.setattr(silence, "_FIRST_SILENCE", 0.3)
+    with sending(server, b"*0000;\n" * 3) as feed:
+        assert main(["check", feed, "--duration", "0.8"]) == 2
+    assert capsys.readouterr().err.splitlines()[0].endswith("it sends only 3 keep-alives")
+
+
+def test_the_plot_shows_that_a_feed_fell_silent(server, tmp_path, monkeypatch):
+    monkeypatch.setitem(pytest.importorskip("matplotlib").rcParams, "svg.fonttype", "none")
+    from modescrc.cli.check import plot
+
+    monkeypatch.setattr(plot, "_LEAST_SILENCE", 0.1)
+    with sending(server, LINE * 99) as feed:
+        assert main(["check", feed, "--duration", "1.5", "--plot", str(tmp_path / "p.svg")]) == 0
+    assert "no frames for" in (tmp_path / "p.svg").read_text()
+
+
+def test_a_frame_in_piped_samples_comes_out_before_100_ms_more_have_gone_in():
+    flags = "--format", "cu8", "--rate", "2.4e6", "-o", "-", "--output-format", "plain"
+    with started(*MODESCRC, "check", "-", *flags) as check:
+        for frame in SQUITTER, altitude_reply(0x4840D6):
+            samples = mc.simulate.modulate([frame], [0.001], duration=0.05).tobytes()
+            assert check.stdin.write(samples) == len(samples)
+            assert next_line(check.stdout) == f"*{frame};\n".encode()
+
+
 @pytest.mark.parametrize("kind", ["feed", "waiting feed", "pipe", "socket"])
 def test_closing_from_another_thread_ends_a_blocked_read(server, kind):
     with ExitStack() as stack:

@@ -135,6 +135,26 @@ def test_parquet_holds_what_json_lines_hold(kernel, monkeypatch, sizes):
     assert pytest.importorskip("polars").read_parquet(file.getvalue()).to_dicts() == expected
 
 
+@pytest.mark.parametrize("sizes", [[], [700, 3], [1] * 50])
+def test_parquet_is_read_as_if_pyarrow_had_written_it(compiled, monkeypatch, sizes):
+    from modescrc.capture import parquet_writer
+
+    parquet, pandas, polars = map(pytest.importorskip, ("pyarrow.parquet", "pandas", "polars"))
+    monkeypatch.setattr(parquet_writer, "_GROUP_ROWS", 601)
+    ours, theirs = io.BytesIO(), io.BytesIO()
+    writer = parquet_writer.ParquetWriter(ours)
+    for size in sizes:
+        writer.write(random_results(size))
+    writer.finish()
+    parquet.write_table(parquet.read_table(ours), theirs)
+    layout = parquet.read_metadata(ours)
+    assert layout.schema.equals(parquet.read_metadata(theirs).schema)
+    assert pandas.read_parquet(ours).equals(pandas.read_parquet(theirs))
+    assert polars.read_parquet(ours.getvalue()).equals(polars.read_parquet(theirs.getvalue()))
+    groups = map(layout.row_group, range(layout.num_row_groups))
+    assert all((g.column(1).compression == "SNAPPY") == (g.num_rows < 601) for g in groups)
+
+
 @pytest.mark.parametrize("aircraft", [1, 2, 3, 5, 17, 257, 65_537])
 def test_parquet_indices_of_every_width(compiled, aircraft):
     from modescrc.capture.parquet_writer import ParquetWriter

@@ -16,7 +16,7 @@ def _within_period(time: Array, first: float, last: float) -> Array:
         return time.copy()
     if first >= _PERIOD and first % _PERIOD + (last - first) < _PERIOD - 1:
         return np.asarray(time - first + first % _PERIOD)
-    return np.nan_to_num(time, posinf=0, neginf=0) % _PERIOD
+    return np.asarray(np.nan_to_num(time, posinf=0, neginf=0) % _PERIOD)
 
 
 def counters(time: Array, original: "Array | None" = None) -> Array:

@@ -1,5 +1,7 @@
 """A receiver's results in Parquet's encodings. Most columns are dictionary indices as they are."""
 
+import math
+import struct
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
@@ -22,7 +24,7 @@ class Chunk(NamedTuple):
     limits: tuple[bytes, bytes] | None = None  # the least and greatest values
 
 
-def _packed(values: Array, width: int) -> bytes:
+def _packed(values: Array, width: int) -> list[Any]:
     """One bit-packed run. The width is a power of two, so no value straddles a byte."""
     groups = -(-len(values) // 8)
     if width == 1:
@@ -32,7 +34,14 @@ def _packed(values: Array, width: int) -> bytes:
         for bits in range(width, 8, width)[:2]:  # 4 folds once, and 2 twice
             pairs = np.append(data, data[: len(data) % 2]).view("<u2")
             data = (pairs | pairs >> 8 - bits).astype(np.uint8)
-    return varint(groups << 1 | 1) + data.tobytes().ljust(groups * width, b"\0")
+    return [varint(groups << 1 | 1), data.view(np.uint8), bytes(groups * width - data.nbytes)]
+
+
+def _run(values: Array, width: int) -> list[Any]:
+    """Dictionary indices. Many columns hold one value throughout, which is then stored once."""
+    if values[0] == values[-1] and values.min() == values.max():
+        return [varint(len(values) << 1), int(values[0]).to_bytes(-(-width // 8), "little")]
+    return _packed(values, width)
 
 
 def _levels(count: int, nulls: int = 0, present: "Array | None" = None) -> bytes:
@@ -40,7 +49,7 @@ def _levels(count: int, nulls: int = 0, present: "Array | None" = None) -> bytes
     if present is None or nulls == count:
         run = varint(count << 1) + bytes([not nulls])
     else:
-        run = _packed(present, 1)
+        run = b"".join(_packed(present, 1))
     return len(run).to_bytes(4, "little") + run
 
 
@@ -58,7 +67,7 @@ def _indexed(indices: Array, present: "Array | None", length: int, entries: byte
     if not len(indices):
         return _one_page(0, present)
     width = next(bits for bits in (1, 2, 4, 8, 16, 32) if length <= 1 << bits)
-    chunk = _one_page(len(indices), present, bytes([width]), _packed(indices, width))
+    chunk = _one_page(len(indices), present, bytes([width]), *_run(indices, width))
     return chunk._replace(dictionary=(length, entries))
 
 
@@ -77,13 +86,19 @@ def _in_hex(values: Array, digits: int) -> bytes:
     return texts.tobytes()
 
 
-def _times(times: Array) -> Chunk:
-    times, present = _without_nulls(times.astype("<f8", copy=False), np.isfinite(times))
-    if not len(times):
-        return _one_page(0, present)
-    limits = np.array([times.min() or -0.0, times.max() or 0.0], "<f8")  # as the format asks
-    chunk = _one_page(len(times), present, times.view(np.uint8))
-    return chunk._replace(limits=(limits[:1].tobytes(), limits[1:].tobytes()))
+def _times(batches: list[Rows]) -> Chunk:
+    pages: list[tuple[int, list[Any]]] = []
+    nulls, least, most = 0, math.inf, -math.inf
+    for rows in batches:
+        times, present = _without_nulls(
+            np.ascontiguousarray(rows.time, "<f8"), np.isfinite(rows.time)
+        )
+        page = _one_page(len(times), present, times.view(np.uint8))
+        pages += page.pages
+        nulls += page.nulls
+        least, most = times.min(initial=least), times.max(initial=most)
+    limits = struct.pack("<d", least or -0.0), struct.pack("<d", most or 0.0)  # as the format asks
+    return Chunk(pages, nulls, None, limits if least <= most else None)
 
 
 def _frame_page(rows: Rows) -> tuple[int, list[Any]]:
@@ -99,7 +114,7 @@ def chunks(batches: list[Rows]) -> Iterator[Chunk]:
     def joined(name: str) -> Array:
         return np.concatenate([getattr(rows, name) for rows in batches])
 
-    yield _times(joined("time"))
+    yield _times(batches)
     yield Chunk(map(_frame_page, batches))
     yield _numbers(joined("df"))
 

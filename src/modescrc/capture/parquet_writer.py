@@ -8,6 +8,8 @@ The field numbers are those of parquet.thrift, in the format's specification.
 from binascii import b2a_base64
 from typing import Any
 
+import numpy as np
+
 from .._backend.interface.emit import COLUMNS, Rows, Sink
 from ..results import require
 from .parquet_columns import Chunk, chunks
@@ -58,23 +60,24 @@ class ParquetWriter:
         self._place += len(header) + stored
         return len(header) + size
 
-    def _write_chunk(self, name: str, kind: str, chunk: Chunk, count: int) -> dict[int, Any]:
-        # Times and frames are nearly random, so only the indices are worth compressing.
+    def _write_chunk(
+        self, name: str, kind: str, chunk: Chunk, count: int, squeeze: bool
+    ) -> dict[int, Any]:
         start, size, is_indexed = self._place, 0, chunk.dictionary is not None
         if chunk.dictionary:
             length, entries = chunk.dictionary
             details: dict[int, Any] = {7: {1: length, 2: _PLAIN}}
-            size = self._write_page(_DICTIONARY_PAGE, details, [entries], True)
+            size = self._write_page(_DICTIONARY_PAGE, details, [entries], squeeze)
         data_start, encoding = self._place, _RLE_DICTIONARY if is_indexed else _PLAIN
         for rows, pieces in chunk.pages:
             details = {5: {1: rows, 2: encoding, 3: _RLE, 4: _RLE}}
-            size += self._write_page(_DATA_PAGE, details, pieces, is_indexed)
+            size += self._write_page(_DATA_PAGE, details, pieces, squeeze)
         limits = {5: chunk.limits[1], 6: chunk.limits[0]} if chunk.limits else {}
         return {
             1: _PHYSICAL_TYPES[kind],
             2: [_PLAIN, _RLE, *[_RLE_DICTIONARY] * is_indexed],
             3: [name.encode()],
-            4: _SNAPPY if is_indexed else _UNCOMPRESSED,
+            4: _SNAPPY if squeeze else _UNCOMPRESSED,
             5: Long(count),
             6: Long(size),
             7: Long(self._place - start),
@@ -87,8 +90,12 @@ class ParquetWriter:
         batches, count = self._waiting, self._rows_waiting
         self._waiting, self._rows_waiting = [], 0
         if count:
+            # Compressing takes longer than all the rest. There is time for it where a group does
+            # not fill: on a feed, and at the end of a run, which is all of a short one.
+            if squeeze := count < _GROUP_ROWS:
+                batches = [Rows(*map(np.concatenate, zip(*batches, strict=True)))]
             columns = zip(COLUMNS, _KINDS, chunks(batches), strict=True)
-            written = [self._write_chunk(*column, count) for column in columns]
+            written = [self._write_chunk(*column, count, squeeze) for column in columns]
             size = sum(column[6] for column in written)
             group = {1: [{2: Long(0), 3: c} for c in written], 2: Long(size), 3: Long(count)}
             self._groups.append(Encoded(encoded(group)))

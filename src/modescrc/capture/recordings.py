@@ -18,16 +18,17 @@ class Recording(Part):
     def __init__(self, origin: Origin, hints: Hints) -> None:
         super().__init__(origin, hints)
         self._samples: SampleScanner | None = None
-        self._is_over = False
+        self._is_over = self._was_stopped = False
 
     def notes(self) -> dict[str, Skipped]:
         total, places = self._samples.notes()[Note.CUT_RECORD] if self._samples else (0, [])
-        if not total or self.origin.interrupted:
+        if not total or self._was_stopped:
             return {}
         return {"cut_sample": Skipped(total, [f"byte {place}" for place in places])}
 
     def diagnosis(self) -> str | None:
-        return "samples with no frames in them" if self.detected and not self.frames else None
+        words = "samples with no frames in them; the rate or the format may be wrong"
+        return words if self.detected and not self.frames else None
 
     def reading(self) -> Reading:
         if self._hints.clock == "arrival":
@@ -44,7 +45,7 @@ class Recording(Part):
             self._samples = samples = SampleScanner(format, rate, receiver)
             stream, size = decompressed(self.origin), 1
             while size:
-                size = stream.readinto(buffer)
+                size, self._was_stopped = stream.readinto(buffer), self.origin.interrupted
                 if size and self.detected is None:
                     self.detected = Detected(format, Layout(Syntax.BEAST))
                 batch = batch_of(samples.scan(buffer[:size], not size)[1])

@@ -85,6 +85,12 @@ def _interrogator(code: int) -> str:
     return f"interrogator code {code} ({name})"
 
 
+def _strict_on_repair(repaired: str) -> str:
+    if has_icao_address(bytes.fromhex(repaired)):
+        return f"A strict receiver calls that IMPLAUSIBLE, unless it already knows {repaired[2:8]}."
+    return "A strict receiver calls that IMPLAUSIBLE: the address is not an ICAO one."
+
+
 def _self_checking(frame: str, df: int, address: int | None) -> Iterator[str]:
     code = decode_pi(frame) if df == 11 else INVALID
     if syndrome(frame) == 0:
@@ -101,6 +107,7 @@ def _self_checking(frame: str, df: int, address: int | None) -> Iterator[str]:
             error = f"{int(frame, 16) ^ int(repair.frames, 16):0{4 * len(frame)}b}"
             places = " and ".join(str(bit) for bit, flip in enumerate(error, 1) if flip == "1")
             yield f"Flipping bit {places} would repair it: {repair.frames}."
+            yield _strict_on_repair(str(repair.frames))
         elif frame.endswith("000000"):
             yield "It ends in 000000: the receiver may have stored the syndrome over the parity."
         return
@@ -139,7 +146,8 @@ def _overlaid(frame: str, df: int, address: int | None, bds: int | None) -> Iter
             yield f"With Data Parity for register {bds:02X}, it is from {overlay ^ bds << 16:06X}."
         yield "The parity cannot be checked without knowing the address (--address)."
     for objection in objections(bytes.fromhex(frame)):
-        unless = "" if objection.never else ", unless it agrees with the aircraft's past"
+        is_final = objection.never or df == 24  # which has nothing to compare with a past
+        unless = "" if is_final else ", unless it agrees with the aircraft's past"
         yield f"A strict receiver calls it IMPLAUSIBLE{unless}: {objection.text}."
     if (report := capability(frame)).is_report:
         flags = f"OCC={report.occ:d} SCS={report.scs:d} SIC={report.sic:d}"

@@ -31,6 +31,7 @@ _COLOURS = {
 _STEPS = [1, 2, 5, 10, 15, 30]
 _CLOCK_STEPS = [*_STEPS, *(60 * n for n in _STEPS), *(3600 * n for n in (1, 2, 3, 6, 12))]
 _MOST_TICKS = 7
+_LEAST_SILENCE = 1.0  # seconds
 
 
 def _stack(axes: Any, edges: Array, heights: Array) -> None:
@@ -63,12 +64,19 @@ def _label_clock(axes: Any, start: float, end: float, clock: str | None) -> None
     axes.set_xlabel(f"UTC, from {moment(start, clock)}" if is_dated else "time of day")
 
 
+def _with_silence(bins: Bins, seconds: float) -> Bins:
+    """With an empty bin at the end, for a feed that fell silent before the run ended."""
+    if not seconds > max(np.diff(bins.edges).max(), _LEAST_SILENCE):
+        return bins
+    edges = np.append(bins.edges, bins.edges[-1] + seconds)
+    return bins._replace(edges=edges, counts=np.pad(bins.counts, [(0, 1), (0, 0)]))
+
+
 def _mark_longest_gap(axes: Any, bins: Bins) -> None:
     used = np.flatnonzero(bins.counts.any(1))
-    gaps = np.diff(used, append=used[-1]) - 1
-    if gaps.max() > len(bins.counts) / 8:
-        at = gaps.argmax()
-        start, end = bins.edges[[used[at] + 1, used[at + 1]]]
+    starts, ends = bins.edges[used + 1], np.append(bins.edges[used[1:]], bins.edges[-1])
+    at = (ends - starts).argmax()
+    if (end := ends[at]) - (start := starts[at]) > (bins.edges[-1] - bins.edges[0]) / 8:
         words = f"no frames for\nat least {duration(end - start)}"
         place = {"ha": "center", "va": "center", "transform": axes.get_xaxis_transform()}
         axes.text((start + end) / 2, 0.5, words, color="#666666", **place)
@@ -99,8 +107,8 @@ class Plot(Destination):
         flips = np.unpackbits(batch.frames[repaired] ^ result.frames[repaired], axis=1)
         self._repairs += flips.sum(0, np.int64)
 
-    def _draw_rates(self, axes: Any) -> None:
-        bins = self._by_time.binned()
+    def _draw_rates(self, axes: Any, silence: float) -> None:
+        bins = _with_silence(self._by_time.binned(), silence)
         rates = bins.counts / np.diff(bins.edges)[:, None]
         rates[~bins.counts.any(1)] = np.nan
         _stack(axes, bins.edges, rates)
@@ -123,12 +131,13 @@ class Plot(Destination):
         axes.xaxis.set_major_formatter("{x:,.0f}")
         axes.locator_params("x", nbins=_MOST_TICKS, integer=True)
 
-    def draw(self, names: list[str]) -> None:
+    def draw(self, names: list[str], silence: float) -> None:
+        """`silence` is the seconds since a feed's last frame, or NaN."""
         status, repairs = self._figure.subplots(2, height_ratios=(3, 2))
         title = printable(", ".join(names))
         self._figure.suptitle(title if len(title) <= 90 else f"{title[:87]}...", parse_math=False)
         if len(self._clocks) == 1 and 2 * self._by_time.frames >= self._by_place.frames:
-            self._draw_rates(status)
+            self._draw_rates(status, silence)
         elif self._by_place.frames:
             self._draw_shares(status)
         else:

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from itertools import pairwise
 from typing import Any
 
+from ...capture.hints import SAMPLE_FORMATS
 from ...capture.notes import in_words
 from ...capture.reader import Capture, Skipped
 from ..terminal import counted
@@ -31,6 +32,7 @@ class SourceReport:
         self.bad_times = Skipped(0, [])
         self.guesses: tuple[str, ...] = ()
         self.warnings: list[str] = []
+        self.lack = ""  # why it gave no frames
 
     def close(self, capture: Capture) -> None:
         reading = capture.reading
@@ -38,7 +40,9 @@ class SourceReport:
         self.frame_column, self.time_column = reading.frame_column, reading.time_column
         self.skipped, self.other, self.bad_times = capture.skipped, capture.other, capture.bad_times
         self.guesses = reading.guesses
-        if self.frames and (unread := self._unread(capture._origin.consumed)):
+        if not self.frames:
+            self.lack, self.guesses = f"{self.name}: {self._lack(capture)}", ()
+        elif unread := self._unread(capture._origin.consumed):
             self.warnings.append(
                 f"Most of {self.name} was not understood: read as {self.format}, it gave "
                 f"{counted(self.frames, 'frame')} and {unread}. If it holds more, say how to read "
@@ -60,13 +64,16 @@ class SourceReport:
             "more stray bytes than records" if "stray_bytes" in faults and size > 2 * read else ""
         )
 
-    def held(self) -> str:
+    def _lack(self, capture: Capture) -> str:
         """Why there were no frames."""
+        if self.format in SAMPLE_FORMATS and (sent := capture.diagnosis()):
+            return self.guesses[0] if self.guesses else f"no frames found: it has {sent}"
         counts = self.other | {cause: note.total for cause, note in self.skipped.items()}
         held = ", ".join(in_words(kind, count) for kind, count in counts.items())
         if held:
-            return f"read as {self.format}, it has only {held}"
-        return "nothing came" if self.live else "it is empty"
+            how = f"read as {self.format}, " * bool(self.format)
+            return f"no frames found: {how}it has only {held}"
+        return f"no frames found: {'nothing came' if self.live else 'it is empty'}"
 
     def as_dict(self) -> dict[str, Any]:
         return {

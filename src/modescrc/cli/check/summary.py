@@ -24,7 +24,8 @@ def _places(found: list[tuple[SourceReport, Skipped]], several: bool) -> dict[st
 
 
 class Summary:
-    def __init__(self) -> None:
+    def __init__(self, strict: bool) -> None:
+        self._strict = strict
         self.sources: list[SourceReport] = []
         self.frames = 0
         self.counts = np.zeros((32, len(Status)), np.uint64)  # by format and status
@@ -71,6 +72,7 @@ class Summary:
             "accepted": self.accepted,
             "df": {str(df): count for df, count in enumerate(counts.sum(1).tolist()) if count},
             "status": {name: count for name, count in by_status.items() if count},
+            "strict": self._strict,
             "implausible": self.reasons if by_status["implausible"] else {},
             "aircraft": int(np.unpackbits(self._aircraft[self._aircraft != 0]).sum()),
             "repairs": {"1": by_status["corrected"] - two_bit_repairs, "2": two_bit_repairs},

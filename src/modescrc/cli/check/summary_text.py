@@ -43,8 +43,9 @@ def _by_format(summary: Summary) -> str:
 def _frames(totals: dict[str, Any]) -> Rows:
     accepted, frames, repairs = totals["accepted"], totals["frames"], totals["repairs"]
     yield "Accepted", f"{accepted:,} of {frames:,} frames ({accepted / max(frames, 1):.1%})"
-    if reasons := Counter(totals["implausible"]).most_common():
-        yield "Implausible", ", ".join(f"{count:,} for {reason}" for reason, count in reasons)
+    if totals["strict"]:
+        reasons = Counter(totals["implausible"]).most_common()
+        yield "Implausible", ", ".join(f"{reason} ({n:,})" for reason, n in reasons) or "none"
     yield "Aircraft", f"{totals['aircraft']:,}"
     yield "Repairs", f"{repairs['1']:,} of one bit, {repairs['2']:,} of two"
     for cause, entry in totals["skipped_by_cause"].items():
@@ -82,7 +83,8 @@ def _readings(summary: Summary, totals: dict[str, Any]) -> Rows:
     if (bad := totals["bad_times"])["count"]:
         yield "Times", f"{bad['count']:,} unreadable, frames kept ({_where(bad)})"
     if span := totals["span"]:
-        start, end = (moment(span[edge], span["clock"]) for edge in ("start", "end"))
+        places = 3 if span["end"] - span["start"] < 10 else 1
+        start, end = (moment(span[edge], span["clock"], places) for edge in ("start", "end"))
         zone = " UTC" * (span["clock"] in DATED)
         yield "Span", f"{duration(span['end'] - span['start'])}, from {start} to {end}{zone}"
     elif totals["has_times"]:

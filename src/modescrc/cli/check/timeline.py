@@ -13,12 +13,12 @@ DAILY = "gps", "time_of_day"  # those that count from midnight
 _LAST_DATE = 32_000_000_000  # where Windows's gmtime ends
 
 
-def moment(seconds: float, clock: str | None) -> str:
+def moment(seconds: float, clock: str | None, places: int = 1) -> str:
     if clock in DATED and 0 <= seconds < _LAST_DATE:
         return time.strftime("%Y-%m-%d %H:%M:%S", time.gmtime(seconds))
     if clock in DAILY:
         return time.strftime("%H:%M:%S", time.gmtime(seconds % DAY))
-    return f"{seconds:,.1f} s" if abs(seconds) < 1e15 else f"{seconds:.3g} s"
+    return f"{seconds:,.{places}f} s" if abs(seconds) < 1e15 else f"{seconds:.3g} s"
 
 
 def duration(seconds: float) -> str:

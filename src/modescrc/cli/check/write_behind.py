@@ -50,7 +50,7 @@ class WriteBehind:
         self._small = bytearray()
 
     def writelines(self, pieces: Iterable[Any]) -> None:
-        for piece in map(memoryview, pieces):
+        for piece in (memoryview(piece) for piece in pieces):
             if len(self._small) + piece.nbytes < _LARGE:  # not worth waking the thread for
                 self._small += piece
             else:

@@ -38,5 +38,7 @@ class Silence:
         elif waited >= self._limit and not self._has_spoken:
             self._has_spoken = True
             is_new_feed = is_feed(origin.name) and not self._has_had_frames
-            return f"no frames for {waited:.0f} s: {self._cause()}" + f"; {_PORTS}" * is_new_feed
+            is_receiver = self._capture._hints.rate or self._capture.other.keys() - {"text"}
+            advice = f"; {_PORTS}" if is_new_feed and not is_receiver else ""
+            return f"no frames for {waited:.0f} s: {self._cause()}{advice}"
         return None
