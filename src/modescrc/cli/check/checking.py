@@ -5,7 +5,7 @@ import math
 import os
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, closing, nullcontext
+from contextlib import ExitStack, closing, nullcontext, suppress
 from typing import TYPE_CHECKING, cast
 
 from ..._backend.interface import Array
@@ -35,7 +35,10 @@ def _expanded(sources: Sequence[str]) -> Iterator[tuple[str, bool]]:
 
         if not (files := files_in(source)):
             raise CaptureError(f"{source}: no frames found: the folder has no files")
-        yield from [(source, False)] if is_data_set(files) else ((file, True) for file in files)
+        is_one_table = False
+        with suppress(OSError):  # that file gets its own message, and the rest are still read
+            is_one_table = is_data_set(files)
+        yield from [(source, False)] if is_one_table else ((file, True) for file in files)
 
 
 class Check:
