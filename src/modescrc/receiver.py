@@ -52,7 +52,7 @@ class Reception(Result, Generic[_Status, _Format, _Address, _Small, _Register, _
     frames: _Frames
 
     def _columns(self) -> Outputs:
-        return tuple(getattr(self, name) for name in self._fields)
+        return tuple(getattr(self, name) for name in Reception._fields)
 
     def _without_frame(self) -> "Array | None":
         return np.atleast_1d(np.asarray(self.status) == int(Status.MALFORMED))
