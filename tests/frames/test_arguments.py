@@ -18,6 +18,7 @@ TEXT_COLUMNS = {
     "list": list,
     "U": np.array,
     "S": lambda texts: np.array([text.encode() for text in texts]),
+    "StringDType": lambda texts: np.array(texts, "T"),
     "objects": lambda texts: np.array(texts, object),
     "Arrow": pa.array,
     "Arrow dictionary": lambda texts: pa.array(texts).dictionary_encode(),

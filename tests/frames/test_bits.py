@@ -67,7 +67,7 @@ def test_what_is_no_frame(kernel, frames, cause):
 
 
 @given(
-    st.integers(0, 140),
+    st.integers(0, 300),
     st.sampled_from([56, 112]),
     st.lists(st.tuples(st.integers(0, 1 << 20), st.integers(2, 255)), max_size=3),
     st.sampled_from([None, 56, 112]),
@@ -76,5 +76,6 @@ def test_kernels_match_the_twin(compiled, count, width, odd, bits):
     table = np.unpackbits(random_rows(count, count), axis=1)[:, :width]
     for place, value in odd if count else ():
         table[place % count, place % width] = value
-    for form in table, [*table], [bytes(row + 48).decode("latin-1") for row in table]:
+    digits = [bytes(row + 48).decode("latin-1") for row in table]
+    for form in table, np.asfortranarray(table), table.repeat(2, 1)[:, ::2], [*table], digits:
         assert_matches_twin(lambda f=form: mc.pack(f, bits=bits, errors="mark"))

@@ -49,8 +49,14 @@ def _as_array(times: Any) -> Array:
         times = getattr(times, "array", times).__arrow_array__()
     if hasattr(times, "__array__"):
         return as_array(times)
-    items = times if isinstance(times, list) else list(times)
-    return np.fromiter(items, object, len(items))
+    return _from_objects(times if type(times) is list else list(times))
+
+
+def _from_objects(times: list[Any]) -> Array:
+    seconds = [
+        time if type(time) is float else _seconds_of(time, row) for row, time in enumerate(times)
+    ]
+    return np.fromiter(seconds, _SECONDS, len(seconds))
 
 
 def as_seconds(time: Any, count: int) -> "float | Array":
@@ -66,7 +72,7 @@ def as_seconds(time: Any, count: int) -> "float | Array":
         if time.dtype.kind in "Mm":
             time = _from_ticks(time)
         elif time.dtype.kind not in "fiu":
-            time = np.array([_seconds_of(item, row) for row, item in enumerate(time.tolist())])
+            time = _from_objects(time.tolist())
     flags = time.flags
     is_ready = time.dtype is _SECONDS and flags.c_contiguous and flags.aligned
     return time if is_ready else np.array(time, _SECONDS)

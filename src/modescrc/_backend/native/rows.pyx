@@ -34,7 +34,29 @@ cdef extern from "Python.h":
     Py_ssize_t PySequence_Fast_GET_SIZE(object)
 
 
+# numpy's headers hide these from a build that also runs on numpy 1, where no array has that type.
+cdef extern from *:
+    """
+    typedef struct { size_t size; const char *data; } numpy_string;
+    #define NUMPY_STRING_TYPE 2056
+    #define load_string (*(int (*)(void *, const void *, numpy_string *))PyArray_API[313])
+    #define lock_strings (*(void *(*)(const void *))PyArray_API[316])
+    #define unlock_strings (*(void (*)(void *))PyArray_API[318])
+    """
+    const int NUMPY_STRING_TYPE
+
+    ctypedef struct numpy_string:
+        size_t size
+        const char *data
+
+    int load_string(void *allocator, const void *packed, numpy_string *)
+    void *lock_strings(const void *dtype)
+    void unlock_strings(void *allocator)
+
+
 cdef enum:
+    COPY_BYTES = 48  # for a StringDType value, and the lead that a kernel may read before it
+    COPY_LEAD = 16
     CHUNK_ROWS = 1024  # their packed form stays in the L1 cache
     ROWS_WITH_GIL = 64  # letting go of the GIL would cost more than it frees
     ROWS_A_TURN = 1 << 14  # over a list, other threads and Ctrl-C get a turn this often
@@ -101,6 +123,29 @@ cdef inline bint describe_all(PyObject **items, size_t count, span *values) noex
     return are_plain
 
 
+cdef describe_numpy_strings(cnp.ndarray array, size_t start, size_t count, span *values):
+    """The copies that `values` point to; or None, unless these are short StringDType values."""
+    if cnp.PyArray_TYPE(array) != NUMPY_STRING_TYPE:
+        return None
+    copies = PyBytes_FromStringAndSize(NULL, count * COPY_BYTES)
+    cdef uint8_t *copy = <uint8_t *>PyBytes_AS_STRING(<PyObject *>copies)
+    memset(copy, 0, count * COPY_BYTES)
+    cdef numpy_string text
+    cdef Py_ssize_t row
+    cdef void *allocator = lock_strings(<void *>cnp.PyArray_DESCR(array))
+    for row in range(<Py_ssize_t>start, <Py_ssize_t>(start + count)):
+        if (load_string(allocator, cnp.PyArray_GETPTR1(array, row), &text)
+                or text.size > COPY_BYTES - COPY_LEAD):
+            copy = NULL
+            break
+        if text.size:
+            memcpy(copy + COPY_LEAD, text.data, text.size)
+        values[row - start] = span(copy + COPY_LEAD, text.size, core.HOLDS_TEXT, True)
+        copy += COPY_BYTES
+    unlock_strings(allocator)
+    return copies if copy else None
+
+
 cdef inline object describe_objects(
         Batch batch, size_t start, size_t count, span *values, bint reads_buffers):
     """Fills `values`, which last until Python code next runs, or the result is dropped."""
@@ -109,6 +154,8 @@ cdef inline object describe_objects(
     cdef PyObject **objects = &one
     if batch.form != ONE:
         if not isinstance(items, (list, tuple)):
+            if (copies := describe_numpy_strings(items, start, count, values)) is not None:
+                return copies
             items, start = items[start:start + count].tolist(), 0
         if <size_t>PySequence_Fast_GET_SIZE(items) < start + count:
             raise RuntimeError("the list changed size while it was being read")

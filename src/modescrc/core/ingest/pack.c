@@ -149,19 +149,43 @@ size_t modescrc_pack_unicode(pack_job job, string_array strings)
     return malformed;
 }
 
+enum { BIT_COLUMN_ROWS = 256 };
+
+/* One bit of many rows at a time, where a row's own bits lie apart. */
+INLINE size_t pack_bit_columns(pack_job job, frame_rows bits, ptrdiff_t row_stride)
+{
+    uint8_t packed[BIT_COLUMN_ROWS], all[BIT_COLUMN_ROWS] = {0};
+    for (size_t k = 0; k < bits.width; k++) {
+        const uint8_t *values = bits.data + (ptrdiff_t)k * bits.byte_stride;
+        if (k % 8 == 0)
+            memset(packed, 0, job.count);
+        for (size_t i = 0; i < job.count; i++) {
+            all[i] |= values[(ptrdiff_t)i * row_stride];
+            packed[i] = (uint8_t)(2 * packed[i] + values[(ptrdiff_t)i * row_stride]);
+        }
+        for (size_t i = 0; k % 8 == 7 && i < job.count; i++)
+            job.rows[i * LONG_BYTES + k / 8] = packed[i];
+    }
+    size_t malformed = 0;
+    for (size_t i = 0; i < job.count; i++)
+        malformed += refuse_unless_frame(&job, i, all[i] <= 1 ? bits.width / 8 : 0);
+    return malformed;
+}
+
 size_t modescrc_pack_bits(pack_job job, frame_rows bits)
 {
-    uint8_t gathered[LONG_BITS];
     size_t malformed = 0, bytes = bits.width / 8;
     memset(job.rows, 0, job.count * LONG_BYTES);
-    for (size_t i = 0; i < job.count; i++) {
+    for (size_t i = 0; bits.byte_stride != 1 && i < job.count; i += BIT_COLUMN_ROWS) {
+        pack_job block = rows_from(job, i, BIT_COLUMN_ROWS);
+        frame_rows rest = bits;
+        rest.data += (ptrdiff_t)i * bits.row_stride;
+        malformed += bits.row_stride == 1 ? pack_bit_columns(block, rest, 1)
+                                          : pack_bit_columns(block, rest, bits.row_stride);
+    }
+    for (size_t i = 0; bits.byte_stride == 1 && i < job.count; i++) {
         const uint8_t *values = bits.data + (ptrdiff_t)i * bits.row_stride;
         uint8_t *row = job.rows + i * LONG_BYTES;
-        if (bits.byte_stride != 1) {
-            for (size_t k = 0; k < bits.width; k++)
-                gathered[k] = values[(ptrdiff_t)k * bits.byte_stride];
-            values = gathered;
-        }
         bool are_bits = bytes == LONG_BYTES ? gather_bits(values, LONG_BYTES, 0, row)
                                             : gather_bits(values, bytes, 0, row);
         malformed += refuse_unless_frame(&job, i, are_bits ? bytes : 0);

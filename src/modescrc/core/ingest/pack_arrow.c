@@ -50,14 +50,17 @@ static size_t pack_view_run(pack_job job, const view_source *array)
 {
     uint32_t sizes[BLOCK_ROWS];
     const view first = view_at(array, 0);
-    uint64_t end = first.offset;
+    /* The buffer's number below the offset, so that one comparison tests both. */
+    uint64_t next = first.buffer | (uint64_t)first.offset << 32;
     size_t run = 0;
+    UNROLL_BY_4
     for (; run < job.count; run++) {
         view value = view_at(array, run);
-        if (UNLIKELY(value.buffer != first.buffer || value.offset != end))
+        if (UNLIKELY((value.buffer | (uint64_t)value.offset << 32) != next))
             break;
-        end += sizes[run] = value.size;
+        next += (uint64_t)(sizes[run] = value.size) << 32;
     }
+    const uint64_t end = next >> 32;
     job.count = run;
     return run >= SHORTEST_RUN && pack_stream(job, in_buffer(array, first, end), sizes) ? run : 0;
 }
