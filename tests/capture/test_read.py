@@ -54,6 +54,7 @@ CLEAN = {
     ),
     "gr-air-modes": lines("{f} 000000 0.0123 {t}"),
     "jsonl": lines('{{"meta": {{"frame": "x"}}, "rawmsg": "{f}", "timestamp": {t}}}'),
+    "rtl_adsb": lines("*{f};\nDF=17 CA=5\nPI=0x576098\n--------------"),
     "console": lines("*{f};\nCRC: 000000\n  MB: 58C382D690C8AC\n", "Gain: 49.6\n"),
 }
 SAVED = {

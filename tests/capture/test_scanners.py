@@ -19,6 +19,9 @@ LAYOUTS = [
     Layout(Syntax.TABLE, frame_column=0, time_column=2),
     Layout(Syntax.JSON, frame_key=b"frame", time_key=b"t"),
     Layout(Syntax.CONSOLE, late_times=True),
+    Layout(Syntax.LINES, untimed=True),
+    Layout(Syntax.TABLE, delimiter=b" ", frame_column=3, time_column=0, time_overhang=2),
+    Layout(Syntax.TABLE, b"\n", 0, b";", 1, 0, times=TimeFormat(least=20, group=b",")),
     Layout(Syntax.LINES, gps=True, times=TimeFormat(gps=True)),
     Layout(Syntax.LINES, counter_rate=1e3, times=TimeFormat(1e3)),
     Layout(Syntax.TABLE, frame_column=1, time_column=0, part_column=2),
@@ -175,6 +178,9 @@ MOMENT = 1700000000  # Tuesday 14 November 2023, 22:13:20 UTC
         (MOMENT, ["Tue Nov 14 2023 17:13:20 GMT-0500 (Eastern Standard Time)"]),
         (MOMENT + 0.25, ["20231114221320250", "20231114 22:13:20.25", "2023-11-14T22:13:20.25Z"]),
         (80000.5, ["22:13:20.5", "22:13:20,5Z", "00:13:20.5+02:00", "Nov 14 22:13:20.5"]),
+        (MOMENT + 0.25, ["2023-11-14_22-13-20.25", "2023-11-14 22.13.20,25", "<+1700000000.25>:"]),
+        (MOMENT + 0.25, ["2023-11-14 22:13:20:250", "14\\/11\\/2023 22:13:20:250"]),
+        (NAN, ["2023-11-14 22:13:20 -12", "22:13:20 -12", "2023-11-14 22-13", "22:13:20:25"]),
         (60, ["12:01 AM", "0:01:00"]),
         (86400 + 100.25, ["1 days 00:01:40.250000", "1 day, 0:01:40.25"]),
         (NAN, ["13:20", "13:20.5", "24:00:00", "2023-11-14", "14-11-23 10:00", "13:00 PM"]),
@@ -196,6 +202,12 @@ def test_times_in_a_given_format(kernel):
     assert parse(b"2023-11-14", TimeFormat(), b"22:13:20") == MOMENT
     assert parse(b"100", TimeFormat(1, part_rate=1e6), b"250000") == 100.25
     assert np.isnan(parse(b"", TimeFormat(), b"22:13:20"))
+    assert parse(b"2023-11-14 00:00", TimeFormat(), b"22:13:20") == MOMENT
+    assert np.isnan(parse(b"2023-11-14 00:01", TimeFormat(), b"22:13:20"))
+    assert parse(b"2023-11-14 23:13:20", TimeFormat(zone=3600)) == MOMENT
+    assert parse(b"1.700.000.000,5", TimeFormat(group=b".")) == MOMENT + 0.5
+    assert parse("1\u202f700 000\xa0000".encode(), TimeFormat(group=b" ")) == MOMENT
+    assert np.isnan(parse(b"99", TimeFormat(least=100)))
 
 
 def test_uat_commands_and_the_wall_clock(kernel):
@@ -248,8 +260,9 @@ def test_a_late_time_goes_to_its_own_frame(kernel):
     text = (
         f"*{ALL_CALL};\n*{SQUITTER};\nx\nutc epoch: 2.5\nepoch: 3\n*{COMM_B};\n*7700;\nepoch: 4\n"
     )
-    found = scan(Layout(Syntax.CONSOLE, late_times=True), f"{text}*{ALL_CALL};\n".encode())
-    np.testing.assert_equal(found[1], [NAN, 2.5, NAN, NAN])
+    for cuts in (), range(len(text)):
+        found = scan(Layout(Syntax.CONSOLE, late_times=True), f"{text}*{ALL_CALL};".encode(), cuts)
+        np.testing.assert_equal(found[1], [NAN, 2.5, NAN, NAN])
 
 
 def spellings(frame):
@@ -319,6 +332,7 @@ REGULAR = st.builds(
             *("17.5 *{};\n", "[1:02:03] {}\r\n", "*{};", "*{};\nepoch: 5\n", "7,*{};,8\n"),
             *("@00003FFFFFFF{};\n", "14.11.2023,{},1:02:03\n", "#MDS*{};(1,000000011E1A3000)\n"),
             *("17.5,{}\n", '1714114801,"{}",x\r\n', "{},a,1714114801.25\n", "17,5;{};\n"),
+            *("14 Nov  1:02:03 {}\n", "1714114801.5!ADS-B*{};\n", '7,"#MDS*{};(1)"\n'),
             *('{{"t":1714114801.5,"frame":"{}","a":[{{"frame":1}}]}}\n', '{{"frame": "{}"}}\n'),
         ]
     ),
@@ -362,47 +376,16 @@ def test_cut_at_every_byte(compiled, records, text, layout):
 
 
 DATE_WORDS = pieces(
-    *[
-        "2023",
-        "14",
-        "11",
-        "1",
-        "02",
-        "00",
-        "20231114",
-        "123",
-        "Nov",
-        "sept",
-        "Tue",
-        "days",
-        "at",
-        "T",
-        "th",
-        "x",
-    ],
-    *" ,./-_:",
+    *("2023", "14", "11", "1", "02", "00", "20231114", "123"),
+    *("Nov", "sept", "Tue", "days", "at", "T", "th", "x", *" ,./-_:\\[+"),
 )
-CLOCKS = pieces("22:13:20", "1:02", "12:00:60", "00:30:00.25", "0:00:00,", "24:00", "221320", "")
+CLOCKS = pieces(
+    *("22:13:20", "1:02", "12:00:60", "00:30:00.25", "0:00:00,", "24:00", "221320", ""),
+    *("00:00", "22-13-20", "22.13.20", "22:13:20:"),
+)
 ENDINGS = pieces(
-    *[
-        " ",
-        "PM",
-        "am",
-        "UTC",
-        "Z",
-        "CET",
-        "x",
-        "+01",
-        "-0530",
-        "+01:00",
-        "2023",
-        " (a)",
-        "]",
-        "250",
-        "1",
-    ],
-    " ",
-    " ",
+    *("PM", "am", "UTC", "Z", "CET", "x", "+01", "-12", "-0530", "+01:00"),
+    *("2023", " (a)", "250", *"   ]:1"),
 )
 
 
@@ -412,10 +395,14 @@ ENDINGS = pieces(
     | pieces("Nov 14 ", "1/2/2023 ", "13/1/23 ", "2023-11-14 ", "20231114"),
     CLOCKS,
     joined(ENDINGS, size=4),
-    st.sampled_from(DateOrder),
+    st.sampled_from(
+        [TimeFormat(order=order) for order in DateOrder]
+        + [TimeFormat(zone=3600), TimeFormat(1 / 86400, least=5), TimeFormat(group=b" ")]
+    ),
+    st.sampled_from([None, None, b"1:02:03", b"25"]),
 )
-def test_spelled_times_match_the_twin(extension, date, clock, ending, order):
-    arguments = date + clock + ending, TimeFormat(order=order)
+def test_spelled_times_match_the_twin(extension, date, clock, ending, format, second_part):
+    arguments = date + clock + ending, format, second_part
     with mc.use_kernel("table"):
         found = backend().scanning.parse_time(*arguments)
     with mc.use_kernel("python"):

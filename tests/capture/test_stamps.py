@@ -32,7 +32,7 @@ def moments(count, rate, start, seed=0):
 
 
 @pytest.mark.parametrize("write", [as_beast, as_avr])
-@pytest.mark.parametrize(("count", "rate"), [(150, 0.1), (200, 8), (3000, 1000)])
+@pytest.mark.parametrize(("count", "rate"), [(100, 0.1), (150, 2), (200, 8), (3000, 1000)])
 def test_gps_stamps_give_themselves_away(kernel, write, count, rate):
     seconds = moments(count, rate, 43200)
     _, times, capture = load(write(gps(seconds)))
@@ -85,6 +85,21 @@ def test_a_stamp_that_is_no_gps_time_is_a_bad_time(kernel, write):
 def test_too_few_stamps_to_be_sure_are_pointed_out():
     with pytest.warns(mc.CaptureWarning, match="if they are GPS, give --clock gps"):
         assert load(as_beast(gps(moments(60, 0.1, 100))))[2].reading.clock == "counter"
+
+
+def test_a_few_stamps_far_apart_as_a_counters_are_pointed_out():
+    with pytest.warns(mc.CaptureWarning, match="if they are GPS"):
+        load(as_beast(gps([80000, 80000.25, 80000.5, 80001.75])))
+
+
+def test_a_short_file_in_a_folder_is_read_as_the_one_before(tmp_path):
+    seconds, ticks = moments(305, 8, 43200), [2**30 - 1, 2**31]
+    for name, stamps in enumerate([gps(seconds[:300]), gps(seconds[300:]), ticks]):
+        (tmp_path / str(name)).write_bytes(as_beast(stamps))
+    with pytest.warns(mc.CaptureWarning) as said:
+        times = gather(mc.read(tmp_path))[1]
+    assert times == pytest.approx([*seconds, *(tick / 12e6 for tick in ticks)], abs=1e-8, rel=0)
+    assert "1: its stamps are too few to tell" in str(said[0].message)
 
 
 @pytest.fixture

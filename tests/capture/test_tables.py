@@ -64,6 +64,21 @@ def test_other_columns_do_not_matter(kernel):
         ([("ts", [Decimal(str(t)) for t in TIMES])], START),
         ([("ts", [20231114221320000 + ms for ms in MILLISECONDS])], START),
         ([("at", pa.array(MILLISECONDS, pa.time32("ms")))], 0),
+        ([("__index_level_0__", EPOCH_MS.cast(pa.timestamp("ms", "Asia/Tokyo")))], START),
+        (
+            [
+                ("date", pa.array([1699920000_000] * 40, pa.timestamp("ms"))),
+                ("at", EPOCH_MS.cast(pa.timestamp("ms"))),
+            ],
+            START,
+        ),
+        (
+            [
+                ("date", pa.array([1699920000_000] * 40, pa.timestamp("ms"))),
+                ("time", pa.array(MILLISECONDS, pa.duration("ms"))),
+            ],
+            1699920000,
+        ),
         (
             [
                 ("date", [date(2023, 11, 14)] * 40),
@@ -84,6 +99,18 @@ def test_rows_that_lack_a_frame_or_a_time():
     frames, times, capture = load(data, warn=False)
     assert (frames, times, capture.other) == ([SQUITTER, COMM_B], [None, 2], {"mode_ac": 1})
     assert load(parquet(("hex", [None] * 999 + FRAMES)), warn=False)[0] == FRAMES
+
+
+@pytest.mark.parametrize(("blank", "bad"), [(None, 0), (0, 1), (-1, 1), (float("inf"), 1)])
+def test_a_blank_among_epoch_times(kernel, blank, bad):
+    cells = [beast(frame, 9).hex() for frame in FRAMES]
+    _, times, capture = load(parquet(("time", [blank, *TIMES[1:]]), ("frame", cells)), warn=False)
+    assert (times, capture.bad_times.total) == ([None, *TIMES[1:]], bad)
+
+
+def test_durations_that_do_not_rise_are_no_times():
+    lags = pa.array([ms % 750 for ms in MILLISECONDS], pa.duration("ms"))
+    assert load(parquet(("lag", lags), ("rawmsg", FRAMES)))[1] == [None] * 40
 
 
 @pytest.mark.parametrize(

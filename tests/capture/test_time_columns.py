@@ -1,7 +1,7 @@
 """Which column of a table is taken for the times, and what they then are."""
 
 import json
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta, timezone
 
 import pytest
 from reading import FRAMES, beast, load
@@ -23,7 +23,11 @@ def written(form, heading="", steps=STEPS):
             "t": t,
             "w": int(t),
             "d": datetime.fromtimestamp(t, UTC),
+            "z": datetime.fromtimestamp(t, timezone(timedelta(hours=-5))),
             "part": t % 1,
+            "milli": f"{round(t % 1 * 1e3):03}",
+            "days": (t - MIDNIGHT) / 86400,
+            "adsbee": f"#MDS*{FRAMES[i]};(1,-80,3,{round((step + 100) * 48e6):016X})",
             "ns": round(t % 1 * 1e9),
             "day": t / 86400 + 25569,
             "ticks": round((step + 100) * 12e6),
@@ -77,6 +81,56 @@ TABLES = [
     ("serial,frequency,time,frame", "1408232560,1090000000,{s},{f}", 0, "time"),
     ("t,latency_ms,frame", "{s},12,{f}", 0, "t"),
     ("", "{f} 000000 0.5 {s}", 0, "3"),
+    # A time of several words, among others.
+    ("", "[{d:%F %T.%f}] INFO {f}", START, "0 + 1"),
+    ("", "[INFO] [{d:%F %T.%f}] *{f};", START, "1 + 2"),
+    ("", "{f} [{d:%F %T.%f}]", START, "1 + 2"),
+    ("", "{d:%F %T},{milli} - adsb - INFO - {f}", START, "0 + 1"),
+    ("", "{d:%a %b %d %T.%f %Y} rx1 {f}", START, "0 + 1 + 2 + 3 + 4"),
+    ("", "{d:%F %I:%M:%S.%f %p} rx {f}", START, "0 + 1 + 2"),
+    ("", "{z:%F %T.%f} EST rx {f}", START, "0 + 1 + 2"),
+    ("", "{d:%I:%M:%S.%f %p} rx {f}", START - MIDNIGHT, "0 + 1"),
+    ("", "{d:%F %T.%f} -12 *{f};", START, None),
+    ("", "{d:%F %T.%f} -12 {f}", START, "0 + 1"),
+    ("", "{t}!ADS-B*{f};", START, None),
+    ("", "{t} {adsbee}", START, None),
+    ("", '{t},"{adsbee}"', START, "0"),
+    ("", "<{t}> {f}", START, "0"),
+    # Other spellings, and other pairs of columns.
+    ("", "{d:%F_%H-%M-%S.%f} {f}", START, None),
+    ("", "{d:%F %H.%M.%S.%f},{f}", START, "0"),
+    ("", "{d:%F %T}:{milli} {f}", START, None),
+    ("", '{{"time": "{d:%Y\\/%m\\/%d %T.%f}", "frame": "{f}"}}', START, "time"),
+    ("date,time,frame", "{d:%Y%m%d},{d:%H%M%S.%f},{f}", START, "date + time"),
+    ("date,time,frame", "{d:%F} 00:00:00,{d:%T.%f},{f}", START, "date + time"),
+    ("date,time,frame", "45244,{d:%T.%f},{f}", START, "date + time"),
+    ("date,time,frame", "45244,{days:.12f},{f}", START, "date + time"),
+    ("time,frame", "{days:.12f},{f}", START - MIDNIGHT, "time"),
+    ("time,frame", '"{t:,.2f}",{f}', START, "time"),
+    ("time_ms,frame", '"{ms:,}",{f}', 0, "time_ms"),
+    ("time_ms;frame", "{ms:_};{f}", 0, "time_ms"),
+    ("time,frame", "+{s},{f}", 0, "time"),
+    # Zones that are not in the cell.
+    ("Time (EST),frame", "{z:%F %T.%f},{f}", START, "Time (EST)"),
+    ("date,time UTC-5,frame", "{z:%F},{z:%T.%f},{f}", START, "date + time UTC-5"),
+    ("Time (EST),frame", "{z:%F %T.%f%z},{f}", START, "Time (EST)"),
+    ("", "{z:%F},{z:%T.%f},-05:00,{f}", START, "0 + 1"),
+    # Rivals.
+    ("time,epoch,frame", "{z:%F %T.%f},{t},{f}", START, "epoch"),
+    ("local_time,utc_time,frame", "{z:%F %T.%f},{d:%F %T.%f},{f}", START, "utc_time"),
+    ("time,received,frame", "{s},{t},{f}", START, "received"),
+    ("start_time,rx_time,frame", "1690000000,{t},{f}", START, "rx_time"),
+    ("hour,at,frame", "1699999200,{t},{f}", START, "at"),
+    ("timeAtSensor,timeAtServer,rawMessage", "{w},{t},{f}", START, "timeAtServer"),
+    ("unit,time,frame", "1408232560,{s},{f}", 0, "time"),
+    # Headers.
+    ("offset_ms,frame", "{ms},{f}", 0, "offset_ms"),
+    ("Zeit (ms);Daten", "{ms};{f}", 0, "Zeit (ms)"),
+    ("time_100ns,frame", "{ms}0000,{f}", 0, "time_100ns"),
+    ("time (0.1 us),frame", "{ms}0000,{f}", 0, "time (0.1 us)"),
+    ("# Time (ms)  Frame", "{ms}  {f}", 0, "Time_(ms)"),
+    ('"time","frame"', '"{i}",{t},"{f}"', START, "time"),
+    ("", '{{"time (\\u00b5s)": {ms}000, "frame": "{f}"}}', 0, "time (µs)"),
 ]
 
 
@@ -95,6 +149,9 @@ def test_every_way_to_write_a_time(kernel, heading, form, start, column):
         ("frame,ticks", "{f},{ticks}"),
         ("timestamp,frame", "{ms}0000,{f}"),
         ("timestamp,frame", "{ns},{f}"),
+        ("timestamp,frame", "{ms},{f}"),
+        ("timestamp,frame", "{ticks},{f}"),
+        ("", "{ticks} *{f};"),
     ],
 )
 def test_ticks_give_no_times_until_their_rate_is_known(heading, form):
@@ -116,10 +173,18 @@ def test_ticks_give_no_times_until_their_rate_is_known(heading, form):
         ("n,msg", "{i},{beast}", None, 100),
         ("mlat,frame", "{gps},{f}", "gps", START - MIDNIGHT),
         ("time,frame", "{tod},{f}", 1, START - MIDNIGHT),
+        ("n,sample,frame", "{i},{ticks},{f}", 12e6, 100),
+        ("", "{f},{ticks}", 12e6, 100),
+        ("", "{i},{beast}", 12e6, 100),
+        ("", "{gps} {f}", "gps", START - MIDNIGHT),
+        ("", "{i} @{ticks:012X}{f};", None, 100),
+        ("", "rx1 @{ticks:012X}{f};", None, 100),
+        ("time,frame", ",{beast}", None, 100),
+        ("", 'x,"{adsbee}"', None, 100),
     ],
 )
 def test_a_given_clock(kernel, heading, form, clock, start):
-    frames, times, _ = load(written(form, heading), clock=clock)
+    frames, times, _ = load(written(form, heading), clock=clock, warn=False)
     assert frames == FRAMES and times[1:] == [start + step for step in STEPS[1:]]
 
 
@@ -149,8 +214,70 @@ def test_whole_seconds_and_a_fraction_of_gr_air_modes():
     assert times == [START + step for step in STEPS]
 
 
-def test_a_column_of_identifiers_is_no_time():
-    assert load(written("1408232560,{f}", "sensor_id,frame"))[1] == [None] * 40
+@pytest.mark.parametrize(
+    ("heading", "form"),
+    [
+        *[(f"{name},frame", "1408232560,{f}") for name in ("sensor_id", "sensor")],
+        *[(f"{name},frame", "{s},{f}") for name in ("timeout", "time_delta", "processing_time_ms")],
+        *[("date,frame", date + ",{f}") for date in ("20231114", "2023-11-14")],
+        *[("", form) for form in ("{i} {f}", "{i}:*{f};", "rx1 *{f};", "52.3,4.76,{f}")],
+        ("", "{part},{f}"),
+        ("time,frame", "07{d:%M%S.%f},{f}"),
+    ],
+)
+def test_numbers_that_are_no_times(kernel, heading, form):
+    steps = [0.37 * i for i in range(40)]
+    frames, times, capture = load(written(form, heading, steps), warn=False)
+    assert (frames, times, capture.bad_times.total) == (FRAMES, [None] * 40, 0)
+
+
+@pytest.mark.parametrize(
+    ("heading", "form", "first", "said"),
+    [
+        ("time_s,frame", "{w}000,{f}", START, "milliseconds since 1970, whatever its name says"),
+        ("time_ms,frame", "{t},{f}", START / 1e3, "if it is seconds since 1970"),
+        ("time_ms,frame", '"1,{i:03}",{f}', 0.001, "commas .* are read as decimal marks"),
+        ("time,frame", "{t:.2E},{f}", START, "rounded"),
+        ("", "{d:%Y-%j %T},{f}", None, "column 0 is not read as times: '2023-318 22:13:20'"),
+        ("", "{i} *{f};", None, "numbers before the frames are not read as times"),
+    ],
+)
+def test_a_guess_is_said(heading, form, first, said):
+    with pytest.warns(mc.CaptureWarning, match=said):
+        assert load(written(form, heading))[1][0] == first
+
+
+def test_whole_numbers_that_could_be_milliseconds():
+    steps = [i * i // 8 / 1000 for i in range(40)]
+    with pytest.warns(mc.CaptureWarning, match="read as seconds; if it counts ticks"):
+        load(written("{ms},{f}", "time,frame", steps))
+    assert load(written("{ms},{f}", "time,frame", [i // 3 / 1000 for i in range(40)]))[1][-1] == 13
+
+
+@pytest.mark.parametrize(("blank", "bad"), [("", 0), ("NA", 2), ("0", 2), ("0000.5", 2)])
+@pytest.mark.parametrize("cell", ["{f}", "{beast}"])
+def test_a_row_with_no_time_gets_none_from_another_clock(kernel, blank, bad, cell):
+    rows = written("{t}," + cell).split()
+    for at in 0, 30:
+        rows[at] = blank + rows[at][rows[at].index(",") :]
+    frames, times, capture = load("\n".join(rows), warn=False)
+    assert times == [None if at in (0, 30) else START + step for at, step in enumerate(STEPS)]
+    assert (frames, capture.bad_times.total) == (FRAMES, bad)
+
+
+def test_times_that_start_late_keep_their_unit(kernel):
+    text = "time_ms,frame\n" + written(",{f}") * 3 + written("{ms},{f}")
+    assert load(text)[1] == [None] * 120 + STEPS
+
+
+@pytest.mark.parametrize("start", ["", "[readsb] ", "Nov 14 01:02:03 pi readsb[7]: "])
+@pytest.mark.parametrize("record", ["*{f};", "@{ticks:012X}{f};"])
+def test_a_console_through_a_logger(kernel, start, record):
+    lines = record, "CRC: 000000", "utcTime: {d:%T} epoch: {t}", " ME: 58C382D690C8AC"
+    text = written("\n".join(start + line for line in lines))
+    frames, times, capture = load(text[: text.rindex("utcTime")])
+    assert (frames, capture.format) == (FRAMES, "console")
+    assert times == [START + step for step in STEPS[:-1]] + [None]
 
 
 def test_every_case_that_users_sent(kernel, captures):

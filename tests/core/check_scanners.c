@@ -4,6 +4,7 @@
 #include "check.h"
 
 enum { HEADER = 3, LATE_TIMES = 1, EVERY_ROW = 2, TWO_PARTS = 4, GPS = 8, OWN_RATE = 16 };
+enum { RARE_TIMES = 0x40 }; /* in the layout's byte */
 
 static scanner scanner_for(uint8_t layout, uint8_t options)
 {
@@ -22,6 +23,12 @@ static scanner scanner_for(uint8_t layout, uint8_t options)
     s.times.gps = options & GPS && options & LATE_TIMES;
     s.times.order = (enum date_order)((options >> 6) % 3);
     s.times.part_rate = options >> 5 & 1;
+    if (layout & RARE_TIMES) {
+        s.untimed = options & LATE_TIMES;
+        s.time_overhang = s.columns[ROLE_TIME] < 0 || options & TWO_PARTS ? 0 : 2;
+        s.times.group = options & LATE_TIMES ? (uint8_t)", "[options >> 7] : 0;
+        s.times.zone = 3600, s.times.least = 20;
+    }
     if (options & TWO_PARTS)
         s.columns[ROLE_TIME_PART] = 2, s.keys[ROLE_TIME_PART] = (text){keys + 6, keys + 7};
     if (s.every_row)
@@ -180,6 +187,8 @@ void exercise_scanners(size_t count)
         {5, "{\"t\":17.5,\"frame\":\"%s\",\"b\":4}\n"}, {2, "*%s;"}, {0x24, "%s\n"},
         {2, "#MDS*%s;(1,-80,3,000000011E1A3000)\n"}, {3, "*%s;\nutc epoch: 17.5\n"},
         {2, "[Tue Nov 14 22:13:20 CET 2023] *%s;\n"}, {4, "14/11/2023,%s,1:13:20 PM\n"},
+        {0x44, "1 714 114 801,%s\n"}, {0x42, "1714114801.5!ADS-B*%s;\n"},
+        {4, "2024-04-26 00-00-00,\"#MDS*%s;(1)\",1:02:03:250\n"},
         {0x24, "1a32000047b452c050%s\n"}};
     const size_t lines = smaller(count, INPUT_BYTES / 80);
     check_scanners(input, random_beast(count));

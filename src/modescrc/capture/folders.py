@@ -8,8 +8,9 @@ import numpy as np
 
 from .batches import CaptureBatch
 from .errors import CaptureError
-from .notes import Reading, Skipped
+from .notes import Skipped
 from .parts import Part
+from .readings import Reading
 from .sources import files_in
 
 _MOST_SENTENCES = 10

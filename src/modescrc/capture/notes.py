@@ -1,4 +1,4 @@
-"""What a capture says about itself: how it was read, and what it held besides frames."""
+"""What a capture held besides frames, counted and put in words."""
 
 from typing import NamedTuple
 
@@ -31,21 +31,6 @@ class Skipped(NamedTuple):
 
     total: int
     places: list[str]
-
-
-class Reading(NamedTuple):
-    """The columns and the clock that were chosen.
-
-    `clock` is "epoch" or "arrival" (seconds since 1970), "gps" or "time_of_day" (since
-    midnight), "counter", "samples" or "seconds" (since any moment), or None. `times` says the
-    same in words, and `guesses` are sentences on whatever could have been read otherwise.
-    """
-
-    frame_column: str | None = None
-    time_column: str | None = None
-    clock: str | None = None
-    times: str = "none"
-    guesses: tuple[str, ...] = ()
 
 
 def in_words(kind: str, count: int) -> str:

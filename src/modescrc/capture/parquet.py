@@ -13,13 +13,12 @@ from .._backend.interface import Array
 from .._backend.interface.scanning import FrameScanner, Layout, Syntax, TextColumn, TimeFormat
 from ..results import require
 from .batches import CaptureBatch, batch_of
-from .columns import Column, choose
+from .detection.columns import choose
+from .detection.findings import Chosen, Column, Detected
+from .detection.text_sample import LINES_JUDGED, WRAPPING
 from .errors import CaptureError
-from .findings import Chosen, Detected
 from .hints import Hints
 from .streams import Stream
-from .text_detection import layout_of
-from .text_sample import LINES_JUDGED, WRAPPING
 
 _BATCH_ROWS, _ROWS_SEARCHED = 1 << 15, 1 << 11
 _PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
@@ -68,6 +67,8 @@ def _number_seconds(values: Any, format: TimeFormat) -> Array:
     numbers = values.to_numpy(zero_copy_only=False).astype(np.float64)
     if format.rate:
         return np.asarray(format.origin + numbers / format.rate)
+    if np.fmax.reduce(numbers, initial=0) < 1e11:
+        return np.asarray(numbers)
     per_second = np.take([1, 1e3, 1e6, 1e9], np.searchsorted([1e11, 1e14, 1e17], numbers, "right"))
     return np.asarray(numbers / per_second)
 
@@ -138,7 +139,7 @@ class ParquetReader:
         if not file.metadata.num_rows:
             return
         chosen = self._choose(file)
-        layout = layout_of(Layout(Syntax.TABLE), chosen)
+        layout = chosen.layout(Layout(Syntax.TABLE))
         scanner = start(Detected("parquet", layout, chosen.times, chosen))
         wanted = {chosen.frames, *chosen.times.columns, *chosen.cells} - {None}
         for columns in self._columns(file, wanted, _BATCH_ROWS):
@@ -193,12 +194,17 @@ class ParquetReader:
         if len(chosen.times.columns) != 1:
             return None
         values, types = columns[chosen.times.columns[0]], self._arrow.types
+        format, is_plain = chosen.times.format, types.is_integer(values.type)
         if _typed_unit(values.type):
-            return _typed_seconds(values)
-        is_count = not chosen.times.format.gps and chosen.times.words != "dates and times"
-        if is_count and (types.is_integer(values.type) or types.is_floating(values.type)):
-            return _number_seconds(values, chosen.times.format)
-        return None
+            seconds = _typed_seconds(values)
+        elif chosen.times.is_count and (is_plain or types.is_floating(values.type)):
+            seconds = _number_seconds(values, format)
+        else:
+            return None
+        # The scanner counts the bad ones.
+        return (
+            None if format.gps or ((seconds < format.least) | np.isinf(seconds)).any() else seconds
+        )
 
     def _convert(
         self, scanner: FrameScanner, chosen: Chosen, columns: dict[int, Any]
@@ -216,7 +222,7 @@ class ParquetReader:
         assert rows is not None
         if seconds is not None:
             seconds = seconds if len(seconds) == len(rows.place) else seconds[rows.place - first]
-            np.copyto(scanned.time, seconds, where=np.isfinite(seconds))
+            scanned.time[:] = seconds
         for at, is_number in zip(chosen.cells, rows.is_number, strict=True):
             if at is not None and is_number is not None:
                 is_number[:] = _is_number(columns[at].type)

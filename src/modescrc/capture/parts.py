@@ -5,31 +5,16 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from .._backend import backend
-from .._backend.interface.scanning import (
-    BEAST_RATE,
-    FrameScanner,
-    Layout,
-    Note,
-    Scanner,
-    Syntax,
-    TimeOrigin,
-)
+from .._backend.interface.scanning import FrameScanner, Layout, Note, Scanner, Syntax
 from ..receiver import Receiver
 from .batches import CaptureBatch, batch_of
-from .detection import detect
-from .errors import (
-    LONGEST_LINE,
-    CaptureError,
-    is_hopeless,
-    long_line,
-    looks_like,
-    samples_advice,
-    unreadable,
-)
-from .findings import Detected, hertz
+from .detection.findings import Detected
+from .detection.look_alikes import looks_like
+from .detection.opening import Opening
+from .errors import LONGEST_LINE, CaptureError, long_line
 from .hints import Hints
-from .notes import Reading, Skipped, added, in_words
-from .opening import Opening
+from .notes import Skipped, added, in_words
+from .readings import Reading, reading_of
 from .sources import Origin
 from .stamps import StampJudge
 from .streams import Stream, as_utf8, decompressed
@@ -38,8 +23,6 @@ if TYPE_CHECKING:
     from .parquet import ParquetReader
 
 STEP = 1 << 19  # bytes scanned at a time
-_FIRST_SAMPLE, _LAST_SAMPLE = 1 << 15, 2 * LONGEST_LINE + 2
-_LONGEST_RECORD = 64
 
 
 class Part:
@@ -49,10 +32,11 @@ class Part:
         self.origin, self._hints = origin, hints
         self.detected: Detected | None = None
         self.frames = 0
+        self.follows_gps = False
         self._scanner: FrameScanner | None = None
         self._judge: StampJudge | None = None
         self._parquet: ParquetReader | None = None
-        self._sample = b""  # while it has shown no frames
+        self._opening: Opening | None = None
         self._own_notes: dict[str, Skipped] = {}
 
     @property
@@ -80,41 +64,12 @@ class Part:
             return None
         if notes := self.notes():
             return "only " + " and ".join(in_words(kind, n.total) for kind, n in notes.items())
-        return looks_like(self._sample) if self._sample else None
+        return looks_like(self._opening.sample) if self._opening and self._opening.sample else None
 
     def reading(self) -> Reading:
         if self.detected is None:
             return Reading()
-        times, columns = self.detected.times, self.detected.columns
-        clock, words = self._clock(self.detected)
-        guesses = [times.guess] if times.guess and clock != "arrival" else []
-        if self._judge and self._judge.suspects_gps:
-            guesses += [
-                "the stamps are read as a 12 MHz counter; if they are GPS, give --clock gps"
-            ]
-        if columns is None:
-            return Reading(None, None, clock, words, (*guesses,))
-        labels = [columns.labels[at] for at in times.columns if clock != "arrival"]
-        frames = columns.labels[columns.frames]
-        return Reading(frames, " + ".join(labels) or None, clock, words, (*guesses,))
-
-    def _clock(self, detected: Detected) -> tuple[str | None, str]:
-        origins = self._scanner.origins if self._scanner else 0
-        if self._hints.clock == "arrival":
-            return "arrival", "the time of arrival"
-        if detected.times.clock:
-            return detected.times.clock, detected.times.words
-        if origins & TimeOrigin.TEXT:
-            return "seconds", "the times beside the frames"
-        wall = ", and readsb's wall clock" if origins & TimeOrigin.WALL_CLOCK else ""
-        if origins & TimeOrigin.GPS or (self._judge and self._judge.found_gps):
-            is_said = self._hints.clock == "gps" or (self._scanner and self._scanner.first_status)
-            return "gps", f"GPS stamps{'' if is_said else ', told by their pattern'}{wall}"
-        if origins & TimeOrigin.COUNTER:
-            return "counter", f"a {hertz(self._hints.tick_rate or BEAST_RATE)} counter{wall}"
-        if origins & TimeOrigin.OWN_RATE:
-            return "counter", "the receiver's own counter"
-        return ("epoch", "readsb's wall clock") if wall else (None, "none")
+        return reading_of(self.detected, self._hints, self._scanner, self._judge)
 
     def batches(self, receiver: Receiver | None = None) -> Iterator[CaptureBatch]:
         """The receiver is for frames that cannot be found without one."""
@@ -135,9 +90,9 @@ class Part:
                 elif batch is not None:
                     yield batch
         except CaptureError:
-            yield from self._judge.release() if self._judge else ()
+            yield from self._judge.finish(self.follows_gps) if self._judge else ()
             raise
-        yield from self._judge.release() if self._judge else ()
+        yield from self._judge.finish(self.follows_gps) if self._judge else ()
 
     def _start(self, detected: Detected) -> FrameScanner:
         hints = self._hints
@@ -176,8 +131,10 @@ class Part:
 
     def _open(self, stream: Stream) -> Iterator[CaptureBatch]:
         """Chooses the scanner, if there is anything to read, and gives it what was set aside."""
-        opening = Opening(stream)
-        if (detected := self._detect(stream, opening)) is None:
+        self._opening = opening = Opening(stream, self.origin)
+        if (detected := opening.detect(self._hints)) is None:
+            if opening.sample:
+                self._own_notes = added(self._own_notes, {"cut_record": Skipped(1, ["the start"])})
             return
         if self._hints.wanted is not None and detected.columns is None:
             raise CaptureError(
@@ -191,31 +148,6 @@ class Part:
             yield batch_of(scanner.scan(text, True)[1], scanner.rows)
             is_binary = layout.syntax == Syntax.BEAST
             scanner.position += gap_bytes if is_binary else gap_lines[layout.newline]
-
-    def _detect(self, stream: Stream, opening: Opening) -> Detected | None:
-        """None if there is nothing to read yet."""
-        hints, size, least = self._hints, _FIRST_SAMPLE, 1
-        while sample := opening.peek(size, least):
-            self._sample, is_all = sample, stream.ended and len(opening.ahead) < size
-            if not is_all and len(sample) < _LAST_SAMPLE and opening.drop_gap():
-                least = 1
-                continue
-            if detected := detect(sample, is_all, hints):
-                return detected
-            hopeless = hints.format is None and (
-                is_hopeless(sample) or bool(samples_advice(sample))
-            )
-            comes_again = self.origin.reconnects and not stream.interrupted
-            if is_all and comes_again and len(sample) < _LONGEST_RECORD:
-                # The feed dropped inside its first record.
-                self._own_notes = added(self._own_notes, {"cut_record": Skipped(1, ["the start"])})
-                return None
-            if hopeless or is_all or len(sample) >= _LAST_SAMPLE:
-                stream.raise_failure()
-                raise unreadable(sample, self.origin.name)
-            is_full = len(opening.ahead) == size
-            size, least = min(8 * size, _LAST_SAMPLE) if is_full else size, len(opening.ahead) + 1
-        return None
 
     def _scan(self, stream: Stream, scanner: Scanner) -> Iterator[CaptureBatch | None]:
         buffer, held = memoryview(bytearray(LONGEST_LINE + 1)), 0

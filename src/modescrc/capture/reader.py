@@ -10,10 +10,11 @@ from ..receiver import Receiver
 from .batches import CaptureBatch, RowBatch, restore_parity
 from .errors import CaptureError, CaptureWarning
 from .hints import Choice, Clock, Hints, Wanted, checked
-from .notes import NO_FAULTS, Reading, Skipped, added
+from .notes import NO_FAULTS, Skipped, added
 
 if TYPE_CHECKING:  # `import modescrc` does without these
     from .parts import Part
+    from .readings import Reading
     from .sources import Origin, Source
 
 __all__ = ["Capture", "CaptureBatch", "RowBatch", "Skipped", "Table", "read", "read_table"]
@@ -38,6 +39,7 @@ class Capture:
 
         self._hints, self._warn = hints, warn
         self._folder: Folder | None = None
+        self._follows_gps = False  # the source before it had GPS stamps
         self._receiver: Receiver | None = None  # judges what is found in samples
         if isinstance(source, str | os.PathLike) and source != "-" and os.path.isdir(source):
             self._folder = Folder(source)
@@ -121,7 +123,7 @@ class Capture:
         return {kind: n.total for kind, n in self._notes().items() if kind in NO_FAULTS}
 
     @property
-    def reading(self) -> Reading:
+    def reading(self) -> "Reading":
         """The columns and the clock that were chosen, from the first batch on."""
         part = self._now[0]
         return self._folder.reading(part) if self._folder else part.reading()
@@ -137,6 +139,7 @@ class Capture:
     def _run(self) -> Generator[CaptureBatch, None, None]:
         yield from self._read_part()
         while self._folder and not self._stopped and (path := self._folder.next_file(self._now[0])):
+            self._follows_gps = self.reading.clock == "gps"
             self._now = _opened(path, self._hints, False), self._notes()
             yield from self._read_part()
         if self._warn and not self._closed:
@@ -144,6 +147,7 @@ class Capture:
 
     def _read_part(self) -> Iterator[CaptureBatch]:
         part = self._now[0]
+        part.follows_gps = self._follows_gps
         try:
             for batch in part.batches(self._receiver):
                 self._name_format(part)

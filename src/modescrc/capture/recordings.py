@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from .._backend.interface.scanning import Layout, Note, Syntax
 from ..receiver import Receiver
 from .batches import CaptureBatch, batch_of
-from .findings import Detected
+from .detection.findings import Detected
 from .hints import Hints
-from .notes import Reading, Skipped
+from .notes import Skipped
 from .parts import STEP, Part
+from .readings import Reading
 from .samples import SampleScanner
 from .sources import Origin
 from .streams import decompressed

@@ -13,7 +13,7 @@ _WRAP = 1 << 30  # a GPS stamp's low bits count nanoseconds, and so never reach 
 _NEVER_GPS = _WRAP - 10**9
 _SURE, _SUSPECT = 1e-3, 0.05  # chances that a counter would look so
 _DAMAGED_SHARE = 0.005  # of stamps that may be no GPS times; a counter has 7%
-_MOST_JUDGED, _MOST_EDGES = 1 << 18, 1 << 12
+_MOST_JUDGED, _MOST_KEPT, _MOST_CHANCES = 1 << 18, 1 << 12, 100
 _LIVE_HOLD, _LIVE_LAG = 0.5, 5  # seconds
 
 
@@ -21,16 +21,25 @@ def _is_sound(stamps: Array) -> Array:
     return np.asarray((stamps < 86401 << 30) & (stamps & (_WRAP - 1) < 10**9))
 
 
-def chance_of_a_counter(stamps: Array) -> float:
+def _chances_to_hit(stamps: Array) -> int:
+    """How many of the sorted stamps lie too far apart to share their luck."""
+    count, at = 0, 0
+    while at < len(stamps) and count < _MOST_CHANCES:
+        count, at = count + 1, int(np.searchsorted(stamps, stamps[at] + _NEVER_GPS))
+    return count
+
+
+def _chance_of_a_counter(stamps: Array) -> float:
     """The chance that a counter, with these steps, would miss all the values that GPS skips.
 
-    Each wrap of the low bits falls in some hole between two stamps. A counter could wrap
-    anywhere in that hole, and only some of those places leave the skipped values inside it.
+    In dense traffic the wraps of the low bits tell most. Each falls in some hole between two
+    stamps. A counter could wrap anywhere in that hole, and only some of those places leave the
+    skipped values inside it. In sparse traffic each stamp is a new throw.
     """
-    stamps = np.sort(stamps)
     wraps = np.flatnonzero(np.diff(stamps >> 30))
     holes = np.minimum(stamps[wraps + 1] - stamps[wraps], _WRAP)
-    return float(np.prod(1 - _NEVER_GPS / holes))
+    by_wraps = float(np.prod(1 - _NEVER_GPS / holes))
+    return min(by_wraps, (1 - _NEVER_GPS / _WRAP) ** _chances_to_hit(stamps))
 
 
 def _is_counted(batch: CaptureBatch) -> Array:
@@ -48,12 +57,12 @@ class StampJudge:
 
     def __init__(self, scanner: FrameScanner, live: bool) -> None:
         self._scanner, self._live = scanner, live
-        self._edges = np.empty(0, np.int64)  # the first and last stamps of each second
+        self._kept = np.empty(0, np.int64)  # the first and last stamps of each 60th of a second
         self._frames = self._stamps = self._unsound = 0
         self._deadline = math.inf
         self._is_settled = False
         self.held: list[CaptureBatch] = []
-        self.found_gps = self.suspects_gps = False
+        self.found_gps = self.suspects_gps = self.assumed_gps = False
         self.damaged = 0  # stamps that are no times, among those that were read again as GPS
 
     @property
@@ -81,27 +90,42 @@ class StampJudge:
         held, self.held = self.held, []
         return held
 
+    def finish(self, follows_gps: bool) -> list[CaptureBatch]:
+        """Stamps too few to tell are taken to be of the same kind as those of the file before."""
+        if follows_gps and self.held and not self._is_settled:
+            self._retime(self.held[-1], len(self.held[-1]))
+            self.suspects_gps, self.assumed_gps = False, True
+        return self.release()
+
     def _see(self, stamps: Array) -> None:
         is_sound = _is_sound(stamps)
         self._stamps += len(stamps)
         self._unsound += len(stamps) - int(np.count_nonzero(is_sound))
-        stamps = np.concatenate([self._edges, stamps[is_sound]])
-        seconds, is_edge = stamps >> 30, np.ones(len(stamps), np.bool_)
-        is_edge[1:-1] = (seconds[1:-1] != seconds[:-2]) | (seconds[1:-1] != seconds[2:])
-        self._edges = stamps[is_edge][-_MOST_EDGES:]
+        if self._is_counter:
+            return
+        stamps = np.concatenate([self._kept, stamps[is_sound]])
+        slots, is_edge = stamps >> 24, np.ones(len(stamps), np.bool_)
+        is_edge[1:-1] = (slots[1:-1] != slots[:-2]) | (slots[1:-1] != slots[2:])
+        self._kept = stamps[is_edge][-_MOST_KEPT:]
+
+    @property
+    def _is_counter(self) -> bool:
+        return self._unsound > _DAMAGED_SHARE * self._stamps
 
     def _verdict(self, stated: bool | None) -> bool | None:
         self.suspects_gps = False
-        if self._unsound > _DAMAGED_SHARE * self._stamps:
+        if self._is_counter:
             return False
         if stated is not None or not self._stamps:
             return stated
         # A live GPS stamp is the time of day, which a counter is only by chance.
-        lag = (time.time() - int(self._edges[-1] >> 30) + 43200) % 86400 - 43200
-        chance = chance_of_a_counter(self._edges)
+        lag = (time.time() - int(self._kept[-1] >> 30) + 43200) % 86400 - 43200
+        chance = _chance_of_a_counter(stamps := np.sort(self._kept))
         if chance < _SURE or (self._live and abs(lag) < _LIVE_LAG):
             return True
-        self.suspects_gps = chance < _SUSPECT
+        # As a counter's, most of these frames would be over 6 s apart.
+        is_sparse = self._stamps > 3 and 2 * _chances_to_hit(stamps) > self._stamps
+        self.suspects_gps = chance < _SUSPECT or is_sparse
         return None
 
     def _retime(self, last: CaptureBatch, unstated: int) -> None:

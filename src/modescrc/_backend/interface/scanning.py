@@ -61,6 +61,9 @@ class TimeFormat(NamedTuple):
     part_rate: float = 0  # of a second part; with none, the parts are a date and a time of day
     order: DateOrder = DateOrder.EITHER
     gps: bool = False  # a number is a GPS stamp
+    least: float = 0  # a number that gives less is a blank, or was cut
+    zone: float = 0  # seconds east of UTC, for dates that do not say
+    group: bytes = b""  # what parts a number's thousands; a space stands for any blank
 
 
 class Layout(NamedTuple):
@@ -76,7 +79,9 @@ class Layout(NamedTuple):
     time_key: bytes = b""
     part_column: int = -1  # the time's second part
     part_key: bytes = b""
+    time_overhang: int = 0  # columns after its own that the time runs on into
     times: TimeFormat = TimeFormat()
+    untimed: bool = False  # what stands before a line's frame is no time
     late_times: bool = False  # a frame's time comes some lines below it, after "epoch:"
     counter_rate: float = 0  # in place of each format's own
     gps: bool = False  # stamps are GPS times, whatever status records say

@@ -40,18 +40,21 @@ cdef extern from "ingest/capture/scan.h" nogil:
         const int64_t *offsets
 
     ctypedef struct time_format:
-        double rate, origin, part_rate
+        double rate, origin, part_rate, least, zone
         date_order order
         bint gps
+        uint8_t group
 
     ctypedef struct c_scanner "scanner":
         syntax syntax
         uint8_t newline, delimiter
         int *columns
         text *keys
+        int time_overhang
         time_format times
         double counter_rate
-        bint every_row, late_times, gps_times, clock_is_given, has_status, first_status_is_gps
+        bint every_row, untimed, late_times, gps_times, clock_is_given
+        bint has_status, first_status_is_gps
         uint64_t heading_lines, position
         uint64_t *notes
         uint64_t **places
@@ -80,7 +83,10 @@ cdef inline text text_of(bytes value):
 
 
 cdef time_format format_of(times):
-    return time_format(times.rate, times.origin, times.part_rate, times.order, times.gps)
+    return time_format(
+        times.rate, times.origin, times.part_rate, times.least, times.zone, times.order, times.gps,
+        ord(times.group or b"\0"),
+    )
 
 
 cdef list first_of(size_t count, arrays):
@@ -104,6 +110,8 @@ cdef class Scanner:
         self.state.heading_lines = layout.heading_lines
         self.state.every_row = layout.every_row
         self.state.times = format_of(layout.times)
+        self.state.time_overhang = layout.time_overhang if layout.time_column >= 0 else 0
+        self.state.untimed = layout.untimed
         self.state.late_times = layout.late_times
         self.state.counter_rate = layout.counter_rate
         self.state.gps_times = layout.gps

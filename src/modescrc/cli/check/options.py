@@ -4,7 +4,7 @@ import argparse
 import math
 import os
 
-from ...capture.detection import FORMATS
+from ...capture.hints import FORMATS
 from ...capture.sources import is_feed
 from ...capture.writers import WRITERS
 from ..paths import check_sources, refuse_overwriting

@@ -5,12 +5,12 @@ import re
 
 from ...interface.scanning import Note, Scanned, Syntax
 from .base import Frame
-from .text import AIRSPY, BLANK, SEPARATORS, WRAPPING, TextScanner
-from .times import parse_date, parse_time
+from .text import AIRSPY, SEPARATORS, TAG, WRAPPING, TextScanner
+from .times import BLANK, parse_date, parse_time
 
 _SEPARATOR, _NOT_BLANK = b"[%s]" % re.escape(SEPARATORS), b"[^%s]" % re.escape(BLANK)
 _MARKER = re.compile(rb"[*@%<]")
-_COMMENT = re.compile(rb"#(?![A-Z_/]{3,}\*)")  # but not a tag of ADSBee's, such as #MDS*
+_COMMENT = re.compile(rb"(?!%s)#" % TAG)
 # A record that has lost its semicolon, or one that has it; either with another after it.
 _FIRST_OF_SEVERAL = re.compile(
     rb"(?!:)[^*@%%<]*\*[0-9a-f]+(?=\*)"
@@ -55,6 +55,8 @@ class LineScanner(TextScanner):
         self._inside_line = True
         if isinstance(outcome, Note):
             self._note(outcome, self.position)
+        elif self._layout.late_times:
+            self._found.append(outcome._replace(time=math.nan))
         else:
             self._found.append(outcome)
         if outcome is not Note.TEXT:
@@ -80,6 +82,8 @@ class LineScanner(TextScanner):
         time = self._prefix_time(text)
         if math.isnan(time) and (bracketed := re.match(rb"\[[^]]*]", text)):
             return parse_time(bracketed[0], self._layout.times)
+        if math.isnan(time) and (epoch := re.match(rb"\d{10,}(?:\.\d*)?", text)):
+            return parse_time(epoch[0], self._layout.times)
         for _ in range(4):  # words that a logger put after its time
             text = re.sub(rb"%s+\Z" % _NOT_BLANK, b"", text).rstrip(BLANK)
             if math.isnan(time) and len(text.partition(b":")[2]) >= 2:
@@ -90,15 +94,20 @@ class LineScanner(TextScanner):
         before = before.strip(SEPARATORS + b"@")
         if _MARKER.search(before):
             return Note.NO_FRAME
-        if before.startswith(b"#UAT"):
+        if before.startswith(b"#UAT") or before.endswith(b"#UAT"):
             return Note.UAT
         may_have_time = not self._inside_line or not math.isnan(self._line_time)
         if has_time := may_have_time and bool(re.search(rb"\d", before)):
             self._line_time = self._time_before_marker(before)
         outcome = self._avr(text, has_time)
-        if isinstance(outcome, Frame) and (has_time or not math.isnan(self._line_time)):
-            return self._timed(outcome, self._line_time)
+        if has_time or not math.isnan(self._line_time):
+            return self._after_time(outcome, self._line_time)
         return outcome
+
+    def _after_time(self, outcome: Frame | Note, time: float) -> Frame | Note:
+        if isinstance(outcome, Note) or self._layout.untimed:
+            return outcome
+        return self._timed(outcome, time)
 
     def _unmarked(self, line: bytes) -> Frame | Note:
         word = re.split(_SEPARATOR, line)[-1]
@@ -110,4 +119,4 @@ class LineScanner(TextScanner):
         if math.isnan(time) if before else is_date and self._layout.syntax != Syntax.BARE:
             return Note.NO_FRAME
         outcome = self._cell(word)
-        return self._timed(outcome, time) if before and isinstance(outcome, Frame) else outcome
+        return self._after_time(outcome, time) if before else outcome

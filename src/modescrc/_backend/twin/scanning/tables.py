@@ -9,18 +9,19 @@ import numpy as np
 
 from ...interface.scanning import CELL_BYTES, Layout, Note, Rows, Scanned, Syntax, TextColumn
 from .base import Frame
-from .text import BLANK, SEPARATORS, WRAPPING, TextScanner
-from .times import parse_time
+from .text import SEPARATORS, WRAPPING, TextScanner
+from .times import BLANK, parse_time
 
 _JSON_TOKEN = re.compile(rb'"((?:\\.|[^"])*+)"?|[][{}:]', re.S)
 _JSON_VALUE = re.compile(rb'(?:"(?:\\.|[^"])*+)?[^,}]*', re.S)
 
 
-def _split(line: bytes, delimiter: bytes) -> list[bytes]:
-    """Quotes count only at the start of a field."""
+def _spans(line: bytes, delimiter: bytes) -> list[tuple[int, int]]:
+    """Of each field. Quotes count only at the start of one."""
     stop = rb"\x00-\x20" if delimiter == b" " else re.escape(delimiter)
     lead = stop if delimiter == b" " else re.escape(BLANK.replace(delimiter, b""))
-    return re.findall(rb'[%s]*+((?:"[^"]*"?)*+[^%s]*)(?:[%s]|\Z)' % (lead, stop, stop), line)
+    field = rb'(?!\Z)[%s]*+((?:"[^"]*"?)*+[^%s]*)(?:[%s]|\Z)' % (lead, stop, stop)
+    return [match.span(1) for match in re.finditer(field, line)]
 
 
 def _json_fields(line: bytes) -> dict[bytes | None, bytes]:
@@ -71,9 +72,14 @@ class TableScanner(TextScanner):
             keys = layout.time_key, layout.part_key, *layout.cell_keys
             others = (fields.get(key, b"") if key else b"" for key in keys)
             return [fields.get(layout.frame_key, b""), *others]
-        cells = dict(enumerate(_split(line, layout.delimiter)))
+        spans = _spans(line, layout.delimiter)
+        cells = {at: line[start:stop] for at, (start, stop) in enumerate(spans)}
         columns = layout.frame_column, layout.time_column, layout.part_column, *layout.cell_columns
-        return [cells.get(column, b"") for column in columns]
+        found = [cells.get(column, b"") for column in columns]
+        if layout.time_column in cells:
+            time = spans[layout.time_column :][: 1 + layout.time_overhang]
+            found[1] = line[time[0][0] : time[-1][1]]
+        return found
 
     def _take(self, fields: list[bytes], is_comment: bool) -> None:
         layout = self._layout
@@ -90,6 +96,8 @@ class TableScanner(TextScanner):
             outcome = Frame(b"", time if first else math.nan)
         elif first or second:
             outcome = self._timed(outcome, time)
+        elif layout.time_column >= 0 or layout.time_key:
+            outcome = outcome._replace(time=math.nan)
         self._found.append(outcome)
         self._rows.append((self.position, fault, fields[3:]))
 

@@ -5,10 +5,11 @@ import re
 
 from ...interface.scanning import ADSBEE_RATE, Layout, Note, TimeOrigin
 from .base import BaseScanner, Frame, is_cut_off
+from .times import BLANK
 
-BLANK = bytes([*range(0x21), *range(0x7F, 0x100)])
 WRAPPING = BLANK + b"\"'="
 SEPARATORS = WRAPPING + b",;|"
+TAG = rb"#[A-Z_/]{3,}(?=\*)"  # ADSBee's, such as #MDS*
 AIRSPY = rb";([0-9a-f]{8});([0-9a-f]{2});([0-9a-f]{2})[0-9a-f]{2}(?![0-9a-f])"
 
 _ADSBEE = rb";\([^)]*,([0-9a-f]{16})\)"
@@ -43,8 +44,8 @@ class TextScanner(BaseScanner):
     def _timed(self, frame: Frame, time: float) -> Frame:
         if math.isnan(time):
             self._note(Note.BAD_TIME, self.position)
-            return frame
-        self.origins |= TimeOrigin.TEXT
+        else:
+            self.origins |= TimeOrigin.TEXT
         return frame._replace(time=time)
 
     def _trailer(self, text: bytes) -> tuple[float, int]:
@@ -89,6 +90,8 @@ class TextScanner(BaseScanner):
         return self._stamped(body[7:], int.from_bytes(body[:6]), body[6], self.position)
 
     def _cell(self, text: bytes) -> Frame | Note:
+        if tag := re.match(TAG, text):
+            return Note.UAT if text.startswith(b"#UAT") else self._avr(text[tag.end() :], False)
         if text.startswith((b"*", b":", b"@", b"%", b"<")):
             return self._avr(text, False)
         text = re.sub(rb"^0[xX]", b"", text)

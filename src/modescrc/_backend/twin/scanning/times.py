@@ -6,19 +6,26 @@ from datetime import UTC, datetime
 
 from ...interface.scanning import DateOrder, TimeFormat
 
+BLANK = bytes([*range(0x21), *range(0x7F, 0x100)])
+
+_LONGEST = 96
 _OFFSET = rb"[+-](?:[01]\d|2[0-3])(?::?[0-5]\d)?"
-_ZONE = rb" ?(?:UTC)?(?:[Zz]|(?P<offset>%s))?" % _OFFSET
-_SECONDS = rb"(?P<second>[0-5]\d|60)(?P<fraction>[.,]\d+)?"
+_NO_LEVEL = rb"(?<! -..)"  # "07:00:01 -12" ends in a signal level, and not in a zone
+_ZONE = rb" ?(?:UTC)?(?:[Zz]|(?P<offset>%s))?%s" % (_OFFSET, _NO_LEVEL)
+_SECONDS = rb"(?P<second>[0-5]\d|60)(?P<fraction>[.,]\d+|:\d{3})?"
+_DAY = rb"(\d{4})[-/](\d\d)[-/](\d\d)[-Tt _]"
 _DATES = (
-    re.compile(rb"(\d{4})[-/](\d\d)[-/](\d\d)[-Tt _](\d\d):(\d\d)(?::%s)?%s" % (_SECONDS, _ZONE)),
+    re.compile(rb"%s(\d\d):(\d\d)(?::%s)?%s" % (_DAY, _SECONDS, _ZONE)),
+    re.compile(rb"%s(\d\d)-(\d\d)-%s%s" % (_DAY, _SECONDS, _ZONE)),
+    re.compile(rb"%s(\d\d)\.(\d\d)\.%s%s" % (_DAY, _SECONDS, _ZONE)),
     re.compile(rb"(\d{4})(\d\d)(\d\d)[-Tt _]?(\d\d)(\d\d)%s%s" % (_SECONDS, _ZONE)),
 )
 _NUMBER = re.compile(rb"\d{1,19}(?:[.,]\d+)?(?:[Ee][+-]?(?:0?\d|1[0-8]))?")
 _SPELLED = re.compile(
     rb"(?>(?P<date>.*?)(?<!\d)(?P<hour>\d\d?):)(?P<minute>[0-5]\d)(?::%s)?"
     rb"(?: ?(?P<half>[ap]m)(?![a-z]))?+(?: ?(?P<zone>[a-z]++))?"
-    rb"(?: ?(?P<offset>%s)(?: ?[a-z]++)?(?: \(.*\)\Z)?)?(?: (?P<year>\d{4}))?"
-    % (_SECONDS, _OFFSET),
+    rb"(?: ?(?P<offset>%s)(?: ?[a-z]++)?(?: \(.*\)\Z)?)?(?: (?P<year>\d{4}))?%s"
+    % (_SECONDS, _OFFSET, _NO_LEVEL),
     re.S,
 )
 _MONTHS = b"january february march april may june july august september october november december"
@@ -48,7 +55,7 @@ def gps_seconds(stamp: int) -> float:
 
 
 def _number(text: bytes | None) -> float:
-    return float((text or b"0").replace(b",", b"."))
+    return float((text or b"0").replace(b",", b".").replace(b":", b"."))
 
 
 def _east(offset: bytes | None) -> int:
@@ -66,7 +73,7 @@ def _moment(year: int, month: int, day: int, hour: int = 0, minute: int = 0) -> 
 
 def parse_date(text: bytes) -> float:
     text = re.sub(rb"\A(\d{8}[-Tt _]?\d{6})(\d{3})\Z", rb"\1.\2", text)  # milliseconds
-    if not (match := _DATES[0].fullmatch(text) or _DATES[1].fullmatch(text)):
+    if not (match := next(filter(None, (form.fullmatch(text) for form in _DATES)), None)):
         return math.nan
     start = _moment(*map(int, match.groups()[:5]))
     return start + _number(match["second"]) - _east(match["offset"]) + _number(match["fraction"])
@@ -81,7 +88,7 @@ def _position(word: bytes, names: bytes) -> int:
 def _date_fields(text: bytes) -> tuple[str, list[int], bytes]:
     """A letter for the kind of each field, their values, and the character after the first."""
     shape, values, sign = "", [], b""
-    for token in re.finditer(rb"\d+|[a-z]+|[^-,./_: ]", text):
+    for token in re.finditer(rb"\d+|[a-z]+|[^-,./_: \\]", text):
         word = token[0]
         if word in (b"t", b"at", b"st", b"nd", b"rd", b"th") or _position(word, _WEEKDAYS):
             continue
@@ -139,10 +146,20 @@ def _spelled(text: bytes, order: DateOrder) -> float:
 def _count(value: float, times: TimeFormat) -> float:
     if times.gps:
         return gps_seconds(int(value))
-    if times.rate:
-        return times.origin + value / times.rate
     units = ((1e11, 1), (1e14, 1e3), (1e17, 1e6), (math.inf, 1e9))
-    return next(value / per_second for limit, per_second in units if value < limit)
+    by_size = next(value / per_second for limit, per_second in units if value < limit)
+    seconds = times.origin + value / times.rate if times.rate else by_size
+    return seconds if seconds >= times.least else math.nan
+
+
+def _date_and_time(date: bytes, time: bytes, times: TimeFormat) -> float:
+    if not (date and time and len(date + time) < _LONGEST):
+        return math.nan
+    if not math.isnan(whole := parse_time(date + b" " + time, times)):
+        return whole
+    midnight, seconds = parse_time(date, times), _spelled(time, times.order)
+    days, rest = divmod(midnight + times.zone, 86400)
+    return midnight + seconds if 1 <= days < 1e6 and not rest and seconds < 86401 else math.nan
 
 
 def parse_time(
@@ -154,11 +171,16 @@ def parse_time(
         part = _number(second_part) if _NUMBER.fullmatch(second_part) else math.nan
         return parse_time(text, times) + part / times.part_rate
     if second_part is not None:
-        fits = text and second_part and len(text + second_part) < 96
-        return parse_time(text + b" " + second_part, times) if fits else math.nan
-    if len(text) >= 2 and text[:1] + text[-1:] in (b"[]", b"()"):
-        text = text[1:-1].strip(bytes([*range(0x21), *range(0x7F, 0x100)]))
+        return _date_and_time(text, second_part, times)
+    text = text.removesuffix(b":")
+    if text[:1] + text[-1:] in (b"[]", b"()", b"<>"):
+        text = text[1:-1].strip(BLANK)
+    text = text.removeprefix(b"+")
+    if times.group:
+        digits = text.translate(None, BLANK if times.group == b" " else times.group)
+        is_number = len(text) <= _LONGEST and _NUMBER.fullmatch(digits)
+        return _count(_number(digits), times) if is_number else math.nan
     date = parse_date(text)
     if _NUMBER.fullmatch(text) and (math.isnan(date) or times.rate or times.gps):
         return _count(_number(text), times)
-    return _spelled(text, times.order) if math.isnan(date) else date
+    return (_spelled(text, times.order) if math.isnan(date) else date) - times.zone

@@ -23,6 +23,7 @@ INLINE bool is_separator(uint8_t c) { return modescrc_classes[c] & SEPARATOR; }
 INLINE bool is_digit(uint8_t c) { return c >= '0' && c <= '9'; }
 INLINE bool is_letter(uint8_t c) { return (c | 0x20) >= 'a' && (c | 0x20) <= 'z'; }
 INLINE bool is_marker(uint8_t c) { return modescrc_classes[c] & MARKER; }
+INLINE bool is_tag_letter(uint8_t c) { return (c >= 'A' && c <= 'Z') || c == '_' || c == '/'; }
 INLINE bool is_time_separator(uint8_t c) { return is_separator(c) || c == '@'; }
 
 INLINE bool ends_time(uint8_t c)

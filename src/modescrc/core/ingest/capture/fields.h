@@ -4,6 +4,8 @@
 
 #include "scan.h"
 
+enum { PLAIN_ROLES = ROLE_TIME_PART }; /* a frame, and a time that is in one column */
+
 static const text no_text = {NULL, NULL};
 
 /* Takes the next field off `rest`. A delimiter of ' ' stands for any run of blanks. */
@@ -31,7 +33,8 @@ INLINE text next_field(text *rest, uint8_t delimiter)
 
 INLINE void find_in_table(const scanner *s, text line, int roles, text *found)
 {
-    int last = -1;
+    const int time = s->columns[ROLE_TIME], overhang = roles > PLAIN_ROLES ? s->time_overhang : 0;
+    int last = time + overhang;
     for (int role = 0; role < roles; role++)
         last = s->columns[role] > last ? s->columns[role] : last;
     for (int i = 0; i <= last && size_of(line); i++) {
@@ -39,6 +42,8 @@ INLINE void find_in_table(const scanner *s, text line, int roles, text *found)
         for (int role = 0; role < roles; role++)
             if (i == s->columns[role])
                 found[role] = field;
+        if (i > time && i <= time + overhang)
+            found[ROLE_TIME].end = field.end;
     }
 }
 

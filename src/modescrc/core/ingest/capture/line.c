@@ -2,15 +2,9 @@
 #include "../../parity/hex_digits.h"
 #include "scan.h"
 
-INLINE bool is_tag_letter(uint8_t c) { return (c >= 'A' && c <= 'Z') || c == '_' || c == '/'; }
-
-/* ADSBee starts each record with a tag, such as #MDS*. Any other # starts a comment. */
 INLINE bool is_comment(text content)
 {
-    if (!starts_with(content, "#"))
-        return false;
-    text rest = trim_start((text){content.start + 1, content.end}, is_tag_letter);
-    return rest.start - content.start < 4 || !starts_with(rest, "*");
+    return starts_with(content, "#") && !tag_end(content);
 }
 
 INLINE double parse_prefix(const scanner *s, text t)
@@ -20,17 +14,23 @@ INLINE double parse_prefix(const scanner *s, text t)
     return modescrc_parse_time(t, &s->times);
 }
 
-/* A logger may put a few words of its own between a time and a marker. A plain number
- * before such words may be anything, so it counts only in brackets. */
+/* A logger may put a few words of its own between a time and a marker. A plain number before
+ * such words may be anything, so it counts only in brackets, or if it is as long as an epoch's. */
 static double time_before_marker(const scanner *s, text t)
 {
-    enum { MOST_WORDS = 4 };
+    enum { MOST_WORDS = 4, EPOCH_DIGITS = 10 };
     double time = parse_prefix(s, t);
     if (!isnan(time))
         return time;
     const uint8_t *close = find_byte(t, ']');
     if (*t.start == '[' && close < t.end)
         return modescrc_parse_time((text){t.start, close + 1}, &s->times);
+    text rest = trim_start(t, is_digit);
+    if (rest.start - t.start >= EPOCH_DIGITS) {
+        if (skip(&rest, "."))
+            rest = trim_start(rest, is_digit);
+        return modescrc_parse_time((text){t.start, rest.start}, &s->times);
+    }
     const uint8_t *colon = find_byte(t, ':');
     for (int words = 0; isnan(time) && words < MOST_WORDS; words++) {
         while (size_of(t) && !is_blank(t.end[-1]))
@@ -49,14 +49,15 @@ static enum note take_marked(scanner *s, text line, const uint8_t *marker, bool 
     /* A frame before the marker would be lost unseen. */
     if (find_marker(before) < before.end)
         return NOTE_NO_FRAME;
-    if (starts_with(before, "#UAT"))
+    if (starts_with(before, "#UAT") ||
+        (size_of(before) > 4 && !memcmp(before.end - 4, "#UAT", 4)))
         return NOTE_UAT;
     /* After a frame, digits are a time only on a line that began with one. */
     bool has_time = find(before, is_digit) < before.end && (is_first || !isnan(s->line_time));
     if (has_time)
         s->line_time = time_before_marker(s, before);
     enum note outcome = modescrc_take_avr(s, (text){marker, line.end}, has_time);
-    if (outcome == TAKEN && (has_time || !isnan(s->line_time)))
+    if (outcome == TAKEN && !s->untimed && (has_time || !isnan(s->line_time)))
         set_time(s, s->line_time);
     return outcome;
 }
@@ -84,7 +85,7 @@ static enum note take_unmarked(scanner *s, text line)
     if (size_of(before) ? isnan(time) : s->syntax != SYNTAX_BARE && modescrc_is_compact_date(word))
         return NOTE_NO_FRAME;
     enum note outcome = modescrc_take_cell(s, word);
-    if (outcome == TAKEN && size_of(before))
+    if (outcome == TAKEN && !s->untimed && size_of(before))
         set_time(s, time);
     return outcome;
 }
@@ -122,6 +123,8 @@ INLINE void take_record(scanner *s, text t, const uint8_t *marker, bool is_first
         look_for_late_time(s, t);
     if (outcome != TAKEN)
         note(s, outcome, s->position);
+    else if (s->late_times)
+        s->time[s->count - 1] = NAN; /* its counter is on another clock */
 }
 
 /* Where the first record ends, if another follows it; else NULL. More text after `t` never

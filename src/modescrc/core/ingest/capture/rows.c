@@ -3,16 +3,14 @@
  * table pays nothing for the roles that it lacks. */
 #include "fields.h"
 
-enum { PLAIN_ROLES = ROLE_TIME_PART };
-
-static bool has_second_part(const scanner *s)
+static bool has_role(const scanner *s, enum role role)
 {
-    return s->columns[ROLE_TIME_PART] >= 0 || s->keys[ROLE_TIME_PART].start;
+    return s->columns[role] >= 0 || s->keys[role].start;
 }
 
 static bool is_plain(const scanner *s)
 {
-    return !has_second_part(s) && !s->every_row;
+    return !has_role(s, ROLE_TIME_PART) && !s->time_overhang && !s->every_row;
 }
 
 /* False if the row's time is empty. */
@@ -24,7 +22,7 @@ INLINE bool read_time(const scanner *s, const text *found, int roles, double *ti
     *time = NAN;
     if (!size_of(first) && !size_of(second))
         return false;
-    *time = roles > PLAIN_ROLES && has_second_part(s)
+    *time = roles > PLAIN_ROLES && has_role(s, ROLE_TIME_PART)
                 ? modescrc_parse_time_parts(first, second, &s->times)
                 : modescrc_parse_time(first, &s->times);
     return true;
@@ -66,6 +64,8 @@ static void take_fields(scanner *s, const text *found, bool is_comment)
         emit(s, no_frame, LONG_BYTES, (stamp){time, 0, 0});
     else if (has_time)
         set_time(s, time);
+    else if (has_role(s, ROLE_TIME))
+        s->time[s->count - 1] = NAN; /* a counter in the cell is on another clock */
     if (s->place)
         s->place[s->count - 1] = s->position;
     if (s->every_row) {

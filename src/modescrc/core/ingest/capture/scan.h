@@ -56,7 +56,9 @@ typedef struct {
     bool every_row;         /* rows of a table that have no frame are kept too */
     int columns[ROLES]; /* -1: none */
     text keys[ROLES];   /* NULL: none */
+    int time_overhang;  /* columns after its own that the time runs on into */
     time_format times;
+    bool untimed;        /* what stands before a line's frame is no time */
     bool late_times;     /* a frame's time comes some lines below it, after "epoch:" */
     double counter_rate; /* 0: each format's own */
     bool gps_times, clock_is_given;
@@ -179,15 +181,24 @@ INLINE void emit(scanner *s, const uint8_t *frame, size_t size, stamp at)
     s->signal[s->count++] = at.signal;
 }
 
-/* A time written beside the frame just taken outranks a counter. */
+/* A time written beside the frame just taken outranks a counter. It does so even when it cannot
+ * be read, since the other frames' times are on another clock. */
 INLINE void set_time(scanner *s, double time)
 {
-    if (isnan(time)) {
+    s->time[s->count - 1] = time;
+    if (isnan(time))
         note(s, NOTE_BAD_TIME, s->position);
-    } else {
-        s->time[s->count - 1] = time;
+    else
         s->origins |= FROM_TEXT;
-    }
+}
+
+/* ADSBee starts each record with a tag, such as #MDS*. Gives the place of its star, or NULL. */
+INLINE const uint8_t *tag_end(text t)
+{
+    if (!starts_with(t, "#"))
+        return NULL;
+    text rest = trim_start((text){t.start + 1, t.end}, is_tag_letter);
+    return rest.start - t.start >= 4 && starts_with(rest, "*") ? rest.start : NULL;
 }
 
 #endif

@@ -96,7 +96,7 @@ static bool read_fields(text t, date_fields *date)
             else
                 ok = says_nothing(word);
         } else {
-            ok = skip(&t, " ,./-_:");
+            ok = skip(&t, " ,./-_:\\"); /* JSON may escape a slash */
         }
         if (!ok)
             return false;
@@ -175,7 +175,7 @@ double modescrc_parse_spelled_time(text value, enum date_order order)
 {
     text t = {find_hour(value), value.end};
     date_fields date = {"", {0}, 0, 0};
-    if (!size_of(t) || !read_fields((text){value.start, t.start}, &date))
+    if (!size_of(t) || ends_in_level(value) || !read_fields((text){value.start, t.start}, &date))
         return NAN;
 
     int hour = take_number(&t, t.start[1] == ':' ? 1 : 2, 0, 23);

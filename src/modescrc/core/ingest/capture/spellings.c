@@ -173,6 +173,10 @@ static bool ends_in_exponent(text t)
 
 enum note modescrc_take_cell(scanner *s, text cell)
 {
+    const uint8_t *star = tag_end(cell);
+    if (star && starts_with(cell, "#UAT"))
+        return NOTE_UAT;
+    cell.start = star ? star : cell.start;
     if (size_of(cell) && (is_marker(*cell.start) || *cell.start == ':'))
         return modescrc_take_avr(s, cell, false);
     if (size_of(cell) > 2 && cell.start[0] == '0' && (cell.start[1] | 0x20) == 'x')

@@ -86,8 +86,10 @@ static const uint8_t *take_regular_lines(scanner *s, const modescrc_kernel *kern
     case '<': return take_run(s, kernel, p, end, limit, '<', 15);
     default: break;
     }
-    return s->syntax == SYNTAX_BARE ? take_run(s, kernel, p, end, limit, 0, 0)
-           : is_digit(*p) || *p == '[' ? modescrc_take_rows(s, kernel, p, end, limit) : p;
+    if (s->syntax == SYNTAX_BARE)
+        return take_run(s, kernel, p, end, limit, 0, 0);
+    bool starts_with_time = !s->untimed && (is_digit(*p) || *p == '[');
+    return starts_with_time ? modescrc_take_rows(s, kernel, p, end, limit) : p;
 }
 
 static void hold_last_frame(scanner *s)
@@ -101,6 +103,7 @@ size_t modescrc_scan_text(scanner *s, const modescrc_kernel *kernel, const uint8
                           size_t size, bool last)
 {
     const uint8_t *p = data, *end = data + size;
+    const bool may_be_regular = s->newline == '\n' && !s->late_times;
     size_t limit = BLOCK_ROWS;
     if (s->awaits_time)
         emit(s, s->held_frame, LONG_BYTES, s->held_stamp);
@@ -110,15 +113,13 @@ size_t modescrc_scan_text(scanner *s, const modescrc_kernel *kernel, const uint8
             p++;
             continue;
         }
-        if (s->newline == '\n' && p - data >= HEX_LEAD && !s->heading_lines && !s->inside_line) {
+        if (may_be_regular && p - data >= HEX_LEAD && !s->heading_lines && !s->inside_line) {
             size_t before = s->count;
             p = take_regular_lines(s, kernel, p, end, limit);
             /* Short runs, when long ones keep failing, bound the work that is thrown away. */
             limit = smaller(BLOCK_ROWS, 2 * (s->count - before) + 2);
-            if (s->count > before) {
-                s->awaits_time = s->late_times;
+            if (s->count > before)
                 continue;
-            }
         }
         const uint8_t *stop = find_byte((text){p, end}, s->newline);
         p = modescrc_scan_line(s, (text){p, stop}, stop < end || last);

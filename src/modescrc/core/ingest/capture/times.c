@@ -21,7 +21,7 @@ INLINE int take_digits(text *t, int most, uint64_t *value)
     return count;
 }
 
-enum { MOST_DECIMALS = 18 };
+enum { MOST_DECIMALS = 18, LONGEST_TIME = 96 };
 static const double powers_of_ten[MOST_DECIMALS + 1] = {
     1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9,
     1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18};
@@ -37,9 +37,15 @@ INLINE double take_fraction(text *t)
     return count ? (double)(int64_t)value / powers_of_ten[count] : NAN;
 }
 
+INLINE double take_milliseconds(text *t)
+{
+    int milliseconds = take_number(t, 3, 0, 999);
+    return milliseconds < 0 ? NAN : milliseconds / 1e3;
+}
+
 double modescrc_take_fraction(text *t)
 {
-    return take_fraction(t);
+    return skip(t, ":") ? take_milliseconds(t) : take_fraction(t);
 }
 
 double modescrc_days_since_1970(int year, int month, int day)
@@ -74,6 +80,8 @@ static double take_zone(text *t)
 /* 2024-04-26T07:00:01.5+02:00 and its kin, or 20240426070001, perhaps with milliseconds. */
 NOINLINE static double parse_date(text t)
 {
+    if (ends_in_level(t))
+        return NAN;
     int year = take_number(&t, 4, 1900, 2199);
     bool spaced = skip(&t, "-/");
     int month = take_number(&t, 2, 1, 12);
@@ -81,15 +89,15 @@ NOINLINE static double parse_date(text t)
     int day = take_number(&t, 2, 1, 31);
     ok &= skip(&t, "Tt _-") || !spaced;
     int hour = take_number(&t, 2, 0, 23);
-    ok &= !spaced || skip(&t, ":");
+    const char sign[] = {size_of(t) ? (char)*t.start : 0, 0}; /* file names cannot have colons */
+    ok &= !spaced || skip(&t, ":-.");
     int minute = take_number(&t, 2, 0, 59);
-    bool has_seconds = !spaced || skip(&t, ":");
+    bool has_seconds = !spaced || skip(&t, sign);
+    ok &= has_seconds || *sign == ':';
     int second = has_seconds ? take_number(&t, 2, 0, 60) : 0;
-    double fraction = has_seconds ? take_fraction(&t) : 0;
-    if (!spaced && size_of(t) == 3 && at_digit(&t)) {
-        int milliseconds = take_number(&t, 3, 0, 999);
-        fraction = milliseconds < 0 ? NAN : milliseconds / 1e3;
-    }
+    double fraction = has_seconds ? modescrc_take_fraction(&t) : 0;
+    if (!spaced && size_of(t) == 3 && at_digit(&t))
+        fraction = take_milliseconds(&t);
     double zone = take_zone(&t);
     if (!ok || hour < 0 || minute < 0 || second < 0 || size_of(t))
         return NAN;
@@ -118,8 +126,10 @@ INLINE double number_seconds(double value, const time_format *format)
     if (format->gps)
         return value < 0x1p48 ? gps_seconds((uint64_t)value) : NAN;
     if (format->rate)
-        return format->origin + value / format->rate;
-    return value < 1e11 ? value : value / (value < 1e14 ? 1e3 : value < 1e17 ? 1e6 : 1e9);
+        value = format->origin + value / format->rate;
+    else if (value >= 1e11)
+        value /= value < 1e14 ? 1e3 : value < 1e17 ? 1e6 : 1e9;
+    return UNLIKELY(value < format->least) ? NAN : value;
 }
 
 INLINE double parse_bare_time(text value, const time_format *format)
@@ -129,26 +139,57 @@ INLINE double parse_bare_time(text value, const time_format *format)
     bool may_be_date = size_of(value) >= 14 && (value.start[0] == '2' || value.start[1] == '9');
     double time = may_be_date && !is_count ? parse_date(value) : NAN;
     if (!isnan(time))
-        return time;
+        return time - format->zone;
     if (!isnan(time = parse_number(value)))
         return number_seconds(time, format);
-    if (may_be_date && is_count && !isnan(time = parse_date(value)))
-        return time;
-    return modescrc_parse_spelled_time(value, format->order);
+    if (!may_be_date || !is_count || isnan(time = parse_date(value)))
+        time = modescrc_parse_spelled_time(value, format->order);
+    return time - format->zone;
+}
+
+NOINLINE static double parse_grouped(text value, const time_format *format)
+{
+    uint8_t digits[LONGEST_TIME], *end = digits;
+    if (size_of(value) > sizeof digits)
+        return NAN;
+    for (const uint8_t *p = value.start; p < value.end; p++)
+        if (format->group == ' ' ? !is_blank(*p) : *p != format->group)
+            *end++ = *p;
+    return number_seconds(parse_number((text){digits, end}), format);
+}
+
+/* Without the brackets, or the plus sign, that a logger gave it. */
+NOINLINE static text unwrapped(text t)
+{
+    const uint8_t open = *t.start, close = t.end[-1];
+    if ((open == '[' && close == ']') || (open == '(' && close == ')') ||
+        (open == '<' && close == '>'))
+        t = trim((text){t.start + 1, t.end - 1}, is_blank);
+    skip(&t, "+");
+    return t;
 }
 
 double modescrc_parse_time(text value, const time_format *format)
 {
-    if (size_of(value) >= 2 && UNLIKELY(!is_digit(*value.start)) &&
-        ((*value.start == '[' && value.end[-1] == ']') ||
-         (*value.start == '(' && value.end[-1] == ')')))
-        value = trim((text){value.start + 1, value.end - 1}, is_blank);
-    return parse_bare_time(value, format);
+    if (size_of(value) < 2)
+        return number_seconds(parse_number(value), format);
+    value.end -= value.end[-1] == ':';
+    if (UNLIKELY(!is_digit(*value.start)))
+        value = unwrapped(value);
+    return UNLIKELY(format->group) ? parse_grouped(value, format) : parse_bare_time(value, format);
+}
+
+/* A spreadsheet's day, or a date whose own time is midnight; and a time of day. */
+static double parse_midnight_and_time(text first, text second, const time_format *format)
+{
+    double midnight = modescrc_parse_time(first, format), days = (midnight + format->zone) / 86400;
+    double time = modescrc_parse_spelled_time(second, format->order);
+    return days >= 1 && days < 1e6 && days == (int)days && time < 86401 ? midnight + time : NAN;
 }
 
 double modescrc_parse_time_parts(text first, text second, const time_format *format)
 {
-    uint8_t joined[96];
+    uint8_t joined[LONGEST_TIME];
     size_t front = size_of(first), back = size_of(second);
     if (!front || !back)
         return NAN;
@@ -159,7 +200,8 @@ double modescrc_parse_time_parts(text first, text second, const time_format *for
     memcpy(joined, first.start, front);
     joined[front] = ' ';
     memcpy(joined + front + 1, second.start, back);
-    return modescrc_parse_time((text){joined, joined + front + 1 + back}, format);
+    double time = modescrc_parse_time((text){joined, joined + front + 1 + back}, format);
+    return isnan(time) ? parse_midnight_and_time(first, second, format) : time;
 }
 
 bool modescrc_is_compact_date(text value)

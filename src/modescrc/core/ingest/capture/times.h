@@ -34,8 +34,11 @@ enum date_order { EITHER_FIRST, DAY_FIRST, MONTH_FIRST };
 typedef struct {
     double rate, origin; /* a number is origin + number / rate; with no rate, its size tells */
     double part_rate;    /* the same for a second part; with none, it is a time of day */
+    double least;        /* a number that gives less is a blank, or was cut */
+    double zone;         /* seconds east of UTC, for dates that do not say */
     enum date_order order;
-    bool gps; /* a number is a GPS stamp */
+    bool gps;      /* a number is a GPS stamp */
+    uint8_t group; /* what parts a number's thousands, or 0; ' ' stands for any blank */
 } time_format;
 
 /* Seconds: since 1970 for a date and time, and since midnight for a time of day. */
@@ -63,6 +66,12 @@ INLINE bool skip(text *t, const char *choices)
     return false;
 }
 
+/* "07:00:01 -12" is far likelier to end in a signal level than in a zone. */
+INLINE bool ends_in_level(text t)
+{
+    return size_of(t) >= 4 && t.end[-4] == ' ' && t.end[-3] == '-';
+}
+
 /* Exactly `digits` digits, from `low` to `high`; else -1. */
 INLINE int take_number(text *t, int digits, int low, int high)
 {
@@ -75,7 +84,7 @@ INLINE int take_number(text *t, int digits, int low, int high)
     return value >= low && value <= high ? value : -1;
 }
 
-/* 0 if there is no point; NaN if there is one with no digit after it. */
+/* Of a second: ".25", ",25" or ":250". 0 if there is none; NaN if its digits are missing. */
 double modescrc_take_fraction(text *t);
 /* Seconds east of UTC, from +02, +0200 or +02:00. */
 double modescrc_take_offset(text *t);

@@ -3,9 +3,11 @@
 import re
 from itertools import islice, takewhile, zip_longest
 
-from .._backend import backend
-from .._backend.interface.scanning import Layout, Note, Syntax
-from .columns import AVR, BITS_OR_BEAST, HEX, SPACED, Column, is_date, names_frames
+from ..._backend import backend
+from ..._backend.interface.scanning import Layout, Note, Syntax
+from .columns import AVR, BITS_OR_BEAST, HEX, SPACED, holds_frame, names_frames
+from .findings import Column
+from .time_values import is_date
 
 LINES_JUDGED = 100
 WRAPPING = bytes([*range(0x21), *range(0x7F, 0x100)]) + b"\"'="
@@ -31,13 +33,15 @@ def names_in(line: bytes, delimiter: bytes) -> list[str]:
         text = line.decode()
     except UnicodeDecodeError:
         text = line.decode("latin-1")
+    if delimiter == b" ":  # where "# Time (ms)  Frame" has two names
+        text = re.sub(r"\s+(?=[(\[]\S+[)\]])", "_", text.lstrip("\ufeff# "))
     # All that is not ASCII is shed from the ends of a cell, which would make seconds of µs.
     cells = split(re.sub("[µμ]", "u", text).encode(), delimiter)
     return [cell.decode(errors="replace").lstrip("# ") for cell in cells]
 
 
 def _has_frame(line: bytes) -> bool:
-    return len(line) > 5 and bool(FRAME_SOMEWHERE.search(_PAYLOAD.sub(b"", line)))
+    return len(line) > 5 and bool(FRAME_SOMEWHERE.search(_PAYLOAD.sub(b"-", line)))
 
 
 def _is_heading(line: bytes) -> bool:
@@ -110,6 +114,17 @@ class TextSample:
         else:
             while count and is_row[count - 1]:
                 count -= 1
+        # A header may leave out a first column of row numbers, as R's does, or a time's date.
+        frames = [at for at, some in enumerate(cells) if any(map(holds_frame, some))]
+        spare = len(cells) - len(names)
+        called = [at for at, name in enumerate(names) if names_frames(name)]
+        if (
+            spare > 0
+            and len(called) == 1
+            and called[0] not in frames
+            and called[0] + spare in frames
+        ):
+            names, units = [""] * spare + names, [""] * spare + units
         columns = zip_longest(names, cells, units[: len(names)])
         return [
             Column(name or "", list(some or ()), unit or "") for name, some, unit in columns

@@ -3,20 +3,11 @@
 import math
 import re
 
-from .._backend.interface.scanning import Layout, Syntax, TimeFormat
-from .columns import (
-    AVR,
-    HEX,
-    Column,
-    are_numbers,
-    choose,
-    holds_frame,
-    is_date,
-    names_frames,
-)
-from .errors import CaptureError
-from .findings import Chosen, Detected, Times
-from .hints import Hints
+from ..._backend.interface.scanning import Layout, Syntax, TimeFormat
+from ..errors import CaptureError
+from ..hints import Hints
+from .columns import AVR, HEX, are_numbers, choose, holds_frame, names_frames
+from .findings import Column, Detected, Times
 from .text_sample import (
     FRAME_SOMEWHERE,
     LINES_JUDGED,
@@ -26,30 +17,16 @@ from .text_sample import (
     names_in,
     split,
 )
-from .time_columns import date_order, described, number_format
+from .time_values import TIME_OF_DAY, are_no_times, described, is_date, numbers, times_in
 
 _AVR = re.compile(rb"(?:#MDS)?" + AVR, re.I)
 _SEVERAL = re.compile(rb"%s(?<=;).*%s" % (AVR, AVR), re.I)
-_LABELLED = re.compile(rb"[A-Za-z][ -~]*: ")
+_LABELLED = re.compile(rb"[A-Za-z][ -~]*(?:: |=)")
+_AVR_AT_THE_END = re.compile(rb"\s%s(?<=;)$" % AVR, re.I)
+_DECODED = re.compile(rb"\b(?:CRC|RSSI|DF|ICAO|epoch)\b[^*@]*$")
+_EPOCH = re.compile(rb"\d{10}")
 # The end of a record whose start is lost. Its digits could pass for a frame or a time.
 _CUT_START = re.compile(rb"[0-9a-f]+;(?:[0-9a-f]+;)*(?:\([-,0-9a-f]*\))?(?=[\r\n*@%<:#])", re.I)
-
-
-def layout_of(start: Layout, chosen: Chosen) -> Layout:
-    time, part = (*chosen.times.columns, -1, -1)[:2]
-    cells = [-1 if at is None else at for at in chosen.cells]
-    start = start._replace(times=chosen.times.format)
-    if start.syntax != Syntax.JSON:
-        return start._replace(
-            frame_column=chosen.frames, time_column=time, part_column=part, cell_columns=(*cells,)
-        )
-    keys = [*(label.encode(errors="replace") for label in chosen.labels), b""]
-    return start._replace(
-        frame_key=keys[chosen.frames],
-        time_key=keys[time],
-        part_key=keys[part],
-        cell_keys=tuple(keys[at] for at in cells),
-    )
 
 
 def _json(text: TextSample, hints: Hints) -> Detected | None:
@@ -70,8 +47,15 @@ def _json(text: TextSample, hints: Hints) -> Detected | None:
     columns = [Column(key, [cell(record.get(key)) for record in records]) for key in keys]
     if not records or (chosen := choose(columns, hints)) is None:
         return None
+
+    def spelled(key: str) -> bytes:
+        plain = key.encode(errors="replace")
+        is_plain = any(b'"%s"' % plain in row for row in text.rows)
+        return plain if is_plain else json.dumps(key)[1:-1].encode()
+
     chosen = chosen._replace(labels=[*keys])
-    return Detected("jsonl", layout_of(text.layout(Syntax.JSON), chosen), chosen.times, chosen)
+    layout = chosen.layout(text.layout(Syntax.JSON), [*map(spelled, keys)])
+    return Detected("jsonl", layout, chosen.times, chosen)
 
 
 def _best_delimiter(text: TextSample, hints: Hints) -> tuple[bytes, int]:
@@ -93,27 +77,40 @@ def _best_delimiter(text: TextSample, hints: Hints) -> tuple[bytes, int]:
 
 def _table(text: TextSample, hints: Hints, delimiter: bytes) -> Detected | None:
     columns, headings = text.table(delimiter)
-    if (chosen := choose(columns, hints)) is None:
+    if (chosen := choose(columns, hints, is_spaced=delimiter == b" ")) is None:
         return None
-    layout = layout_of(Layout(Syntax.TABLE, text.newline, headings, delimiter), chosen)
+    layout = chosen.layout(Layout(Syntax.TABLE, text.newline, headings, delimiter))
     format = {b"\t": "tsv", b" ": "log"}.get(delimiter, "csv")
     return Detected(format, layout, chosen.times, chosen)
 
 
+def _before_frame(row: bytes) -> bytes:
+    """A time of 14 digits looks like a frame too."""
+    found = [*FRAME_SOMEWHERE.finditer(row)]
+    start = next((match for match in found if not match[0].isdigit()), found[-1]).start()
+    return row[:start].strip(SEPARATORS + b"@[]():")
+
+
 def _with_times(text: TextSample, hints: Hints, format: str, layout: Layout) -> Detected:
     """Works out how the times before the frames are written."""
-    frames = (match for match in map(FRAME_SOMEWHERE.search, text.rows) if match)
-    prefixes = [m.string[: m.start()].strip(SEPARATORS + b"@[]():") for m in frames]
-    prefixes = [prefix for prefix in prefixes if re.search(rb"\d", prefix)]
+    prefixes = [prefix for prefix in map(_before_frame, text.rows) if re.search(rb"\d", prefix)]
     if not prefixes:
         return Detected(format, layout)
-    layout = layout._replace(times=number_format(Column("", prefixes), hints))
-    seconds = sorted(time for time in text.read_as(layout)[1] if not math.isnan(time))
-    middle = seconds[len(seconds) // 2] if seconds else math.nan
-    clock, words = described(layout.times, prefixes[len(prefixes) // 2], middle)
-    doubt = date_order(prefixes)[1]
-    guess = f"{doubt}, so the times are not read" if doubt else ""
-    return Detected(format, layout, Times((), layout.times, clock, words, guess))
+    column, untimed = Column("", prefixes), layout._replace(untimed=True)
+    times = times_in(column, "what stands before the frames", hints)
+    if values := numbers(column):
+        if are_no_times(values) and not hints.tick_rate:
+            guess = "the numbers before the frames are not read as times; if they are, give --clock"
+            times = Times(guess=guess)
+        timed = layout._replace(times=times.format)
+        return Detected(format, timed if times.clock else untimed, times)
+    layout, sample = layout._replace(times=times.format), prefixes[len(prefixes) // 2]
+    _, seconds, bad_times = text.read_as(layout)
+    if 2 * bad_times <= len(prefixes):  # the scanner finds a time among other words too
+        sound = [time for time in seconds if not math.isnan(time)]
+        times = described(times.format, sound, sample)._replace(guess=times.guess)
+    is_meant = times.clock or times.guess or TIME_OF_DAY.search(sample) or _EPOCH.search(sample)
+    return Detected(format, layout, times) if is_meant else Detected(format, untimed)
 
 
 def _free_lines(text: TextSample, hints: Hints) -> Detected | None:
@@ -129,9 +126,13 @@ def _free_lines(text: TextSample, hints: Hints) -> Detected | None:
 
 
 def _is_console(text: TextSample) -> bool:
+    """A logger such as journald may start every line with words of its own."""
     lines = [line.strip(WRAPPING) for line in text.body[: 10 * LINES_JUDGED]]
     frames = sum(bool(_AVR.match(line)) for line in lines)
-    return 0 < frames <= sum(bool(_LABELLED.match(line)) and b"*" not in line for line in lines)
+    if not frames:
+        frames = sum(bool(_AVR_AT_THE_END.search(line)) for line in lines)
+        return 0 < frames <= sum(bool(_DECODED.search(line)) for line in lines)
+    return frames <= sum(bool(_LABELLED.match(line)) and b"*" not in line for line in lines)
 
 
 def _console(text: TextSample, hints: Hints) -> Detected:
@@ -139,7 +140,7 @@ def _console(text: TextSample, hints: Hints) -> Detected:
     if not any(re.search(rb"\bepoch: *\d", line) for line in text.body[: 10 * LINES_JUDGED]):
         return _with_times(text, hints, "console", layout)
     times = Times(clock="epoch", words="seconds since 1970")
-    return Detected("console", layout._replace(late_times=True), times)
+    return Detected("console", layout._replace(late_times=True, untimed=True), times)
 
 
 def _lines_or_table(text: TextSample, hints: Hints) -> Detected | None:
@@ -153,7 +154,7 @@ def _lines_or_table(text: TextSample, hints: Hints) -> Detected | None:
         return lines
     if delimiter != b" " or rows > records:
         return _table(text, hints, delimiter) or lines
-    lacks_times = bad_times or all(map(math.isnan, times))
+    lacks_times = bad_times or all(map(math.isnan, times)) or (lines and lines.layout.untimed)
     table = _table(text, hints, delimiter) if lacks_times or text.headings else None
     if table and table.columns and table.times.clock:
         is_named = not table.columns.labels[0].isdigit()

@@ -2,13 +2,11 @@
 
 import re
 
-from .._backend import backend
-from .._backend.interface.scanning import Layout, Note, Syntax
-from .errors import is_hopeless
+from ..._backend import backend
+from ..._backend.interface.scanning import Layout, Note, Syntax
+from ..hints import Hints
 from .findings import Detected
-from .hints import FORMATS, Hints
-
-__all__ = ["FORMATS", "detect"]
+from .look_alikes import is_hopeless
 
 
 def _is_beast(sample: bytes) -> bool:
@@ -40,6 +38,6 @@ def detect(sample: bytes, is_all: bool, hints: Hints) -> Detected | None:
         return Detected("avr", Layout(Syntax.LINES))
     if hints.format is None and is_hopeless(sample):
         return None
-    from .text_detection import detect_text  # its patterns take a while to compile
+    from .text import detect_text  # its patterns take a while to compile
 
     return detect_text(sample, is_all, hints)

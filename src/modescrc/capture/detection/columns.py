@@ -2,24 +2,23 @@
 
 import re
 
-from .._backend import backend
-from .errors import CaptureError
-from .findings import Chosen
-from .hints import Hints, Wanted
-from .time_columns import EPOCHS, Column, find_times, label
-
-__all__ = ["Column", "Wanted", "choose"]
+from ..errors import CaptureError
+from ..hints import Hints, Wanted
+from .findings import Chosen, Column, label
+from .time_columns import TimeFinder
+from .time_values import is_date
 
 HEX = rb"(?:0x)?(?:[0-9a-f]{14}){1,2}"
 AVR = rb"(?:[*:]|[@%][0-9a-f]{12}|<[0-9a-f]{14})(?:(?:[0-9a-f]{14}){1,2};?|[0-9a-f]{4};)"
 SPACED = rb"[0-9a-f]{2}(?: [0-9a-f]{2}){6}(?:(?: [0-9a-f]{2}){7})?"
-BITS_OR_BEAST = rb"(?:[01]{56}){1,2}|1a32(?:[0-9a-f]{2}){14,28}|1a33(?:[0-9a-f]{2}){21,42}"
+BITS_OR_BEAST = rb"(?:[01]{56}){1,2}|(?:0x)?1a3(?:2(?:[0-9a-f]{2}){14,28}|3(?:[0-9a-f]{2}){21,42})"
 
 _NAMES = ("rawmsg", "rawmessage", "frame", "message", "msg", "data")
 _LESSER_NAMES = ("reply",)
 _PLAIN_CELL = re.compile(rb"%s|%s" % (HEX, AVR), re.I)
 _FRAME_CELL = re.compile(
-    rb"%s|%s(?:(?<=;)[^*@%%<]*)?|%s|%s" % (HEX, AVR, SPACED, BITS_OR_BEAST), re.I
+    rb"%s|(?:#MDS)?%s(?:(?<=;)[^*@%%<(]*(?:\(.*\))?)?|%s|%s" % (HEX, AVR, SPACED, BITS_OR_BEAST),
+    re.I,
 )
 
 
@@ -33,14 +32,6 @@ def _letters(name: str) -> str:
 
 def names_frames(name: str) -> bool:
     return _letters(name) in _NAMES + _LESSER_NAMES
-
-
-def is_date(cell: bytes) -> bool:
-    """Such as 20240426070001, which is also 14 hex digits."""
-    return (
-        bool(re.fullmatch(rb"(?:19|20)\d{12}", cell))
-        and backend().scanning.parse_time(cell) < EPOCHS[1]
-    )
 
 
 def _are_decimal(frames: list[bytes]) -> bool:
@@ -107,7 +98,9 @@ def _frame_column(columns: list[Column], free: list[int]) -> int | None:
     return found[0] if found else None
 
 
-def choose(columns: list[Column], hints: Hints, trust_names: bool = False) -> Chosen | None:
+def choose(
+    columns: list[Column], hints: Hints, trust_names: bool = False, is_spaced: bool = False
+) -> Chosen | None:
     """None if no column holds frames. With `trust_names`, one that is named so will do."""
     frames, times = (
         None if choice is None else _chosen(columns, choice)
@@ -123,6 +116,8 @@ def choose(columns: list[Column], hints: Hints, trust_names: bool = False) -> Ch
         frames = next((at for at in free if names_frames(columns[at].name)), None)
     if frames is None:
         return None
-    others = [at for at in free if at != frames]
+    others = sorted({*free, *([] if times is None else [times])} - {frames})
+    finder = TimeFinder(columns, frames, others, is_spaced)
+    found = finder.best(hints) if times is None else finder.at(times, hints)
     labels = [column.name or str(at) for at, column in enumerate(columns)]
-    return Chosen(labels, frames, find_times(columns, frames, others, times, hints), cells)
+    return Chosen(labels, frames, found, cells)
