@@ -11,10 +11,10 @@ import pyarrow as pa
 from distributed import Client, LocalCluster
 
 import modescrc as mc
+from modescrc import SwapTally
 from modescrc.cli.timing import race
 from modescrc.compat import dask
-from modescrc.overlay.tally import SwapTally
-from modescrc.simulate.station import station_log
+from modescrc.simulate import station_log
 
 ROWS, FILES = 1 << 19, 12
 FLEET = range(0x400000, 0x400000 + 300)

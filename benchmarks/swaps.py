@@ -11,9 +11,9 @@ from pathlib import Path
 import numpy as np
 
 import modescrc as mc
+from modescrc import SwapTally
 from modescrc.cli.timing import race
-from modescrc.overlay.tally import SwapTally
-from modescrc.simulate.station import station_log
+from modescrc.simulate import station_log
 
 FLEET = mc.simulate.traffic(0, aircraft=60).fleet.tolist()
 FAULTY, REPLIES, RUNS = FLEET[0], 60_000, 100
@@ -93,7 +93,9 @@ def rate():
             command = sys.executable, "-m", "modescrc", name, "--json", path
             return lambda: said.update({name: subprocess.run(command, stdout=subprocess.PIPE)})
 
-        best = race({name: process(name) for name in ("check", "verify")}, 10)
+        calls = {name: process(name) for name in ("check", "verify")}
+        races = [race(calls, 0) for _ in range(5)]
+        best = sorted(races, key=lambda times: times["check"] / times["verify"])[2]
     checked, verified = (json.loads(said[name].stdout) for name in ("check", "verify"))
     assert checked["frames"] == sum(verified["verdict"].values()) == PIECE * PIECES
     assert verified["swapping"] == [f"{fleet[0]:06X}"] and verified["skipped"] == 0

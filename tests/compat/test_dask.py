@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 
 import modescrc as mc
-from modescrc.overlay.tally import SwapTally
-from modescrc.simulate.station import station_log
+from modescrc import SwapTally
+from modescrc.simulate import station_log
 from support import run
 
 pytestmark = pytest.mark.heavy

@@ -19,7 +19,6 @@ from ..overlay.encoding import encode_interrogation
 from ..overlay.transponder import Transponder
 from ..overlay.verification import verify
 from ..receiver import Receiver
-from ..simulate.station import station_log
 from . import verify as verify_command
 from .check import summary_of
 from .check.summary_text import as_text
@@ -118,7 +117,7 @@ def _find_the_faulty_aircraft(count: int) -> bool:
     aircraft = min(max(count // 1000, 10), 60)
     fleet = simulate.traffic(0, aircraft=aircraft).fleet.tolist()
     faulty, old = fleet[aircraft // 2], fleet[1]
-    log = station_log(
+    log = simulate.station_log(
         1000 * aircraft,
         fleet,
         registers=(0x10, 0x40, 0x50),

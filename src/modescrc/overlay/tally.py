@@ -146,3 +146,6 @@ class SwapTally:
             np.frombuffer(state[name], "<u8").astype(np.uint64) for name in ("keys", "counts")
         )
         self._counts = Counts(keys, counts, state["verdicts"])
+
+
+SwapTally.__module__ = "modescrc"  # pickles name the public path, which is the one that lasts
