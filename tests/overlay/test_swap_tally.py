@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 
 import modescrc as mc
+from modescrc import SwapTally
 from modescrc.overlay.binomial import chance_of_at_least
-from modescrc.overlay.tally import SwapTally
-from modescrc.simulate.station import station_log
+from modescrc.simulate import station_log
 from support import ALL_CALL, altitude_reply, flipped, plain, sealed
 
 A, B = 0x4840D6, 0x3C6674
@@ -276,3 +276,21 @@ def test_registers_read_as_decimal_numbers_get_a_warning():
     assert right.report().warnings == []
     (warning,) = wrong.report().to_dict()["warnings"]
     assert "register 40 was not read as forty" in warning
+
+
+def test_a_pickle_names_the_public_class():
+    assert pickle.dumps(SwapTally(), 0).count(b"cmodescrc\nSwapTally\n") == 1
+
+
+@pytest.mark.parametrize("count", [1500, 6000, 60_000])
+def test_choosing_suspects_changes_no_report(extension, monkeypatch, count):
+    fleet, rng = range(1, 61), np.random.default_rng(count)
+    faults = {one: (0x40, int(rng.choice([0, 0x50, 0x17])), 1 / one) for one in fleet[::2]}
+    rates = rng.permutation(np.geomspace(1e-5, 1e-2, 60))
+    log = station_log(count, fleet, swaps=faults, ignoring={8: True}, bit_error_rate=rates)
+    log.frames[log.address == 10, 11] = rng.integers(0, 256, (log.address == 10).sum())
+    (tally := SwapTally()).add(log.frames, log.address, log.bds)
+    reports = [tally.report(rate) for rate in (0.01, 0.99)]
+    assert reports[1].swaps and reports[1].ignored_overlays
+    monkeypatch.setattr("modescrc.overlay.swaps._Evidence.suspects", lambda _: list(fleet))
+    assert reports == [tally.report(rate) for rate in (0.01, 0.99)]

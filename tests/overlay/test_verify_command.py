@@ -16,7 +16,7 @@ import pytest
 import modescrc as mc
 from modescrc.capture import parts
 from modescrc.cli import main
-from modescrc.simulate.station import station_log
+from modescrc.simulate import station_log
 from support import MODESCRC, ROOT, SQUITTER, altitude_reply, flipped, run, sealed
 
 A, B, C = FLEET = [0x4840D6, 0x040621, 0x484175]

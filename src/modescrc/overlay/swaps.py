@@ -7,7 +7,8 @@ shape, only a known share can read as a swap, however weak or bursty the signal 
 
 import numbers
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from typing import Any
 
 import numpy as np
 
@@ -37,7 +38,7 @@ def as_false_alarm_rate(rate: object) -> float:
     return float(rate)
 
 
-def _shape(error: int) -> int:
+def _shape(error: Any) -> Any:
     return error // (error & -error)
 
 
@@ -75,20 +76,41 @@ class _Evidence:
     def __init__(self, counts: Counts, rate: float) -> None:
         self._keys, self._counts = counts.keys.astype(np.int64), counts.counts.astype(np.int64)
         self._outcomes = self._keys >> 8 & 0xFF
-        self._requests = np.unique(self._keys[self._outcomes <= Outcome.DAMAGED] >> 16)
-        self.aircraft = np.unique(self._keys[self._outcomes != Outcome.BROADCAST] >> 24)
-        self.tested = len(np.unique(self._requests >> 8))
-        self._registers_asked = set(np.unique(self._requests & 0xFF).tolist())
+        self._requests = _distinct(self._keys[self._outcomes <= Outcome.DAMAGED] >> 16)
+        self.aircraft = _distinct(self._keys[self._outcomes != Outcome.BROADCAST] >> 24)
+        self.tested = len(_distinct(self._requests >> 8))
+        self._registers_asked = set((self._requests & 0xFF).tolist())
         self.broadcasts = int(self._counts[self._outcomes == Outcome.BROADCAST].sum())
         self._per_request = rate / max(len(self._requests), 1)
         self._per_aircraft = rate / max(self.tested, 1)
 
+    def _counts_of(self, keys: Array) -> Array:
+        places = np.searchsorted(self._keys, keys).clip(max=len(self._keys) - 1)
+        return np.where(self._keys[places] == keys, self._counts[places], 0)
+
     def suspects(self) -> list[int]:
-        """Those with more wrong registers than the least that any test could call too many."""
-        wrong = (self._outcomes == Outcome.SENT) & (self._keys & 0xFF != self._keys >> 16 & 0xFF)
-        addresses, where = np.unique(self._keys[wrong] >> 24, return_inverse=True)
-        times = np.bincount(where, self._counts[wrong], len(addresses))
-        return list(addresses[times >= np.log(self._per_aircraft) / np.log(_ONE_PLACE)].tolist())
+        """The few aircraft that a test could name: an archive has too many to try each."""
+        fewest = np.log(self._per_aircraft) / np.log(_ONE_PLACE)
+
+        def stand_out(hits: Array, near_misses: Array, share: float) -> Array:
+            return np.asarray((hits >= fewest) & (hits >= (hits + near_misses) * share))
+
+        def by_aircraft(keys: Array, counts: Array) -> Array:
+            whose = np.searchsorted(self.aircraft, keys >> 24)
+            return np.bincount(whose, counts, len(self.aircraft))
+
+        errors = (self._keys ^ self._keys >> 16) & 0xFF
+        wrong = (self._outcomes == Outcome.SENT) & (errors != 0)
+        keys, times = self._keys[wrong], self._counts[wrong]
+        near = self._counts_of(keys & ~0xFFFF | Outcome.NEAR_DP << 8 | _shape(errors[wrong]))
+        is_plain = keys & 0xFF == 0
+        is_near = (self._outcomes == Outcome.NEAR_DP) | (self._outcomes == Outcome.NEAR_AP)
+        all_near = by_aircraft(self._keys[is_near], self._counts[is_near])
+        plain = [by_aircraft(keys, counts * is_plain) for counts in (times, near)]
+        suspected = stand_out(plain[0], plain[1], _ONE_PLACE)
+        suspected |= stand_out(by_aircraft(keys, times * ~is_plain), all_near, _ANY_PLACE)
+        suspected |= by_aircraft(keys, stand_out(times, near, _ONE_PLACE)) > 0
+        return list(self.aircraft[suspected].tolist())
 
     def requests_of(self, address: int) -> list[_Request]:
         start, stop = np.searchsorted(self._keys, [address << 24, address + 1 << 24])
@@ -134,13 +156,19 @@ class _Evidence:
 
     def scattered_swaps(self, address: int, requests: list[_Request]) -> list[Swap]:
         """Of an aircraft that sends many wrong registers, and none of them often."""
-        every = (self._swap(address, r, sent) for r in requests for sent in r.wrong_registers())
-        swaps = [swap for swap in every if not self.excuses(swap)]
-        times = sum(swap.times for swap in swaps)
         kinds = Outcome.NEAR_DP, Outcome.NEAR_AP
         near_misses = sum(request.seen[kind].total() for request in requests for kind in kinds)
-        limit = _FOR_ANY_SWAP * self._per_aircraft
-        return swaps if _beyond_chance(times, near_misses, _ANY_PLACE, limit) else []
+
+        def are_too_many(times: Iterable[int]) -> bool:
+            limit = _FOR_ANY_SWAP * self._per_aircraft
+            return _beyond_chance(sum(times), near_misses, _ANY_PLACE, limit)
+
+        wrong = [(request, sent) for request in requests for sent in request.wrong_registers()]
+        if not are_too_many(request.sent[sent] for request, sent in wrong):
+            return []  # which spares the search for lookalikes
+        every = (self._swap(address, request, sent) for request, sent in wrong)
+        swaps = [swap for swap in every if not self.excuses(swap)]
+        return swaps if are_too_many(swap.times for swap in swaps) else []
 
     def ignored_overlay(
         self, address: int, requests: list[_Request], swaps: list[Swap]
@@ -155,6 +183,10 @@ class _Evidence:
         expected = sum(request.near_misses(0) for request in telling) / _NEAR_PLACES
         occ = sum((request.seen[Outcome.CAPABILITY] for request in telling), Counter[int]())
         return IgnoredOverlay(address, times, replies, expected, occ[1] >= occ[0] if occ else None)
+
+
+def _distinct(ordered: Array) -> Array:
+    return np.asarray(ordered[np.diff(ordered, prepend=-1) != 0])
 
 
 def _holds(ordered: Array, value: int) -> bool:
