@@ -67,6 +67,14 @@ def test_every_size_past_two_blocks(compiled):
         assert (in_place[count:] == rows[count:]).all()
 
 
+def test_every_byte_in_every_place(compiled):
+    """So every entry of every table is used, which random rows leave to chance."""
+    rows = np.zeros((14, 256, 14), np.uint8)
+    rows[np.arange(14), :, np.arange(14)] = np.arange(256)
+    for bits in None, 56, 112:
+        assert_matches_twin(lambda bits=bits: mc.syndrome(rows.reshape(-1, 14), bits=bits))
+
+
 ODD_ITEMS = (
     st.text("0123456789abcdefABCDEF*;x \n\0gG/:@`", max_size=32)
     | st.text(max_size=30)

@@ -20,6 +20,11 @@ EACH_CHECK = "-DEACH_CHECK=" + " ".join(f"ONE({name})" for name in NAMES)
 STRICT = "-std=c11", "-Wall", "-Wextra", "-Wpedantic", "-Wshadow", "-Werror"
 SANITIZERS = "-fsanitize=address,undefined", "-fno-sanitize-recover=all", "-DMODESCRC_NO_UNROLL"
 EMULATION = "-DMODESCRC_EMULATE", f"-I{C_TESTS / 'emulation'}", "-DMODESCRC_NO_UNROLL", "-w"
+_QUICK_TESTS = {
+    "MODESCRC_EXAMPLES": "20",
+    "PYTHONDONTWRITEBYTECODE": "",
+    "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1",
+}
 shares_builds = pytest.mark.xdist_group("shared builds")  # those of conftest.py
 
 
@@ -49,6 +54,7 @@ class LooseCore:
         self.project = project_copy(folder / "project", with_extensions=True)
         self.core, self._library = self.project / CORE.relative_to(ROOT), folder / "core.so"
         self._folder, self._flags = folder, ("-O0", "-fPIC", *flags)
+        self._is_seen_in_use = False
         self._objects = objects_in(
             folder, "gcc", "-MMD", *self._flags, sources=sorted(self.core.rglob("*.c"))
         )
@@ -84,15 +90,17 @@ class LooseCore:
         return {Path(name).resolve() for name in rule.split()}
 
     def python(self, *arguments, env=None, status=0):
-        env = {"PYTHONPATH": str(self.project / "src"), "MODESCRC_EXAMPLES": "20", **(env or {})}
+        env = {"PYTHONPATH": str(self.project / "src"), **_QUICK_TESTS, **(env or {})}
         return run(sys.executable, *arguments, cwd=self.project, env=env, status=status)
 
     def suite(self, *arguments, env=None, status=0):
         """Runs the copy's tests on its own build."""
-        where = self.python("-c", "import modescrc._backend.native as n; print(n)", env=env)
-        assert str(self.project) in where
+        if not self._is_seen_in_use:
+            maps = "import modescrc; modescrc.kernel(); print(open('/proc/self/maps').read())"
+            assert str(self._library) in self.python("-c", maps, env=env)
+            self._is_seen_in_use = True
         chosen = "-m", "not (heavy or slow or system)"
-        options = "-p", "no:cacheprovider", "-qx", "--capture=sys"
+        options = "-p", "no:cacheprovider", "-qx", "--capture=sys", "--tb=short"
         return self.python("-m", "pytest", *chosen, *options, *arguments, env=env, status=status)
 
 

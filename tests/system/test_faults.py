@@ -30,7 +30,7 @@ NO_SELF_CHECK = {
 def test_a_fault_still_has_its_place(name):
     fault = FAULTS[name]
     assert (CORE / fault["file"]).read_text().count(fault["sound"]) == 1
-    assert (ROOT / "tests" / fault["folder"] / fault.get("tests", "").split("::")[0]).exists()
+    assert (ROOT / "tests" / fault["folder"] / fault["tests"].split("::")[0]).exists()
 
 
 @pytest.mark.system
@@ -38,7 +38,7 @@ def test_a_fault_still_has_its_place(name):
 @pytest.mark.parametrize("name", FAULTS)
 def test_the_suite_catches_a_fault(loose, name):
     fault = FAULTS[name]
-    tests = f"tests/{fault['folder']}/{fault.get('tests', '')}"
+    tests = f"tests/{fault['folder']}/{fault['tests']}"
     loose.plant(NO_SELF_CHECK, fault)
     said = loose.suite(tests, "-k", "not python", status=None)
     assert re.search("FAILED tests/|Fatal Python error", said), said[-2000:]

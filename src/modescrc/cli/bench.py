@@ -36,7 +36,7 @@ def _workloads() -> Iterator[tuple[str, Array, Work]]:
     def words(count: int) -> Array:
         return np.empty(count, np.uint32)
 
-    def encoding(n: int) -> Callable[[], Array]:
+    def encoding(n: int) -> Callable[[], Any]:
         return partial(encode_dp, long[:n], address[:n], bds[:n], out=np.empty_like(long[:n]))
 
     def verifying(n: int) -> Callable[[], Array]:
