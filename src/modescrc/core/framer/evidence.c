@@ -8,7 +8,7 @@ enum {
     /* Evenness in per cent. Half as many bits of noise look even by chance more often. */
     EVEN_AS_SIGNAL = 70,
     EVEN_AS_NEW_LONG = 73,
-    EVEN_AS_NEW_SHORT = 76,
+    EVEN_AS_NEW_SHORT = 75,
     /* Weights in per cent of the mean. */
     DOUBTFUL_WEIGHT = 50,
     FIRM_WEIGHT = 20,
@@ -25,7 +25,7 @@ INLINE void read_confidences(const bit_stream *stream, size_t at, size_t count, 
             out[k] = fabsf((levels - HALF_BIT)[k * SAMPLE_PHASES] - levels[k * SAMPLE_PHASES]);
     } else {
         for (size_t k = 0; k < count; k++)
-            out[k] = stream->kind == CONFIDENCES ? levels[k * stream->phases] : 1;
+            out[k] = levels[k * stream->phases];
     }
 }
 
@@ -36,6 +36,13 @@ INLINE float higher_of(float a, float b)
 
 void modescrc_weigh(const bit_stream *stream, size_t at, int bits, bit_weights *weights)
 {
+    if (stream->kind == NO_LEVELS) {
+        for (int k = 0; k < LONG_BITS; k++)
+            weights->weights[k] = TOP_WEIGHT;
+        weights->bits = bits, weights->highest = 1;
+        weights->total = (uint32_t)bits * TOP_WEIGHT, weights->squares = weights->total * TOP_WEIGHT;
+        return;
+    }
     float confidences[LONG_BITS], tops[4] = {0};
     read_confidences(stream, at, (size_t)bits, confidences);
     for (int k = 0; k < bits; k += 4)
@@ -53,22 +60,29 @@ void modescrc_weigh(const bit_stream *stream, size_t at, int bits, bit_weights *
     weights->total = total, weights->squares = squares;
 }
 
-/* Sums over the preamble's microseconds: those with a pulse, and those without. */
-typedef struct {
-    float pulses, quiet;
-} preamble_sums;
+INLINE float sum_of_quiet(const float preamble[PREAMBLE_BITS])
+{
+    return (preamble[2] + preamble[5]) + (preamble[6] + preamble[7]);
+}
 
-INLINE preamble_sums sum_preamble(const bit_stream *stream, size_t at)
+bool modescrc_has_clear_preamble(const bit_stream *stream, size_t at)
 {
     float of[PREAMBLE_BITS];
     read_confidences(stream, at - PREAMBLE_BITS * stream->phases, PREAMBLE_BITS, of);
-    return (preamble_sums){(of[0] + of[1]) + (of[3] + of[4]), (of[2] + of[5]) + (of[6] + of[7])};
+    return (of[0] + of[1]) + (of[3] + of[4]) > 2 * sum_of_quiet(of);
 }
 
-bool modescrc_has_preamble(const bit_stream *stream, size_t at)
+bool modescrc_has_preamble(const bit_stream *stream, size_t at, const bit_weights *weights)
 {
-    preamble_sums sums = sum_preamble(stream, at);
-    return sums.pulses > 2 * sums.quiet;
+    float of[PREAMBLE_BITS], for_one[PREAMBLE_BITS];
+    at -= PREAMBLE_BITS * stream->phases;
+    read_confidences(stream, at, PREAMBLE_BITS, of);
+    for (size_t k = 0; k < PREAMBLE_BITS; k++)
+        for_one[k] = stream->bits[at + k * stream->phases] ? of[k] : -of[k];
+    const float pulses = (for_one[0] + for_one[1]) - (for_one[3] + for_one[4]);
+    const float quiet = sum_of_quiet(of);
+    const double mean = weights->total * weights->highest / (TOP_WEIGHT * weights->bits);
+    return pulses > quiet && pulses > 1.5 * mean && quiet < 2.5 * mean;
 }
 
 /* The squared mean over the mean square: 64% for noise, and 100% for a clean frame. */
@@ -83,13 +97,10 @@ bool modescrc_is_signal(const bit_weights *weights)
     return evenness_reaches(weights, EVEN_AS_SIGNAL);
 }
 
-bool modescrc_is_convincing(const bit_stream *stream, size_t at, const bit_weights *weights)
+bool modescrc_is_clean_signal(const bit_weights *weights)
 {
-    preamble_sums sums = sum_preamble(stream, at);
-    double mean = weights->total * weights->highest / (TOP_WEIGHT * weights->bits);
-    return evenness_reaches(weights, weights->bits == LONG_BITS ? EVEN_AS_NEW_LONG :
-                            EVEN_AS_NEW_SHORT) &&
-           sums.pulses > 2 * mean && sums.quiet < 2 * mean;
+    return evenness_reaches(weights,
+                            weights->bits == LONG_BITS ? EVEN_AS_NEW_LONG : EVEN_AS_NEW_SHORT);
 }
 
 /* In per cent of the mean weight. */

@@ -17,14 +17,18 @@ typedef struct {
 /* Each `at` is the element of a frame's first bit. */
 void modescrc_weigh(const bit_stream *stream, size_t at, int bits, bit_weights *weights);
 
-/* Four pulses that stand out from the four quiet microseconds among them. */
-bool modescrc_has_preamble(const bit_stream *stream, size_t at);
+/* For an offset whose preamble has the right bits: whether its four pulses stand well out from
+ * the four quiet microseconds among them. Few offsets of noise pass, so these can be repaired. */
+bool modescrc_has_clear_preamble(const bit_stream *stream, size_t at);
+
+/* The gentler test for a frame that parity has found. Noise may have swamped one pulse. */
+bool modescrc_has_preamble(const bit_stream *stream, size_t at, const bit_weights *weights);
 
 /* Whether the weights are more even than those of noise. */
 bool modescrc_is_signal(const bit_weights *weights);
 
-/* Whether a frame with a preamble is enough to believe in a new address. */
-bool modescrc_is_convincing(const bit_stream *stream, size_t at, const bit_weights *weights);
+/* Whether they are so even that, with a preamble, one frame proves a new address. */
+bool modescrc_is_clean_signal(const bit_weights *weights);
 
 /* Lists up to `most` of the doubtful bits from `first` up to `end`, weakest first. */
 int modescrc_weakest_bits(const bit_weights *weights, int first, int end, int most,

@@ -15,7 +15,7 @@ typedef struct {
     modescrc_framer *framer;
     size_t at;
     uint64_t offset;
-    bool preamble;
+    bool clear_preamble;
     uint8_t row[LONG_BYTES];
     bit_weights weights; /* made when first needed */
 } offset_view;
@@ -35,7 +35,9 @@ static bool fits(const offset_view *view, int bits)
 
 static bool expects(const offset_view *view, uint32_t sender)
 {
-    return modescrc_is_expected(&view->framer->roster, view->framer->rx, sender, view->offset);
+    const address_roster *roster = &view->framer->roster;
+    return is_watched(&roster->watched, sender) &&
+           modescrc_is_expected(roster, view->framer->rx, sender, view->offset);
 }
 
 static uint32_t announced_sender(const uint8_t *frame)
@@ -48,10 +50,26 @@ static void flip_place(uint8_t *frame, int place)
     frame[place / 8] ^= (uint8_t)(0x80 >> place % 8);
 }
 
+static bool has_preamble(offset_view *view, int bits)
+{
+    const bit_stream *stream = &view->framer->stream;
+    return stream->kind != NO_LEVELS &&
+           modescrc_has_preamble(stream, view->at, weights_of(view, bits));
+}
+
 static bool is_convincing(offset_view *view, int bits)
 {
-    return view->preamble &&
-           modescrc_is_convincing(&view->framer->stream, view->at, weights_of(view, bits));
+    return has_preamble(view, bits) && modescrc_is_clean_signal(weights_of(view, bits));
+}
+
+/* Flips the bits that explain a syndrome, and gives their number. */
+static int repair_blindly(const offset_view *view, uint8_t *frame, int bits, uint32_t syndrome,
+                          int max_bits)
+{
+    memcpy(frame, view->row, LONG_BYTES);
+    if (max_bits == 1 && !is_watched(&view->framer->roster.watched, syndrome))
+        return NO_REPAIR; /* without a visit to the large table */
+    return modescrc_undo_error(view->framer->rx->settings.errors, frame, bits, syndrome, max_bits);
 }
 
 static void offer(offset_view *view, const uint8_t *frame, uint32_t syndrome, int flipped)
@@ -81,14 +99,14 @@ static bool is_worth_repair(offset_view *view, int bits)
 {
     if (!has_address_parity(view->row[0]) && expects(view, announced_sender(view->row)))
         return true;
-    return view->preamble && modescrc_is_signal(weights_of(view, bits));
+    return view->clear_preamble && modescrc_is_signal(weights_of(view, bits));
 }
 
 /* A stranger's repaired frame, or its DF11 with a code, is too little proof to come out. It
  * still counts as a first sighting, which may be all that a faint aircraft gets. */
 static void note_glimpse(offset_view *view, const uint8_t *frame, int bits)
 {
-    if (view->preamble && modescrc_is_signal(weights_of(view, bits)))
+    if (has_preamble(view, bits) && modescrc_is_signal(weights_of(view, bits)))
         modescrc_note_sighting(&view->framer->roster, announced_sender(frame), view->offset, false);
 }
 
@@ -114,9 +132,7 @@ static bool offer_repaired_squitter(offset_view *view, const uint8_t *fixed, int
 static bool repair_squitter_blindly(offset_view *view, uint32_t syndrome, int max_bits)
 {
     uint8_t fixed[LONG_BYTES];
-    memcpy(fixed, view->row, LONG_BYTES);
-    int flipped = modescrc_undo_error(view->framer->rx->settings.errors, fixed, LONG_BITS,
-                                      syndrome, max_bits);
+    int flipped = repair_blindly(view, fixed, LONG_BITS, syndrome, max_bits);
     return offer_repaired_squitter(view, fixed, flipped);
 }
 
@@ -163,7 +179,7 @@ static void repair_reply(offset_view *view, int bits, uint32_t syndrome)
         for (int choice = 0; choice < 1 << k; choice++)
             syndromes[1 << k | choice] = syndromes[choice] ^ bit_syndromes[bits - 1 - places[k]];
     for (int choice = 1; choice < 1 << count; choice++) {
-        if (!is_watched(view->framer->roster.watched, syndromes[choice] & 0xFFFF))
+        if (!is_watched(&view->framer->roster.watched, syndromes[choice]))
             continue;
         int flips = 0;
         memcpy(frame, view->row, LONG_BYTES);
@@ -183,11 +199,8 @@ static void repair_reply(offset_view *view, int bits, uint32_t syndrome)
 static bool repair_all_call_blindly(offset_view *view, uint32_t syndrome)
 {
     uint8_t fixed[LONG_BYTES];
-    memcpy(fixed, view->row, LONG_BYTES);
-    bool repaired =
-        modescrc_undo_error(view->framer->rx->settings.errors, fixed, SHORT_BITS, syndrome,
-                            1) == 1 &&
-        is_all_call(fixed[0]) && expects(view, announced_sender(fixed));
+    bool repaired = repair_blindly(view, fixed, SHORT_BITS, syndrome, 1) == 1 &&
+                    is_all_call(fixed[0]) && expects(view, announced_sender(fixed));
     if (repaired)
         offer(view, fixed, 0, 1);
     return repaired;
@@ -206,19 +219,26 @@ static void examine_reply(offset_view *view, int bits, uint32_t syndrome)
         repair_reply(view, bits, syndrome);
 }
 
-void modescrc_examine(modescrc_framer *framer, size_t i, bool preamble)
+void modescrc_examine(modescrc_framer *framer, size_t i, bool clear_preamble)
 {
     const bit_stream *stream = &framer->stream;
     const uint8_t *nibbles = first_nibble(&framer->tile, stream->phases) + i;
     offset_view view;
     view.framer = framer, view.at = stream->next + i, view.offset = stream->offset + i;
-    view.preamble = preamble, view.weights.bits = 0;
+    view.clear_preamble = clear_preamble, view.weights.bits = 0;
     for (int k = 0; k < LONG_BYTES; k++, nibbles += 8 * stream->phases)
         view.row[k] = (uint8_t)(nibbles[0] << 4 | nibbles[4 * stream->phases]);
+    const uint8_t first = view.row[0], format = format_of(first);
+    const int bits = first >> 7 ? LONG_BITS : SHORT_BITS;
+    const uint32_t of_long = syndrome_of(view.row, LONG_BYTES);
+    const uint32_t syndromes[] = {syndrome_of(view.row, SHORT_BYTES), of_long};
+    const watch_list *watched = &framer->roster.watched;
+    /* Most offsets are here because 16 bits matched by chance. */
+    if (!(clear_preamble | is_watched(watched, syndromes[0]) | is_watched(watched, of_long) |
+          is_watched(watched, load_be32(view.row))))
+        return;
     modescrc_release_frames(framer, view.offset);
 
-    const uint8_t first = view.row[0], format = format_of(first);
-    const uint32_t of_long = syndrome_of(view.row, LONG_BYTES);
     const unsigned from_df17 = (first >> 3) ^ 17u;
     if (fits(&view, LONG_BITS)) {
         bool one_bit_off = from_df17 && !(from_df17 & (from_df17 - 1));
@@ -232,9 +252,7 @@ void modescrc_examine(modescrc_framer *framer, size_t i, bool preamble)
                 return;
         }
     }
-    const int bits = first >> 7 ? LONG_BITS : SHORT_BITS;
     if ((is_all_call(first) || has_address_parity(first)) && format != LAST_FORMAT &&
         fits(&view, bits))
-        examine_reply(&view, bits, bits == LONG_BITS ? of_long :
-                      syndrome_of(view.row, SHORT_BYTES));
+        examine_reply(&view, bits, syndromes[first >> 7]);
 }

@@ -4,93 +4,8 @@
 #include <float.h>
 #include <stdlib.h>
 
-#include "evidence.h"
-
+enum { CACHE_LINE = 64 };
 enum { LONGEST_WAIT = 1000000 }; /* seconds: any more is the same, as the queue fills first */
-
-INLINE size_t lowest_offset(uint64_t mask)
-{
-#if defined(__GNUC__) || defined(__clang__)
-    return (size_t)(unsigned)__builtin_ctzll(mask);
-#else
-    unsigned place = 0;
-    while (!(mask >> place & 1))
-        place++;
-    return place;
-#endif
-}
-
-/* Of the `offsets` in one mask, those whose key is watched. The result is volatile so that a hit
- * stays a branch: it is rare, and conditional moves would lengthen the loop by half. */
-NOINLINE static uint64_t with_watched_key(uint64_t offsets, const uint16_t *keys,
-                                          const uint64_t *watched)
-{
-    volatile uint64_t found = 0;
-    for (; offsets; offsets &= offsets - 1)
-        if (UNLIKELY(is_watched(watched, keys[lowest_offset(offsets)])))
-            found = found | (uint64_t)1 << lowest_offset(offsets);
-    return found;
-}
-
-/* The same for the address in clear, whose last 16 bits are a frame's nibbles 4 to 7. */
-NOINLINE static uint64_t with_watched_address(uint64_t offsets, const uint8_t *nibbles,
-                                              size_t apart, const uint64_t *watched)
-{
-    const uint8_t *a = nibbles + 4 * apart, *b = a + apart, *c = b + apart, *d = c + apart;
-    volatile uint64_t found = 0;
-    for (; offsets; offsets &= offsets - 1) {
-        const size_t i = lowest_offset(offsets);
-        if (UNLIKELY(is_watched(watched, (size_t)(a[i] << 12 | b[i] << 8 | c[i] << 4 | d[i]))))
-            found = found | (uint64_t)1 << i;
-    }
-    return found;
-}
-
-INLINE uint64_t watched_offsets(const modescrc_framer *framer, size_t word, uint64_t wanted,
-                                bool by_address)
-{
-    const offset_tile *tile = &framer->tile;
-    const uint64_t *watched = framer->roster.watched;
-    const size_t first = word * MASK_OFFSETS, phases = framer->stream.phases;
-    uint64_t found = with_watched_key(tile->framed[word] & wanted, tile->keys + first, watched);
-    if (by_address)
-        found |= with_watched_address(tile->announcing[word] & wanted,
-                                      first_nibble(tile, phases) + first, 4 * phases, watched);
-    return found;
-}
-
-static uint64_t preambled_offsets(const modescrc_framer *framer, size_t word, uint64_t wanted)
-{
-    const size_t at = framer->stream.next + word * MASK_OFFSETS;
-    uint64_t found = 0;
-    for (uint64_t left = framer->tile.preambled[word] & wanted; left; left &= left - 1)
-        found |= left & (0 - left) &
-            -(uint64_t)modescrc_has_preamble(&framer->stream, at + lowest_offset(left));
-    return found;
-}
-
-static void search_tile(modescrc_framer *framer, size_t count)
-{
-    bit_stream *stream = &framer->stream;
-    const bool has_levels = stream->kind != NO_LEVELS;
-    const bool by_address = has_levels || framer->rx->settings.max_bits > 1;
-    framer->loops->screen(&framer->tile, stream->bits + stream->next, count, stream->phases,
-                          by_address);
-    for (size_t word = 0, first = 0; first < count; word++, first += MASK_OFFSETS) {
-        uint64_t wanted = UINT64_MAX >> (MASK_OFFSETS - smaller(count - first, MASK_OFFSETS));
-        const uint64_t preambled = has_levels ? preambled_offsets(framer, word, wanted) : 0;
-        uint64_t chosen = preambled | watched_offsets(framer, word, wanted, by_address);
-        while (chosen) {
-            const size_t place = lowest_offset(chosen);
-            const size_t on_roster = framer->roster.count;
-            modescrc_examine(framer, first + place, preambled >> place & 1);
-            wanted &= UINT64_MAX << place << 1;
-            chosen &= wanted;
-            if (framer->roster.count != on_roster) /* one more address is watched */
-                chosen |= watched_offsets(framer, word, wanted, by_address);
-        }
-    }
-}
 
 /* Searches or passes over the next offsets, up to `count` of them. */
 static void advance(modescrc_framer *framer, size_t count)
@@ -102,16 +17,16 @@ static void advance(modescrc_framer *framer, size_t count)
         count = change ? (size_t)(change - quiet) * SAMPLE_PHASES : count;
     }
     if (!*quiet)
-        search_tile(framer, count);
+        modescrc_search_tile(framer, count);
     stream->next += count, stream->offset += count;
 }
 
 static void renew_watch(modescrc_framer *framer, bool expired_too)
 {
     const candidate_queue *queue = &framer->queue;
-    modescrc_renew_watch(&framer->roster, framer->rx, expired_too);
+    modescrc_renew_watch(&framer->roster, framer->rx, framer->stream.offset, expired_too);
     for (uint64_t k = queue->head; k < queue->tail; k++)
-        watch_key(framer->roster.watched, queue->entries[k % QUEUE_ROOM].sender);
+        watch(&framer->roster.watched, queue->entries[k % QUEUE_ROOM].sender);
     framer->frames_seen = framer->rx->frames_seen;
     framer->renew_at = queue->tail + QUEUE_ROOM;
 }
@@ -165,9 +80,11 @@ modescrc_result modescrc_framer_new(const modescrc_framer_settings *settings,
         (of_bits ? chosen.phases < 1 || chosen.phases > MOST_PHASES
                  : !(chosen.rate >= LEAST_RATE && chosen.rate <= MOST_RATE)))
         return MODESCRC_BAD_ARGUMENT;
-    modescrc_framer *framer = calloc(1, sizeof *framer);
-    if (!framer)
+    uint8_t *memory = calloc(1, sizeof(modescrc_framer) + CACHE_LINE);
+    if (!memory)
         return MODESCRC_NO_MEMORY;
+    modescrc_framer *framer = (void *)(memory + (0 - (uintptr_t)memory) % CACHE_LINE);
+    framer->memory = memory;
     bit_stream *stream = &framer->stream;
     stream->phases = of_bits ? (size_t)chosen.phases : SAMPLE_PHASES;
     stream->kind = of_bits ? NO_LEVELS : MAGNITUDES;
@@ -190,7 +107,8 @@ void modescrc_replace_receiver(modescrc_framer *framer, receiver *rx)
 
 void modescrc_framer_free(modescrc_framer *framer)
 {
-    free(framer);
+    if (framer)
+        free(framer->memory);
 }
 
 static void copy_confidence(float *restrict to, const float *restrict from, size_t count)

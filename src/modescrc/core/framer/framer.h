@@ -1,6 +1,7 @@
 /* The framer: frames found by their parity, at every offset of a stream.
  *
- * framer.c    screens the offsets in vectors, and picks out the few that deserve a look
+ * framer.c    takes the stream in, and hands it on a tile at a time
+ * sift.c      screens a tile's offsets in vectors, and picks out the few that deserve a look
  * examine.c   reads the frame at one of those, repairs it, and queues it as a candidate
  * queue.c     chooses one candidate for each transmission, and puts it to the receiver
  * samples.c   turns radio samples into the bits and levels that framer.c takes */
@@ -32,6 +33,8 @@ typedef struct {
 } candidate_queue;
 
 struct modescrc_framer {
+    offset_tile tile; /* first, so that its vectors lie within cache lines */
+    void *memory;     /* to free */
     receiver *rx;
     uint64_t frames_seen; /* by the receiver, when this framer last used it */
     uint64_t wait, renew_at; /* in elements */
@@ -42,7 +45,6 @@ struct modescrc_framer {
     void *context;
 
     bit_stream stream;
-    offset_tile tile;
     address_roster roster;
     candidate_queue queue;
     sample_front_end front_end;
@@ -51,8 +53,11 @@ struct modescrc_framer {
 /* Goes on with another receiver, which has the same settings and memory. */
 void modescrc_replace_receiver(modescrc_framer *framer, receiver *rx);
 
-/* Looks at the `i`th offset of the tile, which starts at the stream's `next`. */
-void modescrc_examine(modescrc_framer *framer, size_t i, bool preamble);
+/* Searches a tile of `count` offsets, from the stream's `next` on. */
+void modescrc_search_tile(modescrc_framer *framer, size_t count);
+
+/* Looks at the `i`th offset of that tile. */
+void modescrc_examine(modescrc_framer *framer, size_t i, bool clear_preamble);
 
 void modescrc_queue_candidate(modescrc_framer *framer, frame_candidate candidate);
 

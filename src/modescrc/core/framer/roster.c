@@ -18,22 +18,27 @@ void modescrc_start_roster(address_roster *roster, const receiver *rx, size_t ph
     roster->lifetime = (uint64_t)ROSTER_SECONDS * 1000000 * phases;
     roster->apart = SHORT_BITS * phases;
     for (uint32_t code = 0; code <= LAST_CODE; code++)
-        watch_key(roster->always_watched, code);
+        watch(&roster->always_watched, code);
     for (int power = 0; rx->settings.max_bits && power < LONG_BITS; power++)
-        watch_key(roster->always_watched, rx->settings.errors->bit_syndromes[power]);
-    for (size_t i = 0; rx->settings.seeds && i < ADDRESS_BITMAP_BYTES / 8; i++)
-        roster->always_watched[i % WATCH_WORDS] |= load_le64(rx->settings.seeds + 8 * i);
+        watch(&roster->always_watched, rx->settings.errors->bit_syndromes[power]);
+    for (uint32_t first = 0; rx->settings.seeds && first <= MASK24; first += 64) {
+        uint64_t seeds = load_le64(rx->settings.seeds + first / 8);
+        for (uint32_t address = first; seeds; seeds >>= 1, address++)
+            if (seeds & 1)
+                watch(&roster->always_watched, address);
+    }
 }
 
-void modescrc_renew_watch(address_roster *roster, const receiver *rx, bool expired_too)
+void modescrc_renew_watch(address_roster *roster, const receiver *rx, uint64_t offset,
+                          bool expired_too)
 {
-    memcpy(roster->watched, roster->always_watched, sizeof roster->watched);
+    roster->watched = roster->always_watched;
     for (size_t slot = 0; roster->count && slot < 1 << ROSTER_SLOT_BITS; slot++)
-        if (roster->entries[slot].used)
-            watch_key(roster->watched, roster->entries[slot].sender);
+        if (is_recent(roster, roster->entries + slot, offset))
+            watch(&roster->watched, roster->entries[slot].sender);
     for (size_t entry = FIRST_ENTRY; entry < rx->heard.end; entry++)
         if (expired_too || modescrc_is_known(rx, rx->heard.address[entry]))
-            watch_key(roster->watched, rx->heard.address[entry]);
+            watch(&roster->watched, rx->heard.address[entry]);
 }
 
 bool modescrc_is_expected(const address_roster *roster, const receiver *rx, uint32_t sender,
@@ -61,5 +66,6 @@ void modescrc_note_sighting(address_roster *roster, uint32_t sender, uint64_t of
     bool seen_before = is_recent(roster, entry, offset) &&
                        (entry->trusted || offset - entry->offset >= roster->apart);
     *entry = (roster_entry){offset, sender, true, convincing || seen_before};
-    watch_key(roster->watched, sender);
+    roster->newcomers += !roster->watched.keys[sender & 0xFFFF];
+    watch(&roster->watched, sender);
 }

@@ -12,7 +12,7 @@ enum {
     MOST_ON_ROSTER = 1 << (ROSTER_SLOT_BITS - 1),
     ROSTER_SECONDS = 60,
     NOT_ICAO = 1 << 24, /* marks a sender whose address is of another kind */
-    WATCH_WORDS = (1 << 16) / 64
+    KEY_COUNT = 1 << 16
 };
 
 typedef struct {
@@ -21,31 +21,39 @@ typedef struct {
     bool used, trusted;
 } roster_entry;
 
+/* The syndromes and addresses that deserve a closer look. It may hold more, so it decides only
+ * the speed. The low 16 bits of each are its key, which the search tries for a third of all
+ * offsets: so a key has a whole byte. The high 16 bits have a bit, for the few that get further. */
+typedef struct {
+    bool keys[KEY_COUNT];
+    uint8_t high[KEY_COUNT / 8];
+} watch_list;
+
 typedef struct {
     uint64_t lifetime, apart; /* in elements: until forgotten; between two transmissions */
     size_t count;
+    uint64_t newcomers; /* how often a sighting has added to the watch list */
     roster_entry entries[1 << ROSTER_SLOT_BITS];
-    /* A bit for the low 16 bits of each syndrome or address that deserves a closer look. It
-     * may hold more than that, so it decides only how fast the search goes. */
-    uint64_t watched[WATCH_WORDS];
-    uint64_t always_watched[WATCH_WORDS];
+    watch_list watched, always_watched;
 } address_roster;
 
-INLINE uint64_t is_watched(const uint64_t *watched, size_t key)
+INLINE bool is_watched(const watch_list *list, uint32_t value)
 {
-    return watched[key >> 6] >> (key & 63) & 1;
+    return list->keys[value & 0xFFFF] & list->high[(value & MASK24) >> 11] >> (value >> 8 & 7);
 }
 
-INLINE void watch_key(uint64_t *watched, uint32_t value)
+INLINE void watch(watch_list *list, uint32_t value)
 {
-    watched[(value & 0xFFFF) >> 6] |= (uint64_t)1 << (value & 63);
+    list->keys[value & 0xFFFF] = true;
+    list->high[(value & MASK24) >> 11] |= (uint8_t)(1 << (value >> 8 & 7));
 }
 
 /* For a roster in zeroed memory. */
 void modescrc_start_roster(address_roster *roster, const receiver *rx, size_t phases);
 
-/* Watches the roster's addresses and the receiver's, with or without the expired ones. */
-void modescrc_renew_watch(address_roster *roster, const receiver *rx, bool expired_too);
+/* Watches the roster's recent addresses, and the receiver's with or without the expired. */
+void modescrc_renew_watch(address_roster *roster, const receiver *rx, uint64_t offset,
+                          bool expired_too);
 
 /* Whether a frame at `offset` could be from this sender: it is known, or was lately seen. */
 bool modescrc_is_expected(const address_roster *roster, const receiver *rx, uint32_t sender,

@@ -2,6 +2,7 @@
 
 /* Times are in steps of 1/32 of a sample. The interpolator is Lanczos's, with four lobes. */
 enum { LOBES = 4, LOBE_STEPS = LOBES * SAMPLE_STEPS, UNIT_WEIGHT = 2048 };
+enum { TAIL_BITS = SHORT_BITS - 8 };
 
 static int nearest(double value)
 {
@@ -141,7 +142,9 @@ bool modescrc_make_bits(sample_front_end *front, const framer_loops *loops, bit_
         loops->demodulate(&front->filter, front->wide, position, microseconds, levels);
     }
     loops->slice(levels, quiet ? SAMPLE_PHASES : count, stream->bits + stream->end);
-    memset(stream->quiet + stream->end / SAMPLE_PHASES, quiet, microseconds);
+    /* No frame starts just before a quiet stretch either: it would run into it. */
+    const size_t made = stream->end / SAMPLE_PHASES, back = quiet ? smaller(made, TAIL_BITS) : 0;
+    memset(stream->quiet + made - back, quiet, back + microseconds);
     front->position += microseconds * front->filter.step;
     stream->end += count;
     return true;

@@ -12,6 +12,35 @@
 static const uint64_t set_bit_positions[256] = {POSITIONS_64(0u), POSITIONS_64(64u),
                                                 POSITIONS_64(128u), POSITIONS_64(192u)};
 
+#define BIT_COUNTS_4(n) n, n + 1, n + 1, n + 2
+#define BIT_COUNTS_16(n) \
+    BIT_COUNTS_4(n), BIT_COUNTS_4(n + 1), BIT_COUNTS_4(n + 1), BIT_COUNTS_4(n + 2)
+#define BIT_COUNTS_64(n) \
+    BIT_COUNTS_16(n), BIT_COUNTS_16(n + 1), BIT_COUNTS_16(n + 1), BIT_COUNTS_16(n + 2)
+static const uint8_t set_bit_counts[256] = {BIT_COUNTS_64(0), BIT_COUNTS_64(1), BIT_COUNTS_64(1),
+                                            BIT_COUNTS_64(2)};
+
+void modescrc_list_set_bits(row_list *list, const uint64_t masks[BLOCK_ROWS / 64])
+{
+    uint8_t *end = list->rows;
+    uint64_t firsts = 0;
+    for (size_t word = 0; word < BLOCK_ROWS / 64; word++) {
+        const uint64_t mask = masks[word];
+        UNROLL
+        for (size_t byte = 0; byte < 8; byte++, firsts += 0x0808080808080808) {
+            const size_t eight = mask >> 8 * byte & 0xFF;
+            const uint64_t rows = firsts + set_bit_positions[eight];
+            uint8_t in_order[8];
+            UNROLL
+            for (size_t k = 0; k < 8; k++)
+                in_order[k] = (uint8_t)(rows >> 8 * k);
+            memcpy(end, in_order, sizeof in_order);
+            end += set_bit_counts[eight];
+        }
+    }
+    list->count = (size_t)(end - list->rows);
+}
+
 void modescrc_list_rows(row_list *list, const uint8_t *flags, size_t from, size_t to)
 {
     const uint64_t each_byte = 0x0101010101010101, bytes_to_bits = 0x0102040810204080;

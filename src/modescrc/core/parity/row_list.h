@@ -15,4 +15,7 @@ typedef struct {
 /* Lists, in order, the rows from `from` up to `to` whose flag is 1. The rest must be 0. */
 void modescrc_list_rows(row_list *list, const uint8_t *flags, size_t from, size_t to);
 
+/* The same for a whole block whose flags are bits, lowest first. */
+void modescrc_list_set_bits(row_list *list, const uint64_t masks[BLOCK_ROWS / 64]);
+
 #endif

@@ -9,10 +9,13 @@ CODE_START = 49  # parity cannot check a DF11's bits from here on
 
 
 class Preamble:
+    """Its pulses read as 11x00xxx. One that reads the wrong way counts against the others."""
+
     def __init__(self, bits: Array, confidence: Array) -> None:
-        self.pulses = float((confidence[0] + confidence[1]) + (confidence[3] + confidence[4]))
+        for_one = confidence * (2 * bits.astype(confidence.dtype) - 1)
+        self.pulses = float((for_one[0] + for_one[1]) - (for_one[3] + for_one[4]))
         self.quiet = float((confidence[2] + confidence[5]) + (confidence[6] + confidence[7]))
-        self.is_there = bits[[0, 1, 3, 4]].tolist() == [1, 1, 0, 0] and self.pulses > 2 * self.quiet
+        self.is_clear = bits[[0, 1, 3, 4]].tolist() == [1, 1, 0, 0] and self.pulses > 2 * self.quiet
 
 
 class Weights:
@@ -32,10 +35,12 @@ class Weights:
     def is_signal(self) -> bool:
         return self._is_even(70)
 
-    def is_convincing(self, preamble: Preamble) -> bool:
+    def follow(self, preamble: Preamble) -> bool:
         mean = sum(self._of) * self._highest / (_TOP_WEIGHT * len(self._of))
-        even = self._is_even(73 if len(self._of) == 112 else 76)
-        return preamble.is_there and even and preamble.pulses > 2 * mean > preamble.quiet
+        return preamble.pulses > max(preamble.quiet, 1.5 * mean) and preamble.quiet < 2.5 * mean
+
+    def is_convincing(self, preamble: Preamble) -> bool:
+        return self.follow(preamble) and self._is_even(73 if len(self._of) == 112 else 75)
 
     def weakest(self, first: int, end: int, most: int) -> list[int]:
         """Errors of one bit each, as integers of the frame's length."""

@@ -14,6 +14,7 @@ from .window import ANNOUNCING, REPLIES, Window
 
 _PIECE = 1 << 18  # taken at a time, which bounds the working memory
 _NO_AMPLITUDE = -1
+_HEARD_BITS = 49  # of a frame, which the squelch must have let through
 
 
 def _remainders(bits: Array, length: int, count: int, phases: int = 1) -> Array:
@@ -77,8 +78,10 @@ class Search:
         formats, short, long = (_remainders(bits, n, count, phases) for n in (5, 56, 112))
         one_bit_from_df17 = [17 ^ 1 << place for place in range(5)]
         wanted = np.isin(formats, [*REPLIES, *ANNOUNCING, *one_bit_from_df17])
-        with np.errstate(over="ignore"):
-            for i in np.flatnonzero(wanted & held[3][8 * phases :][:count]).tolist():
+        for place in range(_HEARD_BITS):
+            wanted &= held[3][(8 + place) * phases :][:count]
+        with np.errstate(over="ignore", invalid="ignore"):
+            for i in np.flatnonzero(wanted).tolist():
                 self._queue.release(self._offset + i)
                 arrays = [array[i : i + 120 * phases : phases] for array in held[:3]]
                 window = Window(self._queue, self._max_bits, self._offset + i, arrays)

@@ -68,11 +68,12 @@ class Window:
     def _is_worth_repair(self, frame: bytes) -> bool:
         if format_of(frame) in ANNOUNCING and self._expects(_announced(frame)):
             return True
-        return self._preamble.is_there and self._weights(len(frame)).is_signal()
+        return self._preamble.is_clear and self._weights(len(frame)).is_signal()
 
     def _note_glimpse(self, frame: bytes) -> None:
         """Too little proof of a stranger to come out, but enough for a first sighting."""
-        if self._preamble.is_there and self._weights(len(frame)).is_signal():
+        weights = self._weights(len(frame))
+        if weights.follow(self._preamble) and weights.is_signal():
             self._queue.note_sighting(_announced(frame), self._offset, False)
 
     def _offer_repaired_squitter(self, error: int | None) -> bool:

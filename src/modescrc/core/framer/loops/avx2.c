@@ -18,7 +18,9 @@ YMM_CODE INLINE __m256i ymm_look_up(const uint8_t table[16], __m256i nibbles)
 
 YMM_CODE INLINE __m256i ymm_add_nibble(__m256i sum, int k, int plane, __m256i nibbles)
 {
-    return _mm256_xor_si256(sum, ymm_look_up(modescrc_nibble_syndromes[k][plane], nibbles));
+    sum = _mm256_xor_si256(sum, ymm_look_up(modescrc_nibble_syndromes[k][plane], nibbles));
+    KEEP_ORDER(sum);
+    return sum;
 }
 
 YMM_CODE INLINE __m256i ymm_is_zero(__m256i bytes)
