@@ -113,7 +113,7 @@ def modulate(
         heard = np.flatnonzero((first + len(span) > low) & (first < low + size))
         for some in np.array_split(heard, len(heard) * len(span) // _PIECE + 1):
             places = first[some, None] + span
-            seconds = places / rate - start[some, None]
+            seconds = (places + 0.5) / rate - start[some, None]  # the middle of each sample
             waves = _envelopes(_chips_of(rows[some], preamble[some]), seconds * 2e6, shape)
             waves = (
                 waves * carrier[some, None] * np.exp(2j * np.pi * frequency[some, None] * seconds)

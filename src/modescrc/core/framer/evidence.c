@@ -111,18 +111,24 @@ INLINE bool is_weaker_than(const bit_weights *weights, int place, uint32_t perce
 
 int modescrc_weakest_bits(const bit_weights *weights, int first, int end, int most, uint8_t *places)
 {
-    const int32_t *of = weights->weights;
+    /* Counting the weaker bits gives each its rank, without a sort's unpredictable branches. */
+    int32_t doubtful[LONG_BITS + 4];
     int count = 0;
     for (int place = first; place < end; place++) {
-        if (!is_weaker_than(weights, place, DOUBTFUL_WEIGHT) ||
-            (count == most && of[place] >= of[places[most - 1]]))
-            continue;
-        count += count < most;
-        int k = count - 1;
-        for (; k > 0 && of[places[k - 1]] > of[place]; k--)
-            places[k] = places[k - 1];
-        places[k] = (uint8_t)place;
+        doubtful[count] = weights->weights[place] << 8 | place;
+        count += is_weaker_than(weights, place, DOUBTFUL_WEIGHT);
     }
+    for (int lane = 0; lane < 4; lane++)
+        doubtful[count + lane] = INT32_MAX;
+    uint8_t ranked[LONG_BITS];
+    for (int k = 0, padded = (count + 3) & ~3; k < count; k++) {
+        int rank = 0;
+        for (int other = 0; other < padded; other++)
+            rank += doubtful[other] < doubtful[k];
+        ranked[rank] = (uint8_t)doubtful[k];
+    }
+    count = count < most ? count : most;
+    memcpy(places, ranked, (size_t)count);
     return count;
 }
 

@@ -91,8 +91,10 @@ modescrc_result modescrc_framer_new(const modescrc_framer_settings *settings,
     stream->next = stream->end = PREAMBLE_BITS * stream->phases + SAMPLE_PHASES;
     const double wait = chosen.wait < LONGEST_WAIT ? chosen.wait : LONGEST_WAIT;
     framer->wait = (uint64_t)(wait * 1e6) * stream->phases;
-    if (!of_bits)
+    if (!of_bits) {
         modescrc_start_front_end(&framer->front_end, chosen.format, chosen.rate);
+        framer->first_time = 0.5 / chosen.rate; /* a sample stands for the middle of its interval */
+    }
     modescrc_start_roster(&framer->roster, rx, stream->phases);
     modescrc_replace_receiver(framer, rx);
     *made = framer;

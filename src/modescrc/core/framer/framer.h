@@ -38,6 +38,7 @@ struct modescrc_framer {
     receiver *rx;
     uint64_t frames_seen; /* by the receiver, when this framer last used it */
     uint64_t wait, renew_at; /* in elements */
+    double first_time;       /* of element 0 */
     bool finished;
     /* For the length of one call. */
     const framer_loops *loops;

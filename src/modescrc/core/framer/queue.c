@@ -33,8 +33,8 @@ static bool outranks(const frame_candidate *a, const frame_candidate *b)
 static void put_to_receiver(modescrc_framer *framer, const frame_candidate *candidate)
 {
     const uint64_t offset = candidate->best + (candidate->last_best - candidate->best) / 2;
-    modescrc_found found = {.offset = offset, .bits = (uint8_t)bits_of(candidate),
-                            .time = (double)offset / (1e6 * (double)framer->stream.phases),
+    const double time = (double)offset / (1e6 * (double)framer->stream.phases) + framer->first_time;
+    modescrc_found found = {.offset = offset, .time = time, .bits = (uint8_t)bits_of(candidate),
                             .signal = candidate->signal};
     modescrc_reception *reception = &found.reception;
     modescrc_receiver_check_one(framer->rx, candidate->frame, LONG_BYTES, found.time, NULL,

@@ -66,6 +66,6 @@ void modescrc_note_sighting(address_roster *roster, uint32_t sender, uint64_t of
     bool seen_before = is_recent(roster, entry, offset) &&
                        (entry->trusted || offset - entry->offset >= roster->apart);
     *entry = (roster_entry){offset, sender, true, convincing || seen_before};
-    roster->newcomers += !roster->watched.keys[sender & 0xFFFF];
+    roster->newcomers += !has_key(roster->watched.keys, sender & 0xFFFF);
     watch(&roster->watched, sender);
 }

@@ -12,7 +12,7 @@ enum {
     MOST_ON_ROSTER = 1 << (ROSTER_SLOT_BITS - 1),
     ROSTER_SECONDS = 60,
     NOT_ICAO = 1 << 24, /* marks a sender whose address is of another kind */
-    KEY_COUNT = 1 << 16
+    WATCH_WORDS = (1 << 16) / 32
 };
 
 typedef struct {
@@ -21,12 +21,10 @@ typedef struct {
     bool used, trusted;
 } roster_entry;
 
-/* The syndromes and addresses that deserve a closer look. It may hold more, so it decides only
- * the speed. The low 16 bits of each are its key, which the search tries for a third of all
- * offsets: so a key has a whole byte. The high 16 bits have a bit, for the few that get further. */
+/* The syndromes and addresses that deserve a closer look: a bit for the low 16 bits of each, which
+ * are its key, and a bit for the high 16. It may hold more, so it decides only the speed. */
 typedef struct {
-    bool keys[KEY_COUNT];
-    uint8_t high[KEY_COUNT / 8];
+    uint32_t keys[WATCH_WORDS], high[WATCH_WORDS];
 } watch_list;
 
 typedef struct {
@@ -37,15 +35,25 @@ typedef struct {
     watch_list watched, always_watched;
 } address_roster;
 
+INLINE bool has_key(const uint32_t keys[WATCH_WORDS], size_t key)
+{
+    return keys[key >> 5] >> (key & 31) & 1;
+}
+
+INLINE void add_key(uint32_t keys[WATCH_WORDS], size_t key)
+{
+    keys[key >> 5] |= (uint32_t)1 << (key & 31);
+}
+
 INLINE bool is_watched(const watch_list *list, uint32_t value)
 {
-    return list->keys[value & 0xFFFF] & list->high[(value & MASK24) >> 11] >> (value >> 8 & 7);
+    return has_key(list->keys, value & 0xFFFF) & has_key(list->high, value >> 8 & 0xFFFF);
 }
 
 INLINE void watch(watch_list *list, uint32_t value)
 {
-    list->keys[value & 0xFFFF] = true;
-    list->high[(value & MASK24) >> 11] |= (uint8_t)(1 << (value >> 8 & 7));
+    add_key(list->keys, value & 0xFFFF);
+    add_key(list->high, value >> 8 & 0xFFFF);
 }
 
 /* For a roster in zeroed memory. */

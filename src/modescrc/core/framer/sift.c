@@ -26,27 +26,27 @@ INLINE void pick_offset(uint64_t *chosen, size_t i)
     chosen[i / MASK_OFFSETS] |= (uint64_t)1 << i % MASK_OFFSETS;
 }
 
-NOINLINE static void pick_by_key(const uint64_t *masks, const uint16_t *keys, const bool *watched,
-                                   uint64_t *chosen)
+NOINLINE static void pick_by_key(const uint64_t *masks, const uint16_t *keys,
+                                 const uint32_t *watched, uint64_t *chosen)
 {
     row_list list;
     modescrc_list_set_bits(&list, masks);
     UNROLL_BY_4
     for (const uint8_t *row = list.rows, *end = row + list.count; row < end; row++)
-        if (UNLIKELY(watched[keys[*row]]))
+        if (UNLIKELY(has_key(watched, keys[*row])))
             pick_offset(chosen, *row);
 }
 
 /* The key of the address in clear is a frame's nibbles 4 to 7. */
 NOINLINE static void pick_by_address(const uint64_t *masks, const uint8_t *nibbles, size_t apart,
-                                       const bool *watched, uint64_t *chosen)
+                                     const uint32_t *watched, uint64_t *chosen)
 {
     const uint8_t *a = nibbles + 4 * apart, *b = a + apart, *c = b + apart, *d = c + apart;
     row_list list;
     modescrc_list_set_bits(&list, masks);
     for (size_t k = 0, count = list.count; k < count; k++) {
         const size_t i = list.rows[k];
-        if (UNLIKELY(watched[(((size_t)a[i] * 16 + b[i]) * 16 + c[i]) * 16 + d[i]]))
+        if (UNLIKELY(has_key(watched, (((size_t)a[i] * 16 + b[i]) * 16 + c[i]) * 16 + d[i])))
             pick_offset(chosen, i);
     }
 }
@@ -56,7 +56,7 @@ static void pick_watched(const modescrc_framer *framer, size_t first, bool by_ad
                            uint64_t chosen[BLOCK_MASKS])
 {
     const offset_tile *tile = &framer->tile;
-    const bool *watched = framer->roster.watched.keys;
+    const uint32_t *watched = framer->roster.watched.keys;
     const size_t phases = framer->stream.phases, word = first / MASK_OFFSETS;
     pick_by_key(tile->framed + word, tile->keys + first, watched, chosen);
     if (by_address)

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from ...interface.framer import Settings, StreamFormat
 from ...interface.receiver import Status
 from ..fields import format_of
 from ..receiver import Listener
@@ -40,8 +41,10 @@ class Candidate:
 class Queue:
     listener: Listener
 
-    def __init__(self, phases: int, wait: float) -> None:
-        self._phases, self._wait = phases, int(min(wait, 1e6) * 1e6) * phases
+    def __init__(self, settings: Settings) -> None:
+        self._phases = settings.phases
+        self._wait = int(min(settings.wait, 1e6) * 1e6) * settings.phases
+        self._first_time = 0 if settings.format == StreamFormat.BITS else 0.5 / settings.rate
         self._roster: dict[Sender, tuple[int, bool]] = {}  # the last offset, and whether trusted
         self._waiting: list[Candidate] = []
         self._taken_until = 0
@@ -112,7 +115,8 @@ class Queue:
 
     def _judge(self, candidate: Candidate) -> None:
         offset = (candidate.best_offsets[0] + candidate.best_offsets[-1]) // 2
-        time, row = offset / (1e6 * self._phases), candidate.frame.ljust(14, b"\0")
+        time = offset / (1e6 * self._phases) + self._first_time
+        row = candidate.frame.ljust(14, b"\0")
         finding = self.listener.hear(row, time)
         if finding.status in (Status.VALID, Status.KNOWN):
             self._taken_until = self._reach(candidate)

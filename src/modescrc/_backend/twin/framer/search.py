@@ -33,7 +33,7 @@ def slide(bits: Array, length: int, out: Array) -> None:
 class Search:
     def __init__(self, settings: Settings, listener: Listener, max_bits: int) -> None:
         self._phases, self._max_bits = settings.phases, max_bits
-        self._queue = Queue(settings.phases, settings.wait)
+        self._queue = Queue(settings)
         self._front_end = None if settings.format == StreamFormat.BITS else FrontEnd(settings)
         self._levels = np.zeros(SAMPLE_PHASES // 2, np.float32)
         # Bits, confidence, amplitude and whether to search, from a preamble before the offset.
