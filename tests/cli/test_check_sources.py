@@ -5,6 +5,7 @@ import gzip
 import json
 import os
 import sys
+from collections import Counter
 from unittest.mock import Mock
 
 import numpy as np
@@ -108,6 +109,20 @@ def test_times_of_day_run_on_past_midnight(check):
     assert "30 s, from 23:59:50 to 00:00:20" in said and "order" not in said
 
 
+def test_a_file_too_short_to_show_gps_stamps_follows_the_one_before(check):
+    def stamped(*milliseconds):
+        stamps = (ms // 1000 << 30 | ms % 1000 * 10**6 for ms in milliseconds)
+        return "".join(f"@{stamp:012X}{SQUITTER};\n" for stamp in stamps)
+
+    files = {
+        "d/1": stamped(*range(43_200_000, 43_230_000, 7)),
+        "d/2": "",
+        "d/3": stamped(43_231_000),
+    }
+    span = json.loads(check("d --json", files))["span"]
+    assert span == {"clock": "gps", "start": 43_200, "end": 43_231}
+
+
 def test_a_file_that_is_mostly_not_understood(check):
     line, junk = f"*{SQUITTER};\n", f"*{SQUITTER[:20]};\n"
     assert "Most of in was not understood" in check("in", {"in": line + junk * 9})
@@ -202,6 +217,18 @@ def test_samples_in_an_archive_with_their_last_one_cut_off(kernel, check, tmp_pa
     rows = [*map(json.loads, (tmp_path / "out.jsonl").read_text().splitlines())]
     assert [row["frame"] for row in rows] == frames and all(row["signal"] for row in rows)
     assert [row["time"] for row in rows] == pytest.approx(times, abs=1e-5)
+
+
+def test_repairs_in_samples_are_counted_by_their_size(check, tmp_path, monkeypatch):
+    monkeypatch.setitem(pytest.importorskip("matplotlib").rcParams, "svg.fonttype", "none")
+    samples = mc.simulate.modulate([SQUITTER] * 300, np.arange(1, 301) * 3.001e-4, snr=9)
+    flags = "in --format cu8 --rate 2.4e6"
+    totals = json.loads(check(f"{flags} --json -o o.jsonl --plot p.svg", {"in": samples.tobytes()}))
+    rows = map(json.loads, (tmp_path / "o.jsonl").read_text().splitlines())
+    sizes = Counter(str(row["corrected"]) for row in rows if row["corrected"])
+    assert totals["repairs"] == sizes and len(sizes) > 2
+    assert f"{sizes.total() - sizes['1'] - sizes['2']} of more" in check(flags)
+    assert f">{sizes.total()} repairs" in (tmp_path / "p.svg").read_text()
 
 
 @pytest.mark.parametrize(

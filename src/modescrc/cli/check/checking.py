@@ -127,8 +127,10 @@ class Check:
         except (CaptureError, OSError) as error:  # a logger may have moved it since the start
             cause = described(error) if isinstance(error, OSError) else str(error)
             return self._fail(CaptureError(cause), in_folder)
-        goes_on = reports and reports[-1].span and reports[-1].clock in DAILY
-        report = SourceReport(capture.name, Span(reports[-1].span.end if goes_on else math.nan))
+        before = next((report for report in reversed(reports) if report.frames), None)
+        capture._follows_gps = bool(before and before.clock == "gps")
+        after = before.span.end if before and before.span and before.clock in DAILY else math.nan
+        report = SourceReport(capture.name, Span(after))
         report.live = capture._origin.live
         reports.append(report)
         try:

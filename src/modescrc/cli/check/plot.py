@@ -92,6 +92,7 @@ class Plot(Destination):
         self._by_time, self._by_place = Histogram(1 / 64), Histogram(1)
         self._clocks: set[str | None] = set()
         self._repairs = np.zeros(112, np.int64)
+        self._repaired = 0
 
     def add(
         self, batch: CaptureBatch, result: Reception, times: "Array | float", clock: str | None
@@ -105,6 +106,7 @@ class Plot(Destination):
         )
         repaired = np.flatnonzero(result.status == Status.CORRECTED)
         flips = np.unpackbits(batch.frames[repaired] ^ result.frames[repaired], axis=1)
+        self._repaired += len(repaired)
         self._repairs += flips.sum(0, np.int64)
 
     def _draw_rates(self, axes: Any, silence: float) -> None:
@@ -147,7 +149,10 @@ class Plot(Destination):
         repairs.set_ylim(0, None if self._repairs.any() else 1)
         repairs.locator_params("y", integer=True)
         if not self._repairs.any():
-            repairs.text(56.5, 0.5, "no repairs", color="#666666", ha="center", va="center")
+            words = "no repairs"
+            if self._repaired:  # in samples, where the frame as it was heard is not kept
+                words = f"{counted(self._repaired, 'repair')}, in bits that are not recorded"
+            repairs.text(56.5, 0.5, words, color="#666666", ha="center", va="center")
         with self.writing(), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in another script
             self._figure.savefig(self.file, format=self._format)

@@ -31,11 +31,14 @@ class Summary:
         self.counts = np.zeros((32, len(Status)), np.uint64)  # by format and status
         self.reasons: dict[str, int] = {}  # why frames were implausible
         self._aircraft = np.zeros(ADDRESS_BITMAP_BYTES, np.uint8)
-        self._zeroed = self._two_bit_repairs = 0
+        self._zeroed = 0
+        self._wide_repairs: Counter[int] = Counter()  # by bits. Those in samples may pass 2
 
     def add(self, result: Reception) -> None:
         self._zeroed += backend().tally.tally(result._columns(), self.counts, self._aircraft)
-        self._two_bit_repairs += int(np.count_nonzero(result.corrected == 2))
+        if result.corrected.max(initial=0) > 1:
+            sizes = np.bincount(result.corrected[result.corrected > 1])
+            self._wide_repairs += Counter(dict(enumerate(sizes.tolist())))
         self.frames += len(result.status)
         self.sources[-1].frames += len(result.status)
 
@@ -62,7 +65,8 @@ class Summary:
     def as_dict(self, seconds: float) -> dict[str, Any]:
         counts, sources = self.counts.astype(np.int64), self.sources
         by_status = dict(zip((s.name.lower() for s in Status), counts.sum(0).tolist(), strict=True))
-        several, two_bit_repairs = len(sources) > 1, self._two_bit_repairs
+        several, wide = len(sources) > 1, self._wide_repairs
+        repairs = {1: by_status["corrected"] - wide.total(), 2: 0, **wide}
         skipped = {
             cause: _places([(s, s.skipped[cause]) for s in sources if cause in s.skipped], several)
             for cause in dict.fromkeys(cause for source in sources for cause in source.skipped)
@@ -75,7 +79,7 @@ class Summary:
             "strict": self._strict,
             "implausible": self.reasons if by_status["implausible"] else {},
             "aircraft": int(np.unpackbits(self._aircraft[self._aircraft != 0]).sum()),
-            "repairs": {"1": by_status["corrected"] - two_bit_repairs, "2": two_bit_repairs},
+            "repairs": {str(bits): repairs[bits] for bits in sorted(repairs)},
             "skipped": sum(entry["count"] for entry in skipped.values()),
             "skipped_by_cause": skipped,
             "bad_times": _places([(source, source.bad_times) for source in sources], several),

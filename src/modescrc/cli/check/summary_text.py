@@ -47,7 +47,9 @@ def _frames(totals: dict[str, Any]) -> Rows:
         reasons = Counter(totals["implausible"]).most_common()
         yield "Implausible", ", ".join(f"{reason} ({n:,})" for reason, n in reasons) or "none"
     yield "Aircraft", f"{totals['aircraft']:,}"
-    yield "Repairs", f"{repairs['1']:,} of one bit, {repairs['2']:,} of two"
+    more = sum(repairs.values()) - repairs["1"] - repairs["2"]
+    wide = f", {more:,} of more" if more else ""
+    yield "Repairs", f"{repairs['1']:,} of one bit, {repairs['2']:,} of two{wide}"
     for cause, entry in totals["skipped_by_cause"].items():
         yield "Skipped", f"{in_words(cause, entry['count'])} ({_where(entry)})"
     if not totals["skipped"]:
