@@ -12,8 +12,10 @@ cdef object as_seconds, index_of
 @cython.final
 cdef class _Seat:
     cdef object settings, listener, backend, check
-    cdef readonly object wait, release
+    cdef cython.pymutex lock
 
+    cpdef void wait(self) noexcept
+    cpdef void release(self) noexcept
     cpdef listener_on(self, wanted)
 
 

@@ -4,10 +4,9 @@
 
 import math
 import numbers
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
-from queue import SimpleQueue
 from typing import Any, Generic, overload
 
 import numpy as np
@@ -25,6 +24,11 @@ from .frames.layouts import index_of
 from .frames.reader import FRAMES
 from .frames.times import as_seconds
 from .results import Result, TypeVar
+
+try:
+    import cython
+except ImportError:
+    from ._backend.interface import no_cython as cython
 
 _PLAIN_FORMAT, _STRICT_FORMAT = 1, 2  # of pickles. Any release opens those that are not strict
 _MIN_SIGHTINGS = Field("min_sightings", 1 << 30, 1)
@@ -82,10 +86,15 @@ class _Seat:
 
     def __init__(self, settings: Settings, memory: Memory, past: Past | None) -> None:
         self.settings = settings
-        turn: SimpleQueue[None] = SimpleQueue()  # a Lock would add a fifth to one frame's time
-        self.wait, self.release = turn.get, partial(turn.put, None)
+        if not cython.compiled:  # receiver.pxd has a lock that takes no Python call
+            self.lock = threading.Lock()
         self._move(backend(), memory, past)
-        self.release()
+
+    def wait(self) -> None:
+        self.lock.acquire()
+
+    def release(self) -> None:
+        self.lock.release()
 
     def _move(self, to: Any, memory: Memory, past: Past | None) -> None:
         self.listener: Listener = to.receiver.Listener(self.settings, memory, past)

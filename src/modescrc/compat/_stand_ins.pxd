@@ -1,10 +1,12 @@
 cimport cython
 
+from modescrc._backend.interface.calls cimport Batch
 from modescrc.frames.reader cimport FrameReader
 
 cdef FrameReader FRAMES
+cdef Batch _spare
 cdef int AS_SYNDROME, AS_UPLINK_ADDRESS
 
 
-@cython.locals(size=Py_ssize_t)
+@cython.locals(size=Py_ssize_t, batch=Batch)
 cdef _read(msg, int reading)

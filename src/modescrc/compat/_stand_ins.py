@@ -4,20 +4,31 @@ from collections.abc import Callable
 from typing import Any, TypeAlias
 
 from .._backend.interface import AS_SYNDROME, AS_UPLINK_ADDRESS
+from .._backend.interface.calls import Batch
 from ..frames.reader import FRAMES
 
 _Function: TypeAlias = Callable[..., Any]
 
+# pyModeS's calls have no options to read, so the last batch serves again, on its own kernel.
+_spare: "Batch | None" = None
+
 
 def _read(msg: Any, reading: int) -> Any:
     """None unless it is 14 or 28 hex digits. As in pyModeS, the first bit plays no part."""
+    global _spare
     size = len(msg) if type(msg) is str else 0
     if size != 14 and size != 28:
         return None
-    batch = FRAMES.read(msg, None, "raise", 1)
-    batch.bits, batch.marks = 4 * size, True
+    batch, _spare = _spare, None  # so that no two threads have it
+    if batch is None:
+        batch = FRAMES.read(msg, None, "mark", 1)
+    batch.source, batch.bits = msg, 4 * size
     value = batch.kernel.codec.decode(batch, reading, 0, None)
-    return None if batch.failures else value
+    if batch.failures:
+        return None
+    if batch.kernel.address:  # the twin is too slow to stay on once its block has ended
+        _spare = batch
+    return value
 
 
 def for_crc_2(original: _Function) -> _Function:

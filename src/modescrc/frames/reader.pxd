@@ -7,7 +7,7 @@ from modescrc.frames.arguments cimport Field
 
 cdef Field THREADS
 cdef int LONG_BYTES, OBJECTS, ONE, ROWS
-cdef object CHOSEN, explain_row, _ARRAY, _UINT8
+cdef object CHOSEN, explain_row, _ARRAY, _UINT8, _RAISE, _MARK
 
 
 @cython.final

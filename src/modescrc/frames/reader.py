@@ -14,6 +14,7 @@ from .malformed import explain_row
 
 globals()["get_value"] = ContextVar.get  # when compiled, reader.pxd has it with no method call
 _ARRAY, _UINT8 = np.ndarray, np.dtype(np.uint8)
+_RAISE, _MARK = "raise", "mark"
 
 
 class FrameReader:
@@ -32,8 +33,8 @@ class FrameReader:
             if bits != 112 and bits != 56:
                 raise ValueError(f"bits must be 56, 112 or None, not {bits!r}")
             batch.bits = 112 if bits == 112 else 56
-        if errors != "raise":
-            batch.marks = errors == "mark" or marks_errors(errors)
+        if errors is not _RAISE:  # literals are interned, so these are rarely compared
+            batch.marks = errors is _MARK or marks_errors(errors)
         if type(threads) is not int or threads != 1:
             batch.threads = THREADS.one(threads)
 

@@ -272,20 +272,22 @@ def check(Listener listener, Batch batch, seconds, cnp.ndarray marks):
             time, seconds = seconds, new_array(cnp.NPY_DOUBLE, batch.count)
             cnp.PyArray_FillWithScalar(seconds, time)
         job.times = <double *>data_of(seconds)
+    if batch.form == ONE:
+        job.out = receptions(&status, &df, &address, &code, &bds, &corrected, &row[0])
+        run(batch, check_chunk, &job)
+        frame = None if batch.failures else frame_of(batch, row)
+        return STATUSES[status], df, address, code, bds, corrected, frame
     columns = (
-        new_column(batch, cnp.NPY_UINT8, &job.out.status, &status),
-        new_column(batch, cnp.NPY_UINT8, &job.out.df, &df),
-        new_column(batch, cnp.NPY_UINT32, &job.out.address, &address),
-        new_column(batch, cnp.NPY_INT8, &job.out.code, &code),
-        new_column(batch, cnp.NPY_INT16, &job.out.bds, &bds),
-        new_column(batch, cnp.NPY_INT8, &job.out.corrected, &corrected),
-        new_column(batch, cnp.NPY_UINT8, &job.out.frames, row, LONG_BYTES),
+        new_column(batch, cnp.NPY_UINT8, &job.out.status, NULL),
+        new_column(batch, cnp.NPY_UINT8, &job.out.df, NULL),
+        new_column(batch, cnp.NPY_UINT32, &job.out.address, NULL),
+        new_column(batch, cnp.NPY_INT8, &job.out.code, NULL),
+        new_column(batch, cnp.NPY_INT16, &job.out.bds, NULL),
+        new_column(batch, cnp.NPY_INT8, &job.out.corrected, NULL),
+        new_column(batch, cnp.NPY_UINT8, &job.out.frames, NULL, LONG_BYTES),
     )
     run(batch, check_chunk, &job)
-    if batch.form != ONE:
-        return columns
-    frame = None if batch.failures else frame_of(batch, row)
-    return STATUSES[status], df, address, code, bds, corrected, frame
+    return columns
 
 
 def icao(const uint8_t[:, ::1] rows):

@@ -150,19 +150,15 @@ cdef inline object describe_objects(
         Batch batch, size_t start, size_t count, span *values, bint reads_buffers):
     """Fills `values`, which last until Python code next runs, or the result is dropped."""
     items = batch.source
-    cdef PyObject *one = <PyObject *>items
-    cdef PyObject **objects = &one
-    if batch.form != ONE:
-        if not isinstance(items, (list, tuple)):
-            if (copies := describe_numpy_strings(items, start, count, values)) is not None:
-                return copies
-            items, start = items[start:start + count].tolist(), 0
-        if <size_t>PySequence_Fast_GET_SIZE(items) < start + count:
-            raise RuntimeError("the list changed size while it was being read")
-        objects = PySequence_Fast_ITEMS(items) + start
-    if describe_all(objects, count, values) or not reads_buffers:
+    if not isinstance(items, (list, tuple)):
+        if (copies := describe_numpy_strings(items, start, count, values)) is not None:
+            return copies
+        items, start = items[start:start + count].tolist(), 0
+    if <size_t>PySequence_Fast_GET_SIZE(items) < start + count:
+        raise RuntimeError("the list changed size while it was being read")
+    if describe_all(PySequence_Fast_ITEMS(items) + start, count, values) or not reads_buffers:
         return items
-    return describe_buffers((items,) if batch.form == ONE else items, start, count, values)
+    return describe_buffers(items, start, count, values)
 
 
 cdef list describe_buffers(items, size_t start, size_t count, span *values):
@@ -201,7 +197,20 @@ cdef inline void start_chunk(
     chunk.rows = frame_rows(job.rows, job.count, LONG_BYTES, LONG_BYTES, 1, work.bits)
 
 
-cdef inline int run_objects(Run *work, Batch batch) except -1:
+cdef inline int run_one(Run *work, Batch batch) except -1:
+    cdef span value
+    cdef uint8_t packed[LONG_BYTES]
+    cdef uint8_t malformed = 0
+    cdef pack_job job = pack_job(work.kernel, work.bits, work.data_alone, 1, &packed[0], &malformed)
+    cdef Chunk chunk
+    if not describe(<PyObject *>batch.source, &value):
+        _owner = describe_buffers((batch.source,), 0, 1, &value)
+    start_chunk(work, &job, 0, &chunk)
+    give_to_step(work, &chunk, core.modescrc_pack_spans(&job, &value))
+    return 0
+
+
+cdef int run_objects(Run *work, Batch batch) except -1:
     cdef span values[BLOCK_ROWS]
     cdef uint8_t packed[BLOCK_ROWS * LONG_BYTES]
     cdef uint8_t malformed[BLOCK_ROWS]
@@ -319,25 +328,30 @@ cdef int wait_for(pool) except -1:
     return 0
 
 
+cdef int run_many(Run *work, Batch batch) except -1:
+    if batch.form == OBJECTS:
+        return run_objects(work, batch)
+    cdef Source source = source_of(batch)
+    cdef size_t count = batch.count
+    if count <= ROWS_WITH_GIL:
+        run_memory(work, &source, 0, count)
+    elif batch.threads == 1 or count < 2 * ROWS_PER_THREAD:
+        with nogil:
+            run_memory(work, &source, 0, count)
+    else:
+        run_on_threads(work, &source, count, min(<size_t>batch.threads, count // ROWS_PER_THREAD))
+    return 0
+
+
 cdef int run(Batch batch, Step *step, void *job) except -1:
     """Calls `step` on every row: in order, unless the batch allows threads."""
     cdef Run work = Run(
         step, job, <const modescrc_kernel *>batch.kernel.address, batch.bits, batch.data_alone,
         batch.marks, <uint8_t *>data_of(<cnp.ndarray>batch.malformed), 0, 0)
-    cdef Source source
-    cdef size_t count = batch.count
-    if batch.form <= OBJECTS:
-        run_objects(&work, batch)
+    if batch.form == ONE:
+        run_one(&work, batch)
     else:
-        source = source_of(batch)
-        if count <= ROWS_WITH_GIL:
-            run_memory(&work, &source, 0, count)
-        elif batch.threads == 1 or count < 2 * ROWS_PER_THREAD:
-            with nogil:
-                run_memory(&work, &source, 0, count)
-        else:
-            run_on_threads(
-                &work, &source, count, min(<size_t>batch.threads, count // ROWS_PER_THREAD))
+        run_many(&work, batch)
     batch.failures = work.failures
     if work.failures and not work.marks:
         raise batch.explain(batch, work.first_failure)

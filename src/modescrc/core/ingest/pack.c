@@ -95,9 +95,20 @@ INLINE span read_listed(const void *source, size_t i)
     return ((const span *)source)[i];
 }
 
-size_t modescrc_pack_spans(const pack_job *job, const span *spans)
+NOINLINE static size_t pack_runs(const pack_job *job, const span *spans)
 {
     return pack_from(job, read_listed, spans);
+}
+
+size_t modescrc_pack_spans(const pack_job *job, const span *spans)
+{
+    if (job->count == 1 && spans->holds == HOLDS_TEXT && /* one value needs no list of runs */
+        may_be_bare(spans->size, spans->has_lead, job->bits)) {
+        uint8_t is_long = (uint8_t)(spans->size / 16);
+        if (job->kernel->parse_hex(&spans->data, &is_long, 1, job->rows))
+            return job->malformed[0] = 0;
+    }
+    return pack_runs(job, spans);
 }
 
 INLINE span read_string(const void *source, size_t i)

@@ -46,6 +46,13 @@ INLINE size_t without_padding(span value)
     return size;
 }
 
+/* Whether a kernel may try the text as bare hex. A set of sizes has no branch on the length. */
+INLINE bool may_be_bare(size_t size, bool has_lead, int bits)
+{
+    const uint32_t sizes = 1u << 2 * LONG_BYTES | (bits != LONG_BITS) << 2 * SHORT_BYTES;
+    return size <= 2 * LONG_BYTES && sizes >> size & has_lead;
+}
+
 typedef span span_reader(const void *source, size_t i);
 
 /* Packs the values from `start` that have the length of bare hex, and counts them. */
@@ -54,7 +61,7 @@ INLINE size_t pack_hex_run(const pack_job *job, span_reader *read, const void *s
 {
     const uint8_t *texts[BLOCK_ROWS];
     uint8_t is_long[BLOCK_ROWS];
-    const uint32_t sizes = 1u << 2 * LONG_BYTES | (job->bits != LONG_BITS) << 2 * SHORT_BYTES;
+    const int bits = job->bits;
     const size_t limit = smaller(BLOCK_ROWS, job->count - start);
     uint8_t *flags = job->malformed + start;
     size_t run = 0;
@@ -66,8 +73,7 @@ INLINE size_t pack_hex_run(const pack_job *job, span_reader *read, const void *s
             if (!size || !is_hex_digit(value.data[0]))
                 break;
         }
-        /* A set of sizes, so that there is no branch on the length. */
-        if (UNLIKELY(size > 2 * LONG_BYTES || !(sizes >> size & value.has_lead)))
+        if (UNLIKELY(!may_be_bare(size, value.has_lead, bits)))
             break;
         is_long[run] = (uint8_t)(size / 16);
         texts[run] = value.data;
