@@ -8,5 +8,5 @@ cdef Batch _spare
 cdef int AS_SYNDROME, AS_UPLINK_ADDRESS
 
 
-@cython.locals(size=Py_ssize_t, batch=Batch)
+@cython.locals(text=str, size=Py_ssize_t, batch=Batch)
 cdef _read(msg, int reading)

@@ -16,7 +16,8 @@ _spare: "Batch | None" = None
 def _read(msg: Any, reading: int) -> Any:
     """None unless it is 14 or 28 hex digits. As in pyModeS, the first bit plays no part."""
     global _spare
-    size = len(msg) if type(msg) is str else 0
+    text = msg if type(msg) is str else ""
+    size = len(text)
     if size != 14 and size != 28:
         return None
     batch, _spare = _spare, None  # so that no two threads have it

@@ -53,6 +53,7 @@ cdef enum:
     MALFORMED = 4  # Verdict.MALFORMED
 
 
+cdef object ZERO = 0
 cdef tuple VERDICTS = tuple(Verdict)
 
 
@@ -178,7 +179,10 @@ cdef class NativeCodec(Codec):
         cdef uint32_t value = 0
         cdef Job job
         job.write, job.width, job.reading = write_values, 4, reading
-        set_column(&job.bds, bds)
+        if bds is ZERO:  # as it is for all but decode_dp
+            job.bds.data, job.bds.value = NULL, 0
+        else:
+            set_column(&job.bds, bds)
         if out is None and batch.form != ONE:
             out = new_array(cnp.NPY_UINT32, batch.count)
         fill(batch, &job, out, &value)

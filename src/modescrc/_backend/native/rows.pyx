@@ -347,7 +347,9 @@ cdef int run(Batch batch, Step *step, void *job) except -1:
     """Calls `step` on every row: in order, unless the batch allows threads."""
     cdef Run work = Run(
         step, job, <const modescrc_kernel *>batch.kernel.address, batch.bits, batch.data_alone,
-        batch.marks, <uint8_t *>data_of(<cnp.ndarray>batch.malformed), 0, 0)
+        batch.marks, NULL, 0, 0)
+    if batch.malformed is not None:
+        work.malformed = <uint8_t *>data_of(<cnp.ndarray>batch.malformed)
     if batch.form == ONE:
         run_one(&work, batch)
     else:
