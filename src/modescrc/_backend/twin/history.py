@@ -14,7 +14,7 @@ _COUNTER = 1 << 32
 _COPY, _LIKELY_COPY, _FRAME = 1, 2, 4  # the support that each gives to a doubted value
 
 # A value is an identity code or an altitude in feet. Metres are never compared with feet, so
-# they go in a range of their own, where each counts as one step of 25 ft.
+# they go in a range of their own, where 8 m count as 25 ft.
 _ZERO_METRES = 614_400
 
 
@@ -22,7 +22,7 @@ class _Doubt(NamedTuple):
     value: int
     moment: float
     parity: int  # of its frame, to tell a copy of that from another
-    rival_frames: int  # those believed of the neighbours that it fitted
+    rival_frames: int  # those believed of the neighbours that it fitted, less 4 for each own
     support: int = _FRAME
 
 
@@ -108,7 +108,8 @@ class _Report(NamedTuple):
         """What an earlier doubt leaves to the latest, if the two agree, and its own."""
         if before is None or not self.can_follow(before.value, before.moment, min(most, 3000)):
             return _FRAME
-        meanwhile = (latest.rival_frames - before.rival_frames) % _COUNTER if rivalled else 0
+        change = latest.rival_frames - before.rival_frames if rivalled else 0
+        meanwhile = (change + _COUNTER // 2) % _COUNTER - _COUNTER // 2  # the counts may wrap
         if (left := before.support - max(meanwhile - 1, 0)) <= 0:
             return _FRAME
         if latest.parity == before.parity:
@@ -122,7 +123,7 @@ class _Report(NamedTuple):
 def _value(frame: bytes) -> int | None:
     if (level := fields.altitude(frame)) is None:
         return fields.identity(frame)
-    return _ZERO_METRES + 25 * level.height if level.in_metres else level.height
+    return _ZERO_METRES + 25 * (level.height // 8) if level.in_metres else level.height
 
 
 class History:
@@ -164,10 +165,12 @@ class History:
             return None
         report = _Report(fields.identity(frame) is not None, value, moment, timed)
         aircraft = self._of(address)
-        own, most = report.topic_of(aircraft), (math.inf, 1000, 100, 100)[len(objections)]
+        own, most = report.topic_of(aircraft), (math.inf, 1000, 100, 0)[len(objections)]
         rivals = self._rivals(report, address, most)
         if reason := report.objection(aircraft, most, bool(rivals)):
-            rival_frames = sum(report.topic_of(rival).frames for rival in rivals) % _COUNTER
+            other_topic = aircraft.reply_altitude if report.is_identity else aircraft.identity
+            lead = sum(report.topic_of(rival).frames for rival in rivals) - 4 * other_topic.frames
+            rival_frames = lead % _COUNTER if rivals else 0
             doubt = _Doubt(value, moment, int.from_bytes(frame[-3:]), rival_frames)
             support = report.support(own.doubt, doubt, most, bool(rivals))
             if support < (10 if rivals else 2) * _FRAME:

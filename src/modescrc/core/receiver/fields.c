@@ -19,7 +19,7 @@ static unsigned from_gray_code(unsigned value)
 uint16_t modescrc_altitude_reading(uint32_t code)
 {
     if (code & M_BIT)
-        return (uint16_t)(ZERO_METRES + (code >> 7 << 6 | (code & 0x3F)));
+        return (uint16_t)(ZERO_METRES + (code >> 7 << 6 | (code & 0x3F)) / METRES_A_STEP);
     if (code & Q_BIT) {
         uint32_t steps = code >> 7 << 5 | (code >> 1 & 0x10) | (code & 0xF);
         return (uint16_t)(SEA_LEVEL - 1000 / FEET_A_STEP + steps);

@@ -11,11 +11,12 @@
 enum { CODE_BITS = 13, CODE_MASK = (1 << CODE_BITS) - 1, M_BIT = 0x40, Q_BIT = 0x10, D2_BIT = 0x4 };
 
 /* Altitudes and identities go on one scale, as a `reading`. An altitude counts steps of 25 ft,
- * or metres in a range of their own. Identities lie too far apart for one to be close to another.
+ * or of 8 m in a range of their own. Identities lie too far apart for one to be close to another.
  * NO_READING is far from them all. */
 enum {
     NO_READING = 0,
     FEET_A_STEP = 25,
+    METRES_A_STEP = 8,
     SEA_LEVEL = 0x2000,
     ZERO_METRES = 0x8000,
     IDENTITY_SPACING = 8

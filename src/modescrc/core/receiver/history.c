@@ -5,7 +5,7 @@
 /* Distances between readings. */
 enum {
     SAME_LEVEL = 50 / FEET_A_STEP,      /* believed with no more questions */
-    VERY_NEAR = 100 / FEET_A_STEP,      /* the most for a reply with several unusual fields */
+    VERY_NEAR = 100 / FEET_A_STEP,      /* the most for a reply with two unusual fields */
     SLACK = 300 / FEET_A_STEP,          /* allowed in no time at all */
     RIVAL_REACH = 500 / FEET_A_STEP,    /* the most to fit a neighbour: under one flight level */
     NEAR = 1000 / FEET_A_STEP,          /* the most for a reply with one unusual field */
@@ -23,7 +23,8 @@ enum { FROM_A_COPY = 1, FROM_A_LIKELY_COPY = 2, FROM_A_FRAME = 4 };
 enum {
     TO_BELIEVE = 2 * FROM_A_FRAME,
     TO_PASS_AGAINST_A_RIVAL = 3 * FROM_A_FRAME, /* the frame is accepted, but teaches nothing yet */
-    TO_BELIEVE_AGAINST_A_RIVAL = 10 * FROM_A_FRAME
+    TO_BELIEVE_AGAINST_A_RIVAL = 10 * FROM_A_FRAME,
+    RIVALS_AN_OWN_REPLY = 4
 };
 
 void modescrc_start_history(history_table *history)
@@ -131,7 +132,9 @@ INLINE int best_fit(const history_table *history, size_t entry, report new, int 
     return to_reply < to_squitter ? to_reply : to_squitter;
 }
 
-/* Whether the reading fits any neighbour better, and how many replies those have sent. */
+/* Whether the reading fits any neighbour better. If so, `frames` gets the replies that those have
+ * sent, less an allowance for the aircraft's own on the other topic: one that is answering would
+ * also have sent a reading of its own, if it had another. */
 static bool find_rivals(const history_table *history, size_t entry, report new, int own_fit,
                         uint32_t *frames)
 {
@@ -143,6 +146,9 @@ static bool find_rivals(const history_table *history, size_t entry, report new, 
             *frames += history->beliefs[neighbour][new.topic].frames;
         }
     }
+    if (found)
+        *frames -= RIVALS_AN_OWN_REPLY *
+                   history->beliefs[entry][new.topic == IDENTITY ? REPLY_ALTITUDE : IDENTITY].frames;
     return found;
 }
 
@@ -157,7 +163,7 @@ INLINE int support_for(const history_table *history, size_t entry, report new, i
     /* Bit errors take a small share of a neighbour's replies, so each that arrives whole meanwhile,
      * after the first, counts against the doubt. */
     const uint32_t meanwhile = rivalled ? latest.rival_frames - before->rival_frames : 0;
-    const uint32_t against = meanwhile - (meanwhile > 0);
+    const uint32_t against = meanwhile > 0 && meanwhile <= INT32_MAX ? meanwhile - 1 : 0;
     if (against >= (uint32_t)before->support)
         return FROM_A_FRAME;
     /* Merged receivers deliver a frame twice, and it is no likelier for that. With no time, a copy
@@ -196,7 +202,7 @@ NOINLINE static bool is_believed(history_table *history, const heard_block *bloc
     const report new = {carries_identity(head) ? IDENTITY : REPLY_ALTITUDE, reading, moment,
                         block->times && isfinite(block->times[i])};
     const int unusual = count_unusual_fields(head);
-    const int most = unusual > 1 ? VERY_NEAR : unusual ? NEAR : ANY_DISTANCE;
+    const int most = unusual > 2 ? 0 : unusual > 1 ? VERY_NEAR : unusual ? NEAR : ANY_DISTANCE;
     const int own_fit = best_fit(history, entry, new, most);
     doubt latest = {moment, parity_field(block, i), 0, 0};
     enum reason reason;

@@ -23,7 +23,7 @@ typedef struct {
 typedef struct {
     double moment;
     uint32_t parity;       /* of the frame, to tell a copy of it from another */
-    uint32_t rival_frames; /* those believed of the neighbours that it fitted */
+    uint32_t rival_frames; /* as find_rivals() counts them */
     int support;
 } doubt;
 
