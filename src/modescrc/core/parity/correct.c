@@ -66,6 +66,8 @@ typedef struct {
     int8_t *corrected;
     const uint32_t *overlays;
     uint32_t syndromes[BLOCK_ROWS]; /* less the overlays */
+    size_t count;
+    uint8_t is_damaged[BLOCK_ROWS];
     row_list damaged;
 } repair_block;
 
@@ -86,21 +88,21 @@ static void correct_marked_rows(const repair_job *job, repair_block *block, cons
 static void correct_small_errors(const modescrc_kernel *kernel, const repair_job *job,
                                  repair_block *block)
 {
-    row_list *own = &block->damaged;
+    row_list *list = &block->damaged;
     if (job->bits == BY_FIRST_BIT) {
-        row_list other = *own;
-        modescrc_sieve_other_length(job->table, kernel, &other, block->frames, block->overlays,
+        modescrc_sieve_other_length(job->table, kernel, list, block->frames, block->overlays,
                                     job->max_bits);
-        for (size_t k = 0; k < other.count; k++) {
-            size_t i = other.rows[k];
+        for (size_t k = 0; k < list->count; k++) {
+            size_t i = list->rows[k];
             block->corrected[i] = (int8_t)correct_either_length(
                 job, block->frames + i * LONG_BYTES, block->syndromes[i], block->overlays[i], NULL);
-            block->syndromes[i] = 0; /* no error has this, so the row is not tried again */
+            block->is_damaged[i] = 0;
         }
     }
-    modescrc_sieve_rows(job->table, own, block->syndromes, job->max_bits);
-    for (size_t k = 0; k < own->count; k++) {
-        size_t i = own->rows[k];
+    modescrc_sieve_rows(job->table, kernel, list, block->is_damaged, block->syndromes, 0,
+                        block->count, job->max_bits);
+    for (size_t k = 0; k < list->count; k++) {
+        size_t i = list->rows[k];
         uint8_t *row = block->frames + i * LONG_BYTES;
         int count = undo_at_length(job, row, length_of(row, job->bits), block->syndromes[i],
                                    job->max_bits);
@@ -114,13 +116,14 @@ void modescrc_correct_rows(const modescrc_kernel *kernel, repair_job job, uint8_
 {
     repair_block block;
     uint32_t buffer[BLOCK_ROWS];
-    uint8_t damaged[BLOCK_ROWS];
+    uint8_t *damaged = block.is_damaged;
     for (size_t start = 0; start < count; start += BLOCK_ROWS) {
         const size_t rows = smaller(BLOCK_ROWS, count - start);
         const uint32_t *overlays = modescrc_read_words(job.overlay, start, rows, buffer);
         block.frames = frames + start * LONG_BYTES;
         block.corrected = corrected + start;
         block.overlays = overlays;
+        block.count = rows;
         kernel->divide((packed_rows){block.frames, rows, LONG_BYTES, job.bits}, false,
                        block.syndromes, NULL);
         for (size_t i = 0; i < rows; i++) {

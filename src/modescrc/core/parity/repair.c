@@ -5,14 +5,15 @@ static void add_error(error_table *table, uint8_t high, uint8_t low)
     bool single = high == low;
     uint32_t syndrome = table->bit_syndromes[high] ^ (single ? 0 : table->bit_syndromes[low]);
     table->slots[error_slot(table, syndrome)] = (small_error){syndrome, high, low, single ? 1 : 2};
-    table->one_bit_sieve[syndrome_hash(syndrome, ONE_BIT_SIEVE_BITS)] |= single;
-    table->two_bit_sieve[syndrome_hash(syndrome, TWO_BIT_SIEVE_BITS)] = 1;
+    if (single)
+        table->one_bit_sieve[syndrome_hash(syndrome, ONE_BIT_SIEVE_BITS)] = syndrome;
+    const uint32_t place = syndrome_hash(syndrome, TWO_BIT_SIEVE_BITS);
+    table->two_bit_sieve[place / 32] |= (uint32_t)1 << place % 32;
 }
 
 void modescrc_fill_error_table(error_table *table)
 {
     memset(table, 0, sizeof *table);
-    table->one_bit_sieve[0] = table->two_bit_sieve[0] = 1;
     /* Errors of one bit are the commonest, so they have the first choice of slots. */
     uint32_t power = 1;
     for (uint8_t bit = 0; bit < LONG_BITS; bit++, power = TIMES_X(power)) {
@@ -77,36 +78,47 @@ int modescrc_undo_marked(const error_table *table, uint8_t *frame, int bits, uin
     return flipped;
 }
 
-INLINE uint8_t passes_sieve(const error_table *table, uint32_t syndrome, int max_bits)
+/* The look-ups have a loop to themselves, so that the rest is vectorised. */
+INLINE void sieve_rows(const error_table *table, row_list *list, const uint8_t *flags,
+                       const uint32_t *syndromes, size_t from, size_t to, int max_bits)
 {
-    if (max_bits == 2)
-        return table->two_bit_sieve[syndrome_hash(syndrome, TWO_BIT_SIEVE_BITS)];
-    return max_bits ? table->one_bit_sieve[syndrome_hash(syndrome, ONE_BIT_SIEVE_BITS)] : !syndrome;
-}
-
-INLINE void sieve_by_row(const error_table *table, row_list *list, const uint32_t *syndromes,
-                         int max_bits)
-{
-    /* The look-ups come first, so that none waits to learn where a store will go. */
+    uint32_t places[BLOCK_ROWS], words[BLOCK_ROWS];
     uint8_t passes[BLOCK_ROWS];
-    const size_t count = list->count;
+    const uint32_t *sieve = max_bits == 2 ? table->two_bit_sieve : table->one_bit_sieve;
+    const int place_bits = max_bits == 2 ? TWO_BIT_SIEVE_BITS - 5 : ONE_BIT_SIEVE_BITS;
+    for (size_t i = from; i < to; i++)
+        places[i] = syndrome_hash(syndromes[i], place_bits);
     UNROLL_BY_4
-    for (size_t k = 0; k < count; k++)
-        passes[k] = passes_sieve(table, syndromes[list->rows[k]], max_bits);
-    row_list kept;
-    modescrc_list_rows(&kept, passes, 0, count);
-    for (size_t k = 0; k < kept.count; k++)
-        list->rows[k] = list->rows[kept.rows[k]];
-    list->count = kept.count;
+    for (size_t i = from; i < to; i++)
+        words[i] = sieve[places[i]];
+    for (size_t i = from; max_bits == 1 && i < to; i++)
+        passes[i] = flags[i] & (words[i] == syndromes[i]);
+    for (size_t i = from; max_bits != 1 && i < to; i++)
+        passes[i] = flags[i] & words[i] >> syndrome_hash(syndromes[i], TWO_BIT_SIEVE_BITS) % 32;
+    modescrc_list_rows(list, passes, from, to);
 }
 
-void modescrc_sieve_rows(const error_table *table, row_list *list, const uint32_t *syndromes,
+#ifdef HAVE_X86_KERNELS
+TARGET("avx2") static void sieve_on_avx2(const error_table *table, row_list *list,
+                                         const uint8_t *flags, const uint32_t *syndromes,
+                                         size_t from, size_t to, int max_bits)
+{
+    sieve_rows(table, list, flags, syndromes, from, to, max_bits);
+}
+#endif
+
+void modescrc_sieve_rows(const error_table *table, const modescrc_kernel *kernel, row_list *list,
+                         const uint8_t *flags, const uint32_t *syndromes, size_t from, size_t to,
                          int max_bits)
 {
-    if (max_bits == 2) /* a loop for each constant */
-        sieve_by_row(table, list, syndromes, 2);
-    else
-        sieve_by_row(table, list, syndromes, 1);
+#ifdef HAVE_X86_KERNELS
+    if (kernel->instructions >= WITH_AVX2) {
+        sieve_on_avx2(table, list, flags, syndromes, from, to, max_bits);
+        return;
+    }
+#endif
+    (void)kernel;
+    sieve_rows(table, list, flags, syndromes, from, to, max_bits);
 }
 
 void modescrc_sieve_other_length(const error_table *table, const modescrc_kernel *kernel,
@@ -126,9 +138,10 @@ void modescrc_sieve_other_length(const error_table *table, const modescrc_kernel
     kernel->divide((packed_rows){flipped, count, LONG_BYTES, BY_FIRST_BIT}, false, syndromes, NULL);
     list->count = 0;
     for (size_t k = 0; k < count; k++) {
-        uint8_t row = list->rows[k];
-        if (UNLIKELY(passes_sieve(table, syndromes[k] ^ (overlays ? overlays[row] : 0),
-                                  max_bits - 1)))
+        const uint8_t row = list->rows[k];
+        const uint32_t rest = syndromes[k] ^ (overlays ? overlays[row] : 0);
+        const uint32_t place = syndrome_hash(rest, ONE_BIT_SIEVE_BITS);
+        if (UNLIKELY(rest == (max_bits == 2 ? table->one_bit_sieve[place] : 0)))
             list->rows[list->count++] = row;
     }
 }

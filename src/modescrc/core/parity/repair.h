@@ -10,8 +10,8 @@ enum {
     MOST_UNCERTAIN = 24,
     USUAL_UNCERTAIN = 12, /* a wrong repair then has a chance of 2^-12 */
     ERROR_SLOT_BITS = 14,
-    ONE_BIT_SIEVE_BITS = 14,
-    TWO_BIT_SIEVE_BITS = 16
+    ONE_BIT_SIEVE_BITS = 9,
+    TWO_BIT_SIEVE_BITS = 19
 };
 
 /* A bit is named by its power of x: its distance from the frame's end. */
@@ -22,19 +22,21 @@ typedef struct {
 } small_error;
 
 /* The code's distance is 6, so all 6,328 errors of one or two bits have syndromes of
- * their own. Most syndromes are none of them, and a sieve says so in one look-up: it
- * holds 1 at the hash of zero, and of each error of up to that many bits. */
+ * their own. Most syndromes are none of them, and a sieve says so in one look-up. The first holds
+ * zero and the syndromes of one bit, each at a hash that none of them share. The second has a bit set
+ * at the hash of each error, and so lets one in 80 other syndromes through. */
 typedef struct modescrc_corrector {
     uint32_t bit_syndromes[LONG_BITS];
-    uint8_t one_bit_sieve[1 << ONE_BIT_SIEVE_BITS], two_bit_sieve[1 << TWO_BIT_SIEVE_BITS];
+    uint32_t one_bit_sieve[1 << ONE_BIT_SIEVE_BITS], two_bit_sieve[(1 << TWO_BIT_SIEVE_BITS) / 32];
     small_error slots[1 << ERROR_SLOT_BITS];
 } error_table;
 
 void modescrc_fill_error_table(error_table *table);
 
+/* The factor is one that a search found to keep the first sieve's syndromes apart. */
 INLINE uint32_t syndrome_hash(uint32_t syndrome, int bits)
 {
-    return (uint32_t)(syndrome * 0x9E3779B1u) >> (32 - bits);
+    return (uint32_t)(syndrome * 0xD82A5EB7u) >> (32 - bits);
 }
 
 INLINE size_t error_slot(const error_table *table, uint32_t syndrome)
@@ -71,11 +73,13 @@ int modescrc_undo_error(const error_table *table, uint8_t *frame, int bits, uint
 int modescrc_undo_marked(const error_table *table, uint8_t *frame, int bits, uint32_t syndrome,
                          const uint8_t *marks, int max_uncertain);
 
-/* These two keep the listed rows that a repair of 1 or 2 `max_bits` may explain, and
- * a few more. The first goes by the syndromes. The second takes the first bit to be wrong,
- * and so divides each frame at its other length; its `overlays` may be NULL. */
-void modescrc_sieve_rows(const error_table *table, row_list *list, const uint32_t *syndromes,
+/* Lists the flagged rows whose syndromes 1 or 2 `max_bits` may explain, and a few more. */
+void modescrc_sieve_rows(const error_table *table, const modescrc_kernel *kernel, row_list *list,
+                         const uint8_t *flags, const uint32_t *syndromes, size_t from, size_t to,
                          int max_bits);
+
+/* Keeps the listed rows of which that is so if their first bit is wrong, which means dividing each
+ * frame at its other length. `overlays` may be NULL. */
 void modescrc_sieve_other_length(const error_table *table, const modescrc_kernel *kernel,
                                  row_list *list, const uint8_t *frames, const uint32_t *overlays,
                                  int max_bits);

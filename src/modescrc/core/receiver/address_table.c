@@ -14,10 +14,17 @@ void modescrc_start_addresses(address_table *table)
     table->heard_clock[0] = INFINITY;
 }
 
+static void clear_memos(address_table *table)
+{
+    for (size_t entry = FIRST_ENTRY; entry < table->end; entry++)
+        table->memos[home_slot(table->address[entry], table->slot_bits)] = 0;
+}
+
 static void index_entry(address_table *table, size_t entry)
 {
     size_t slot = address_slot(table->slots, table->slot_bits, table->address, table->address[entry]);
     table->slots[slot] = (uint16_t)entry;
+    set_memo(table, entry, false);
 }
 
 void modescrc_spread_addresses(address_table *table)
@@ -26,6 +33,7 @@ void modescrc_spread_addresses(address_table *table)
         return;
     /* A run of full slots may reach past the last home, by no more than there are entries. */
     memset(table->slots, 0, (((size_t)1 << table->slot_bits) + table->end) * sizeof *table->slots);
+    clear_memos(table);
     table->slot_bits++;
     for (size_t entry = FIRST_ENTRY; entry < table->end; entry++)
         index_entry(table, entry);
@@ -54,6 +62,7 @@ static void forget_older_half(address_table *table)
 {
     uint64_t median = median_frame(table);
     memset(table->slots, 0, sizeof table->slots);
+    clear_memos(table);
     size_t kept = FIRST_ENTRY;
     for (size_t i = FIRST_ENTRY; i < table->end; i++) {
         if (table->heard_frame[i] <= median)

@@ -2,7 +2,11 @@
  *
  * Open addressing, never more than a quarter full, so the first probe nearly always decides a
  * look-up. Entry 0 stands for an empty slot. A small fleet uses only the first of the slots,
- * since probes all over them would miss the processor's caches. */
+ * since probes all over them would miss the processor's caches.
+ *
+ * Beside each slot is a memo, which answers for most frames in one load. It is 0 if the slot is no
+ * address's home. Otherwise it may vouch that one address is known: it holds the entry, and a key
+ * which with the home gives the address. */
 #ifndef MODESCRC_ADDRESS_TABLE_H
 #define MODESCRC_ADDRESS_TABLE_H
 
@@ -18,8 +22,11 @@ enum {
     NOT_READY = 1 << 24
 };
 
+enum { VOID_MEMO = 1, MEMO_ENTRY_SHIFT = 16 };
+
 typedef struct {
     uint16_t slots[ADDRESS_SLOTS + 1];
+    uint32_t memos[ADDRESS_SLOTS + 1];
     int slot_bits; /* of the slots in use */
     size_t end; /* past the last entry in use */
     uint32_t ready[ENTRIES]; /* the address once it has enough sightings, else NOT_READY */
@@ -28,9 +35,21 @@ typedef struct {
     double heard_clock[ENTRIES];
 } address_table;
 
+/* The product's top 24 bits are a permutation of the addresses, and those of them below the home
+ * follow from the address's lowest bits. */
 INLINE uint32_t home_slot(uint32_t address, int slot_bits)
 {
-    return (uint32_t)(address * 0x9E3779B1u) >> (32 - slot_bits);
+    return (uint32_t)(address * 0x9E377900u) >> (32 - slot_bits);
+}
+
+/* Neither 0 nor VOID_MEMO. */
+INLINE uint16_t memo_key(uint32_t address) { return (uint16_t)(address | 0x8000); }
+
+INLINE void set_memo(address_table *table, size_t entry, bool vouches)
+{
+    const uint32_t address = table->address[entry];
+    const uint32_t memo = (uint32_t)entry << MEMO_ENTRY_SHIFT | memo_key(address);
+    table->memos[home_slot(address, table->slot_bits)] = vouches ? memo : VOID_MEMO;
 }
 
 /* The slot that holds the address's entry, or the empty one where that would go. */

@@ -8,6 +8,8 @@
 
 #include "recovery.h"
 
+enum { FEW_LOOK_UPS = 16, FRAMES_A_RENEWED_MEMO = 4 };
+
 bool modescrc_is_known(const receiver *rx, uint32_t address)
 {
     return is_known_at(rx, address, clock_reading(&rx->clock));
@@ -46,8 +48,42 @@ static bool learn_address(receiver *rx, uint32_t address, uint64_t frame, double
     return expired;
 }
 
-/* For a row that one probe did not decide. False if it may change who is known. */
-NOINLINE static bool look_up_fully(const receiver *rx, heard_block *block, size_t i, double last)
+/* The earliest reading at which an address can have been heard, to be known still at `last`.
+ * It is a little late, so that rounding never hides an expiry. */
+static double oldest_unexpired(const receiver *rx, double last)
+{
+    const double ttl = rx->settings.ttl;
+    return ttl < INFINITY ? last - ttl + (fabs(last) + ttl) / 0x1p50 : -INFINITY;
+}
+
+INLINE bool deserves_memo(const receiver *rx, size_t entry)
+{
+    return (rx->heard.ready[entry] != NOT_READY) & (rx->heard.heard_frame[entry] >= rx->memos.frame) &
+           (rx->heard.heard_clock[entry] >= rx->memos.clock);
+}
+
+/* The memos hold for a stretch with no reading later than `last` if no address that they vouch for
+ * can expire in it, or be heard at a reading before their terms. */
+static void review_memos(receiver *rx, uint64_t frame, double last)
+{
+    const bool expires = rx->settings.ttl < INFINITY;
+    const double oldest = oldest_unexpired(rx, last), earliest = last - 3 * stretch_reach(&rx->clock);
+    const uint64_t gap_frame = expires ? rx->clock.gap_frame : 0;
+    memo_terms *terms = &rx->memos;
+    if (terms->frame == gap_frame && oldest <= terms->clock && terms->clock <= earliest)
+        return;
+    /* These terms last while the clock goes on by a fifth of the ttl, or back by a twentieth. */
+    const double clock = last - 0.8 * rx->settings.ttl;
+    terms->clock = NAN;
+    if (frame < terms->next_renewal || !(oldest <= clock && clock <= earliest))
+        return;
+    *terms = (memo_terms){clock, gap_frame, frame + FRAMES_A_RENEWED_MEMO * rx->heard.end};
+    for (size_t entry = FIRST_ENTRY; entry < rx->heard.end; entry++)
+        set_memo(&rx->heard, entry, deserves_memo(rx, entry));
+}
+
+/* For a row that one load or probe did not decide. False if it may change who is known. */
+NOINLINE static bool look_up_fully(receiver *rx, heard_block *block, size_t i, double last)
 {
     const uint32_t address = block->out.address[i];
     const size_t entry = find_address(&rx->heard, address);
@@ -55,42 +91,67 @@ NOINLINE static bool look_up_fully(const receiver *rx, heard_block *block, size_
     const bool known = rx->heard.ready[entry] == address &&
                        !has_expired(rx, entry, teaches ? last : block->now[i]);
     block->entries[i] = (uint16_t)(known ? entry : 0);
+    if (known && rx->heard.memos[block->slots[i]] == VOID_MEMO && deserves_memo(rx, entry))
+        set_memo(&rx->heard, entry, true);
     return known || !teaches;
 }
 
 /* Fills in the entries from row `i`, and gives the first row that may change who is known.
  * No reading in the stretch is later than `last`. */
-INLINE size_t look_up(const receiver *rx, heard_block *block, size_t i, size_t end, double last,
-                      bool ageing, bool after_gap)
+NOINLINE static size_t probe_table(receiver *rx, heard_block *block, size_t i, size_t end,
+                                   double last)
 {
     const address_table *heard = &rx->heard;
     const uint32_t *addresses = block->out.address;
-    const uint64_t gap_frame = rx->clock.gap_frame;
-    /* A little late, so that rounding never hides an expiry. */
-    const double oldest = last - rx->settings.ttl + (fabs(last) + rx->settings.ttl) / 0x1p50;
+    const uint64_t gap_frame = rx->settings.ttl < INFINITY ? rx->clock.gap_frame : 0;
+    const double oldest = oldest_unexpired(rx, last);
     UNROLL_BY_4
     for (; i < end; i++) {
         const uint64_t entry = heard->slots[block->slots[i]];
         block->entries[i] = (uint16_t)entry;
         /* Zero if the address is known, or if its slot is empty and the frame teaches nothing. */
         const uint64_t undecided = (heard->ready[entry] ^ addresses[i]) * (entry | block->teaches[i]);
-        if (UNLIKELY(undecided || (ageing && !(heard->heard_clock[entry] >= oldest)) ||
-                     (after_gap && heard->heard_frame[entry] < gap_frame)) &&
+        if (UNLIKELY(undecided || !(heard->heard_clock[entry] >= oldest) ||
+                     heard->heard_frame[entry] < gap_frame) &&
             !look_up_fully(rx, block, i, last))
             break;
     }
     return i;
 }
 
-/* A loop for each case, with the registers to itself. */
-NOINLINE static size_t look_up_run(const receiver *rx, heard_block *block, size_t i, size_t end,
-                                   double last)
+/* Fills in the entries that the memos give, and flags the rows that they leave open. */
+INLINE void read_memos(const address_table *restrict heard, heard_block *restrict block,
+                       const uint32_t *restrict addresses, uint8_t *restrict open, size_t from,
+                       size_t to)
 {
-    if (!rx->clock.line_count || rx->settings.ttl == INFINITY)
-        return look_up(rx, block, i, end, last, false, false);
-    if (!rx->clock.gap_frame)
-        return look_up(rx, block, i, end, last, true, false);
-    return look_up(rx, block, i, end, last, true, true);
+    uint32_t memos[BLOCK_ROWS];
+    UNROLL_BY_4
+    for (size_t i = from; i < to; i++)
+        memos[i] = heard->memos[block->slots[i]];
+    for (size_t i = from; i < to; i++) {
+        const uint16_t key = (uint16_t)memos[i], vouched = mask_if(key == memo_key(addresses[i]));
+        block->entries[i] = (uint16_t)(memos[i] >> MEMO_ENTRY_SHIFT) & vouched;
+        open[i] = (uint16_t)((key | block->teaches[i]) & ~vouched) != 0;
+    }
+}
+
+/* probe_table(), by the memos where they pay. */
+INLINE size_t look_up_run(receiver *rx, heard_block *block, size_t i, size_t end, double last,
+                          bool after_change)
+{
+    if (!memos_hold(rx) || end - i < FEW_LOOK_UPS)
+        return probe_table(rx, block, i, end, last);
+    if (after_change) { /* they come in crowds, as when a stream begins */
+        const size_t near = i + FEW_LOOK_UPS;
+        if ((i = probe_table(rx, block, i, near, last)) < near)
+            return i;
+    }
+    uint8_t open[BLOCK_ROWS];
+    read_memos(&rx->heard, block, block->out.address, open, i, end);
+    for (const uint8_t *flag; i < end && (flag = memchr(open + i, 1, end - i)) != NULL; i++)
+        if (!look_up_fully(rx, block, i = (size_t)(flag - open), last))
+            return i;
+    return end;
 }
 
 NOINLINE static void refresh_addresses(receiver *rx, const heard_block *block, size_t from,
@@ -124,22 +185,21 @@ INLINE void finish_run(receiver *rx, const modescrc_kernel *kernel, heard_block 
                        size_t to)
 {
     const receptions out = block->out;
-    uint8_t flags[BLOCK_ROWS];
-    row_list failed, some;
+    uint8_t failed[BLOCK_ROWS], flags[BLOCK_ROWS];
+    row_list some;
     refresh_addresses(rx, block, from, to);
-    if (!mark_known(out.status + from, flags + from, block->entries + from, out.code + from,
+    if (!mark_known(out.status + from, failed + from, block->entries + from, out.code + from,
                     to - from))
         return;
     if (rx->settings.max_bits) {
-        modescrc_list_rows(&failed, flags, from, to);
         /* With a second bit to spare, almost any short format may be a squitter's. */
         const uint8_t any_short = rx->settings.max_bits == 2;
         for (size_t i = from; i < to; i++) {
             uint8_t first = (uint8_t)(block->heads[i] >> 24);
-            flags[i] &= may_have_wrong_length(first) | (any_short & (first < 0x80));
+            flags[i] = failed[i] & (may_have_wrong_length(first) | (any_short & (first < 0x80)));
         }
         modescrc_list_rows(&some, flags, from, to);
-        modescrc_repair_rows(rx, kernel, block, &failed, &some);
+        modescrc_repair_rows(rx, kernel, block, failed, from, to, &some);
     }
     if (rx->settings.register_count) {
         for (size_t i = from; i < to; i++)
@@ -207,8 +267,9 @@ INLINE void receive_block(receiver *rx, const modescrc_kernel *kernel, heard_blo
     for (size_t i = 0; i < count;) {
         double last;
         size_t end = next_stretch(rx, block, i, count, &last), judged = i;
-        while (i < end) {
-            size_t stop = look_up_run(rx, block, i, end, last);
+        review_memos(rx, rx->frames_seen + i, last);
+        for (const size_t start = i; i < end;) {
+            size_t stop = look_up_run(rx, block, i, end, last, i > start);
             if (stop > i)
                 finish_run(rx, kernel, block, i, stop);
             i = stop + (stop < end);

@@ -19,11 +19,19 @@ typedef struct {
     bool strict;
 } receiver_settings;
 
+/* The memos vouch only for addresses last heard at or after both `clock` and `frame`. */
+typedef struct {
+    double clock; /* NaN while the memos are out of date */
+    uint64_t frame;
+    uint64_t next_renewal; /* the first frame at which that is worth its cost */
+} memo_terms;
+
 typedef struct modescrc_receiver {
     receiver_settings settings;
     uint64_t frames_seen;
     steady_clock clock;
     history_table *history; /* NULL unless strict */
+    memo_terms memos;
     address_table heard;
 } receiver;
 
@@ -44,6 +52,8 @@ INLINE bool has_expired(const receiver *rx, size_t entry, double now)
                  (now - rx->heard.heard_clock[entry] <= rx->settings.ttl);
     return (rx->settings.ttl < INFINITY) & !fresh;
 }
+
+INLINE bool memos_hold(const receiver *rx) { return !isnan(rx->memos.clock); }
 
 INLINE bool is_known_at(const receiver *rx, uint32_t address, double now)
 {

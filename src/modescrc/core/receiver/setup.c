@@ -9,6 +9,7 @@ static void start_receiver(receiver *rx, receiver_settings settings)
 {
     rx->settings = settings;
     rx->clock.longest_step = settings.ttl < INFINITY ? settings.ttl : USUAL_TTL;
+    rx->memos.clock = NAN;
     modescrc_start_addresses(&rx->heard);
 }
 
