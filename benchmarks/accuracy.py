@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 import modescrc as mc
+import trials
 from modescrc import Status
 
 AIRCRAFT, NOISE, PIECE = 300, 10**9, 250_000
@@ -89,8 +90,46 @@ def real_candidates(path):
         print(f"  {len(registers)} registers: {found} of {replies} Comm-B replies")
 
 
+def strict_on_captures(folder):
+    rng = np.random.default_rng(0)
+    real = [stream for stream in trials.real_streams(folder) if stream.heard_by().accepted.any()]
+
+    def flips(share):
+        return [trials.with_flips(trials.in_pairs(one, rng), rng, share) for one in real * 20]
+
+    print("Of the frames that the default accepts, strict passes")
+    for label, streams in (
+        ("real frames (99.9% or more)", real),
+        ("noise (0.2% or less)", [trials.with_noise(one, rng) for one in real * 3]),
+        ("neighbours, 2% flipped (5% or less)", flips(0.02)),
+        ("neighbours, 10% flipped", flips(0.1)),
+    ):
+        print(f"  {label}")
+        for name, change in trials.CONDITIONS.items():
+            strict, default = trials.passed(change(one, rng) for one in streams)
+            print(f"    {name:18} {strict / default:8.3%} of {default:,}")
+
+
+def strict_on_simulation(count=5_000_000):
+    print(f"Of {count:,} realistic frames, half of them noise: default -> strict")
+    for rate in 1e-3, 1e-2:
+        heard = mc.simulate.traffic(count, realistic=True, bit_error_rate=rate, noise=0.5)
+        counts = []
+        for strict in False, True:
+            result = mc.Receiver(strict=strict).check(heard.frames, heard.time)
+            own = (result.address == heard.address) & ~heard.noise
+            kinds = own, heard.noise, ~own & ~heard.noise
+            counts.append([(result.accepted & kind).sum() for kind in kinds])
+        cells = zip(("true", "noise", "neighbours"), *counts, strict=True)
+        print(f"  {rate:<6}", "; ".join(f"{name} {a:,} -> {b:,}" for name, a, b in cells))
+
+
 if __name__ == "__main__":
-    recovery()
     if "MODESCRC_CAPTURES" in os.environ:
+        strict_on_captures(Path(os.environ["MODESCRC_CAPTURES"]))
         real_candidates(Path(os.environ["MODESCRC_CAPTURES"], "pymodes_2015_data.txt"))
+    else:
+        print("Set MODESCRC_CAPTURES to a folder of real captures for the figures on those")
+    strict_on_simulation()
+    recovery()
     false_accepts()

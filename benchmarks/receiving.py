@@ -6,18 +6,15 @@ import numpy as np
 
 import modescrc as mc
 from modescrc.cli.timing import processor, race
-from workloads import IN_CACHE, baseline, mixed
+from workloads import baseline, comm_b, mixed, report
 
-SECONDS = 2
 DAMAGE = {"bit_error_rate": 0.01, "noise": 0.5}
-COMPARED = 3000  # rows that the twin checks
+COMPARED = 2000  # rows that the twin checks
+OFFSETS = 0, 1, 8, 16, 31, 48, 64, 100, 1024, 2048, 4032, 4080
 
 
-def report(label, call, other, target, against="baseline"):
-    best = race({"call": call, "other": other}, SECONDS)
-    ratio, each = best["other"] / best["call"], best["call"] / IN_CACHE * 1e9
-    verdict = f"target {target}x{'' if ratio >= target else ', MISSED'}" if target else "no target"
-    print(f"{label:46} {each:6.2f} ns {ratio:5.2f}x {against} ({verdict})", flush=True)
+def against_baseline(label, target, call):
+    report(label, target, {"baseline": baseline(comm_b().frames), "call": call})
 
 
 def assert_same_as_twin(result_of):
@@ -51,12 +48,11 @@ def placed(frames, offset):
 
 def alignments():
     heard = mixed()
-    offsets = 0, 1, 8, 16, 31, 48, 64, 100, 1024, 2048, 4032, 4080
     rx = mc.Receiver()
-    calls = {at: partial(rx.check, placed(heard.frames, at), heard.time) for at in offsets}
-    best = race({str(at): call for at, call in calls.items()}, 2 * SECONDS)
+    calls = {at: partial(rx.check, placed(heard.frames, at), heard.time) for at in OFFSETS}
+    best = race({str(at): call for at, call in calls.items()}, 4)
     worst = int(max(best, key=best.get))
-    report(f"check, at the worst alignment ({worst})", calls[worst], baseline(heard.frames), 2.5)
+    against_baseline(f"check, at the worst alignment ({worst})", 2.5, calls[worst])
 
 
 def receiver():
@@ -70,15 +66,26 @@ def receiver():
         ("5 frames a second", mixed(rate=5, aircraft=10), None, {}),
         ("20,000 aircraft", mixed(aircraft=20_000), None, {}),
     ):
-        report(f"check, {label}", checking(heard, **options), baseline(heard.frames), target)
+        against_baseline(f"check, {label}", target, checking(heard, **options))
+
+
+def new_receivers():
+    """With the cost of making each one, and of learning the fleet."""
+    heard = mixed()
+    for label, strict in ("default", False), ("strict", True):
+
+        def call(strict=strict):
+            return mc.Receiver(strict=strict).check(heard.frames, heard.time)
+
+        against_baseline(f"check by a new {label} receiver", None, call)
 
 
 def strict():
     for payloads, realistic in ("realistic", True), ("random payloads", False):
         for state, damage in ("undamaged", {}), ("damaged", DAMAGE):
             heard = mixed(realistic=realistic, **damage)
-            calls = checking(heard, strict=True), checking(heard)
-            report(f"strict, {payloads}, {state}", *calls, 0.5, "the default")
+            calls = {"default": checking(heard), "strict": checking(heard, strict=True)}
+            report(f"strict / default, {payloads}, {state}", 0.5, calls)
 
 
 def correct():
@@ -86,10 +93,10 @@ def correct():
     for max_bits, target in (1, 1.5), (2, None):
         assert_same_as_twin(lambda rows, max_bits=max_bits: mc.correct(frames[rows], max_bits))
         call = partial(mc.correct, frames, max_bits)
-        report(f"correct, damaged, max_bits={max_bits}", call, baseline(frames), target)
+        against_baseline(f"correct, damaged, max_bits={max_bits}", target, call)
 
 
 if __name__ == "__main__":
     print(processor())
-    for section in receiver, alignments, strict, correct:
+    for section in receiver, alignments, new_receivers, strict, correct:
         section()

@@ -67,7 +67,7 @@ def in_pairs(stream, rng):
     stream, df = stream.pick(heard.accepted), heard.df[heard.accepted]
     fleet, who = np.unique(heard.address[heard.accepted], return_inverse=True)
     place = rng.permutation(len(fleet))
-    names = (2 + 2 * rng.choice(1 << 22, len(fleet), replace=False)[place // 2] + place % 2)
+    names = 2 + 2 * rng.choice(1 << 22, len(fleet), replace=False)[place // 2] + place % 2
     frames, address = heard.frames[heard.accepted], names[who]
     announces, code = np.isin(df, ANNOUNCING), heard.code[heard.accepted].clip(0)
     frames[announces, 1:4] = address[announces].astype(">u4")[:, None].view(np.uint8)[:, 1:]
@@ -83,13 +83,9 @@ def with_flips(stream, rng, share=0.02):
     return stream._replace(frames=frames, on_trial=flipped)
 
 
-def untimed(stream, rng):
-    return stream._replace(time=None)
-
-
-def sparse(stream, rng):
-    return stream.pick(rng.random(len(stream.frames)) < 0.1)
-
-
-def twice(stream, rng):
-    return stream.pick(np.repeat(np.arange(len(stream.frames)), 2))
+CONDITIONS = {
+    "as recorded": lambda stream, rng: stream,
+    "with no times": lambda stream, rng: stream._replace(time=None),
+    "each frame twice": lambda stream, rng: stream.pick(np.arange(2 * len(stream.frames)) // 2),
+    "one frame in ten": lambda stream, rng: stream.pick(rng.random(len(stream.frames)) < 0.1),
+}

@@ -4,7 +4,18 @@ import pickle
 
 import numpy as np
 import pytest
-from aircraft import A, FAR_AWAY, NEIGHBOUR, hello, identity, in_25_feet, judged, level, position, reply
+from aircraft import (
+    FAR_AWAY,
+    NEIGHBOUR,
+    A,
+    hello,
+    identity,
+    in_25_feet,
+    judged,
+    level,
+    position,
+    reply,
+)
 
 import modescrc as mc
 from modescrc import Status
@@ -93,6 +104,19 @@ def test_metres_and_great_heights_must_be_said_twice(kernel):
         assert judged([reply(A, 4, code)]) == "?"
 
 
+def test_a_climb_in_metres(kernel):
+    heights = [f"{metres:012b}" for metres in range(1000, 4000, 50)]  # 10 m a second
+    frames = [reply(A, 4, f"{bits[:6]}1{bits[6:]}") for bits in heights]
+    assert judged(frames, range(0, 300, 5)) == "?" + "+" * 59
+
+
+def test_three_unusual_fields_need_the_same_value_twice(kernel):
+    low, high = (
+        reply(A, 4, code, "000 10000 000110") for code in ("0101011000000", "0101011001000")
+    )
+    assert judged([low, high, high], "each second") == "??+"
+
+
 def test_format_24_is_never_believed(kernel):
     assert judged([level(A, 9000), *[sealed("C0" + "12" * 10, A)] * 4], "each second") == "+????"
 
@@ -160,13 +184,23 @@ def test_a_neighbours_reply(kernel, time, bit):
 
 @both_clocks
 def test_neighbours_that_truly_share_a_code_and_a_level(kernel, time):
-    turn = [make(who, value) for make, value in [(level, 35_000), (identity, "1000")] for who in (A, NEIGHBOUR)]
+    turn = [
+        make(who, value)
+        for make, value in [(level, 35_000), (identity, "1000")]
+        for who in (A, NEIGHBOUR)
+    ]
     assert judged(turn * 20, time) == "+?+?" * 2 + "++++" * 18
 
 
 def test_stray_replies_of_a_busy_neighbour_never_add_up(kernel):
     theirs = identity(NEIGHBOUR, "4321")
     assert judged(([theirs] * 6 + [flipped(theirs, 56)]) * 20, "each second") == "++++++?" * 20
+
+
+@both_clocks
+def test_a_quiet_aircraft_may_share_a_busy_neighbours_code(kernel, time):
+    turn = [*[identity(NEIGHBOUR, "1000")] * 12, *[level(A, 9000)] * 3, identity(A, "1000")]
+    assert judged(turn * 15, time)[15::16] == "??" + "+" * 13
 
 
 def test_an_aircraft_that_returns_after_a_gap(kernel):
@@ -192,7 +226,8 @@ def test_an_odd_time_does_not_wipe_the_past(kernel, odd, ttl):
 def test_a_copy_from_a_second_receiver_confirms_nothing(kernel):
     low, high = level(A, 9000), level(A, 30_000)
     assert judged([low, low, high, high, high, low], [0, 0, 1, 1, 1.02, 2]) == "++???+"
-    assert judged([low, low, high, high, high], [0, 5e8, 1, 5e8 + 1, 2])[2:] == "??+"
+    two_clocks = [0, 5e8, 1, 5e8 + 1, 2, 5e8 + 2, 3]
+    assert judged([low] * 4 + [high] * 3, two_clocks) == "++++??+"
     assert judged([level(A, 9000, fields=UTILITY)] * 3) == "??+"
     assert judged([low] + [high] * 6, [0] * 7) == "+????++"  # a clock that is stuck
 
@@ -244,8 +279,8 @@ def test_the_reasons_are_counted_and_pickled(kernel):
     strangers = [flipped(squitter(FAR_AWAY), 60), level(NEIGHBOUR, 100, fields=UTILITY)]
     receiver.check([impossible, impossible, level(NEIGHBOUR, 9000), *strangers])
     assert receiver._reasons() == {
-        **{"impossible fields": 2, "unusual fields": 1, "altitude jump": 1},
-        **{"changed identity": 1, "neighbour's reply": 1, "unsupported repair": 1},
+        "impossible fields": 2, "unusual fields": 1, "altitude jump": 1,
+        "changed identity": 1, "neighbour's reply": 1, "unsupported repair": 1,
     }
     assert mc.Receiver()._reasons() == {}
 
