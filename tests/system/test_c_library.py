@@ -104,6 +104,12 @@ def test_every_function_as_a_user_calls_it(library, tmp_path, compiler, language
     assert run(program) == f"used {mc.kernels()[0]}\n"
 
 
+def test_a_decoder_s_fast_math_does_not_reach_it(library, tmp_path):
+    run(tool("gcc"), "-Os", "-ffast-math", "-c", library / "modescrc.c", cwd=tmp_path)
+    program = built(tmp_path, tmp_path / "test", f"-I{library}", C_TESTS / "test_library.c")
+    assert run(program) == f"used {mc.kernels()[0]}\n"
+
+
 def test_from_cpp(library, decode, tmp_path):
     flags = "-std=c++11", "-Wall", "-Wextra", "-Wpedantic", "-Werror"
     program = built(library, tmp_path / "a", *flags, "-xc++", EXAMPLE, "-xnone", compiler="g++")

@@ -3,6 +3,15 @@
 #ifndef MODESCRC_PLATFORM_H
 #define MODESCRC_PLATFORM_H
 
+/* NaN stands for "no time", and levels must round alike everywhere, so -ffast-math is undone. */
+#if defined(__FAST_MATH__) || (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
+#ifdef __clang__
+#pragma float_control(precise, on)
+#else
+#pragma GCC optimize("no-fast-math")
+#endif
+#endif
+
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
