@@ -40,7 +40,8 @@ void modescrc_weigh(const bit_stream *stream, size_t at, int bits, bit_weights *
         for (int k = 0; k < LONG_BITS; k++)
             weights->weights[k] = TOP_WEIGHT;
         weights->bits = bits, weights->highest = 1;
-        weights->total = (uint32_t)bits * TOP_WEIGHT, weights->squares = weights->total * TOP_WEIGHT;
+        weights->total = (uint32_t)bits * TOP_WEIGHT;
+        weights->squares = weights->total * TOP_WEIGHT;
         return;
     }
     float confidences[LONG_BITS], tops[4] = {0};

@@ -35,7 +35,8 @@ typedef struct {
     watch_list watched, always_watched;
 } address_roster;
 
-INLINE bool has_key(const uint32_t keys[WATCH_WORDS], size_t key)
+/* These give 0 or 1, to be combined without branches. */
+INLINE uint32_t has_key(const uint32_t keys[WATCH_WORDS], size_t key)
 {
     return keys[key >> 5] >> (key & 31) & 1;
 }
@@ -45,7 +46,7 @@ INLINE void add_key(uint32_t keys[WATCH_WORDS], size_t key)
     keys[key >> 5] |= (uint32_t)1 << (key & 31);
 }
 
-INLINE bool is_watched(const watch_list *list, uint32_t value)
+INLINE uint32_t is_watched(const watch_list *list, uint32_t value)
 {
     return has_key(list->keys, value & 0xFFFF) & has_key(list->high, value >> 8 & 0xFFFF);
 }

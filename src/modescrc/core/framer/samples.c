@@ -55,8 +55,8 @@ void modescrc_start_front_end(sample_front_end *front, modescrc_stream_format fo
             }
     front->format = format;
     front->squelched = rate <= MOST_SQUELCHED_RATE;
-    front->filter = (sample_filter){front->weights[0], front->weights[1], (size_t)taps,
-                                    (uint64_t)(rate / 1e6 * 4294967296.0)};
+    front->filter = (sample_filter){front->weights[0], front->weights[1], (size_t)needed,
+                                    (size_t)taps, (uint64_t)(rate / 1e6 * 4294967296.0)};
     if (lead >= 0)
         front->held = (size_t)lead;
     else

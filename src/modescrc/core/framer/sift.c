@@ -7,7 +7,7 @@
 #include "evidence.h"
 #include "framer.h"
 
-enum { BLOCK_MASKS = BLOCK_ROWS / MASK_OFFSETS };
+enum { BLOCK_MASKS = BLOCK_ROWS / MASK_OFFSETS, KEY_GROUP = 8 };
 
 INLINE size_t lowest_offset(uint64_t mask)
 {
@@ -31,10 +31,15 @@ NOINLINE static void pick_by_key(const uint64_t *masks, const uint16_t *keys,
 {
     row_list list;
     modescrc_list_set_bits(&list, masks);
-    UNROLL_BY_4
-    for (const uint8_t *row = list.rows, *end = row + list.count; row < end; row++)
-        if (UNLIKELY(has_key(watched, keys[*row])))
-            pick_offset(chosen, *row);
+    /* Whole groups, filled up with the last offset again. */
+    const uint8_t *rows = list.rows, *end = rows + list.count;
+    memset(list.rows + list.count, list.count ? end[-1] : 0, KEY_GROUP);
+    for (; rows < end; rows += KEY_GROUP) {
+        UNROLL
+        for (size_t k = 0; k < KEY_GROUP; k++)
+            if (UNLIKELY(has_key(watched, keys[rows[k]])))
+                pick_offset(chosen, ((const volatile uint8_t *)rows)[k]); /* saves a register */
+    }
 }
 
 /* The key of the address in clear is a frame's nibbles 4 to 7. */
@@ -67,11 +72,14 @@ static void pick_watched(const modescrc_framer *framer, size_t first, bool by_ad
 static void pick_preambled(const modescrc_framer *framer, size_t first,
                              uint64_t chosen[BLOCK_MASKS])
 {
-    row_list list;
-    modescrc_list_set_bits(&list, framer->tile.preambled + first / MASK_OFFSETS);
-    for (size_t k = 0, at = framer->stream.next + first; k < list.count; k++)
-        if (modescrc_has_clear_preamble(&framer->stream, at + list.rows[k]))
-            pick_offset(chosen, list.rows[k]);
+    const uint64_t *masks = framer->tile.preambled + first / MASK_OFFSETS; /* too sparse to list */
+    size_t at = framer->stream.next + first;
+    for (size_t word = 0; word < BLOCK_MASKS; word++, at += MASK_OFFSETS)
+        for (uint64_t left = masks[word]; left; left &= left - 1) {
+            const size_t place = lowest_offset(left);
+            const uint64_t is_clear = modescrc_has_clear_preamble(&framer->stream, at + place);
+            chosen[word] |= is_clear << place;
+        }
 }
 
 static void search_block(modescrc_framer *framer, size_t first, bool by_address)
@@ -80,8 +88,9 @@ static void search_block(modescrc_framer *framer, size_t first, bool by_address)
     if (framer->stream.kind != NO_LEVELS)
         pick_preambled(framer, first, preambled);
     pick_watched(framer, first, by_address, chosen);
-    for (size_t word = 0; word < BLOCK_MASKS; word++)
-        for (uint64_t ahead = UINT64_MAX, left; (left = (chosen[word] | preambled[word]) & ahead);) {
+    for (size_t word = 0; word < BLOCK_MASKS; word++) {
+        uint64_t ahead = UINT64_MAX, left;
+        while ((left = (chosen[word] | preambled[word]) & ahead) != 0) {
             const size_t place = lowest_offset(left);
             const uint64_t newcomers = framer->roster.newcomers;
             modescrc_examine(framer, first + word * MASK_OFFSETS + place,
@@ -90,6 +99,7 @@ static void search_block(modescrc_framer *framer, size_t first, bool by_address)
             if (framer->roster.newcomers != newcomers)
                 pick_watched(framer, first, by_address, chosen);
         }
+    }
 }
 
 /* Screening says nothing true of the offsets from `count` to the end of its block. */

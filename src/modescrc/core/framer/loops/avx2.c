@@ -233,17 +233,18 @@ YMM_CODE INLINE __m256 ymm_repeat_pair(const void *pair)
     return _mm256_castpd_ps(_mm256_set1_pd(both));
 }
 
-YMM_CODE void modescrc_avx2_demodulate(const sample_filter *filter, const wide_sample *samples,
-                                       uint64_t position, size_t microseconds, float *levels)
+/* Reads the first `taps` of each row of weights, in groups of `group`. */
+YMM_CODE INLINE void ymm_demodulate(const sample_filter own, size_t taps, size_t group,
+                                    const wide_sample *samples, uint64_t position,
+                                    size_t microseconds, float *levels)
 {
-    const sample_filter own = *filter;
     for (; microseconds--; position += own.step, levels += SAMPLE_PHASES) {
         const float *weights = own.weights + weights_at(&own, position);
         const wide_sample *near = samples + (position >> 32);
         __m256 i = _mm256_setzero_ps(), q = i;
-        for (size_t done = 0; done < own.taps; done += TAP_GROUP) {
+        for (size_t done = 0; done < taps; done += group) {
             UNROLL
-            for (int tap = 0; tap < TAP_GROUP; tap++, weights += SAMPLE_PHASES, near++) {
+            for (size_t tap = 0; tap < group; tap++, weights += SAMPLE_PHASES, near++) {
                 __m256 weight = _mm256_loadu_ps(weights);
                 i = _mm256_fmadd_ps(ymm_repeat_pair(near), weight, i);
                 q = _mm256_fmadd_ps(ymm_repeat_pair((const float *)near + 2), weight, q);
@@ -252,6 +253,15 @@ YMM_CODE void modescrc_avx2_demodulate(const sample_filter *filter, const wide_s
         i = ymm_twelve_bits(i), q = ymm_twelve_bits(q);
         _mm256_storeu_ps(levels, _mm256_sqrt_ps(_mm256_fmadd_ps(i, i, _mm256_mul_ps(q, q))));
     }
+}
+
+YMM_CODE void modescrc_avx2_demodulate(const sample_filter *filter, const wide_sample *samples,
+                                       uint64_t position, size_t microseconds, float *levels)
+{
+    if (filter->used_taps == USUAL_TAPS)
+        ymm_demodulate(*filter, USUAL_TAPS, USUAL_TAPS, samples, position, microseconds, levels);
+    else
+        ymm_demodulate(*filter, filter->taps, TAP_GROUP, samples, position, microseconds, levels);
 }
 
 YMM_CODE void modescrc_avx2_slice(const float *levels, size_t count, uint8_t *bits)

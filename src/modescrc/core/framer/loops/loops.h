@@ -20,6 +20,7 @@ enum {
     TILE_SLACK = 4 * MASK_OFFSETS,
     SAMPLE_PHASES = 8,
     TAP_GROUP = 4,
+    USUAL_TAPS = 11, /* at 2 to 2.4 MHz, where the filter is worth unrolling in full */
     BLOCK_SAMPLES = 32,
     SAMPLE_STEP_BITS = 5, /* a filter is placed to 1/32 of a sample */
     SAMPLE_STEPS = 1 << SAMPLE_STEP_BITS
@@ -55,8 +56,8 @@ typedef struct {
 typedef struct {
     /* [SAMPLE_STEPS][taps][SAMPLE_PHASES], and again with the even phases before the odd. */
     const float *weights, *sorted_weights;
-    size_t taps;          /* a multiple of TAP_GROUP */
-    uint64_t step;        /* one microsecond */
+    size_t used_taps, taps; /* the second is padded with zeros to a multiple of TAP_GROUP */
+    uint64_t step;          /* one microsecond */
 } sample_filter;
 
 /* Where in either table the weights for a microsecond start. */

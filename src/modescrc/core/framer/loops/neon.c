@@ -30,13 +30,43 @@ static void q_make_nibbles(uint8_t *nibbles, const uint8_t *bits, size_t count, 
     }
 }
 
-/* Fills the nibbles and the planes, for `count` short frames. */
-NOINLINE static void q_divide_short(offset_tile *tile, const uint8_t *bits, size_t count,
-                                    size_t phases)
+INLINE void q_load_planes(const offset_tile *tile, size_t i, uint8x16_t planes[FIELD_BYTES])
+{
+    UNROLL
+    for (int plane = 0; plane < FIELD_BYTES; plane++)
+        planes[plane] = vld1q_u8(tile->planes[plane] + i);
+}
+
+/* A syndrome is that of a byte earlier times x^8, plus the byte that enters the frame and the one
+ * that leaves it: half the look-ups. The earlier one must lie in an earlier vector. */
+NOINLINE static void q_roll_short(offset_tile *tile, size_t count, size_t phases)
+{
+    const uint8_t *leaving = first_nibble(tile, phases), *entering = leaving + SHORT_BITS * phases;
+    const size_t apart = 4 * phases;
+    uint8x16_t tables[4][FIELD_BYTES], earlier[FIELD_BYTES];
+    q_load_tables(tables, 0, 2);
+    q_load_tables(tables + 2, DATA_NIBBLES, 2);
+    for (size_t i = 0; i + 2 * apart < count; i += Q_BYTES) {
+        q_load_planes(tile, i, earlier);
+        const uint8x16_t nibbles[4] = {vandq_u8(earlier[0], vdupq_n_u8(15)),
+                                       vshrq_n_u8(earlier[0], 4), vld1q_u8(leaving + apart + i),
+                                       vld1q_u8(leaving + i)};
+        uint8x16_t sums[FIELD_BYTES] = {
+            earlier[1], earlier[2],
+            vsliq_n_u8(vld1q_u8(entering + apart + i), vld1q_u8(entering + i), 4)};
+        UNROLL
+        for (int plane = 0; plane < FIELD_BYTES; plane++) {
+            UNROLL
+            for (int k = 0; k < 4; k++)
+                sums[plane] = veorq_u8(sums[plane], vqtbl1q_u8(tables[k][plane], nibbles[k]));
+            vst1q_u8(tile->planes[plane] + 2 * apart + i, sums[plane]);
+        }
+    }
+}
+
+NOINLINE static void q_divide_afresh(offset_tile *tile, size_t count, size_t phases)
 {
     const size_t apart = 4 * phases;
-    q_make_nibbles(tile->nibbles, bits - PREAMBLE_BITS * phases,
-                   count + (PREAMBLE_BITS + SHORT_BITS - 4) * phases + Q_BYTES, phases);
     uint8x16_t tables[DATA_NIBBLES][FIELD_BYTES];
     q_load_tables(tables, 0, DATA_NIBBLES);
     for (size_t i = 0; i < count; i += Q_BYTES) {
@@ -60,11 +90,15 @@ NOINLINE static void q_divide_short(offset_tile *tile, const uint8_t *bits, size
     }
 }
 
-INLINE void q_load_planes(const offset_tile *tile, size_t i, uint8x16_t planes[FIELD_BYTES])
+/* Fills the nibbles and the planes, for `count` short frames. */
+INLINE void q_divide_short(offset_tile *tile, const uint8_t *bits, size_t count, size_t phases)
 {
-    UNROLL
-    for (int plane = 0; plane < FIELD_BYTES; plane++)
-        planes[plane] = vld1q_u8(tile->planes[plane] + i);
+    const bool rolls = 8 * phases >= Q_BYTES;
+    q_make_nibbles(tile->nibbles, bits - PREAMBLE_BITS * phases,
+                   count + (PREAMBLE_BITS + SHORT_BITS - 4) * phases + Q_BYTES, phases);
+    q_divide_afresh(tile, rolls ? smaller(count, 8 * phases) : count, phases);
+    if (rolls)
+        q_roll_short(tile, count, phases);
 }
 
 /* Adds `earlier` times x^56 to `sums`. */
@@ -240,17 +274,18 @@ static void neon_widen(const float *samples, size_t count, wide_sample *out)
     }
 }
 
-INLINE void q_demodulate(const sample_filter filter, const wide_sample *samples, uint64_t position,
-                         size_t microseconds, float *levels)
+/* Reads the first `taps` of each row of weights, in groups of `group`. */
+INLINE void q_demodulate(const sample_filter filter, size_t taps, size_t group,
+                         const wide_sample *samples, uint64_t position, size_t microseconds,
+                         float *levels)
 {
     for (; microseconds--; position += filter.step, levels += SAMPLE_PHASES) {
         const float *weights = filter.sorted_weights + weights_at(&filter, position);
         const wide_sample *near = samples + (position >> 32);
         float32x4_t i = vdupq_n_f32(0), q = i, odd = i;
-        UNROLL_BY_4
-        for (size_t done = 0; done < filter.taps; done += TAP_GROUP) {
+        for (size_t done = 0; done < taps; done += group) {
             UNROLL
-            for (int tap = 0; tap < TAP_GROUP; tap++, weights += SAMPLE_PHASES, near++) {
+            for (size_t tap = 0; tap < group; tap++, weights += SAMPLE_PHASES, near++) {
                 float32x4_t sample = vld1q_f32((const float *)near);
                 float32x4_t of_even = vld1q_f32(weights), of_odd = vld1q_f32(weights + 4);
                 i = vfmaq_laneq_f32(i, of_even, sample, 0);
@@ -266,15 +301,12 @@ INLINE void q_demodulate(const sample_filter filter, const wide_sample *samples,
 }
 
 static void neon_demodulate(const sample_filter *filter, const wide_sample *samples,
-                            uint64_t position,
-                            size_t microseconds, float *levels)
+                            uint64_t position, size_t microseconds, float *levels)
 {
-    enum { USUAL_TAPS = 12 }; /* at 2 to 2.5 MHz, where the loop is worth unrolling in full */
-    const sample_filter usual = {NULL, filter->sorted_weights, USUAL_TAPS, filter->step};
-    if (filter->taps == USUAL_TAPS)
-        q_demodulate(usual, samples, position, microseconds, levels);
+    if (filter->used_taps == USUAL_TAPS)
+        q_demodulate(*filter, USUAL_TAPS, USUAL_TAPS, samples, position, microseconds, levels);
     else
-        q_demodulate(*filter, samples, position, microseconds, levels);
+        q_demodulate(*filter, filter->taps, TAP_GROUP, samples, position, microseconds, levels);
 }
 
 static void neon_slice(const float *levels, size_t count, uint8_t *bits)

@@ -169,7 +169,7 @@ static void portable_demodulate(const sample_filter *filter, const wide_sample *
         const float *weights = filter->sorted_weights + weights_at(filter, position);
         const wide_sample *near = samples + (position >> 32);
         float i[SAMPLE_PHASES / 2] = {0}, q[SAMPLE_PHASES / 2] = {0}, odd[SAMPLE_PHASES / 2] = {0};
-        for (size_t tap = 0; tap < filter->taps; tap++, weights += SAMPLE_PHASES, near++)
+        for (size_t tap = 0; tap < filter->used_taps; tap++, weights += SAMPLE_PHASES, near++)
             for (int k = 0; k < SAMPLE_PHASES / 2; k++) {
                 i[k] += near->i * weights[k];
                 q[k] += near->q * weights[k];
