@@ -82,6 +82,8 @@ def test_a_polars_column_of_nulls_is_malformed_rows(kernel, kind):
     assert mc.Receiver().check(column).status.tolist() == [mc.Status.MALFORMED] * 3
     with pytest.raises(mc.FrameError, match=r"row 0: .*missing"):
         mc.syndrome(column)
+    with pytest.raises(TypeError, match=r"row 0: register.* is missing"):
+        mc.verify([COMM_B] * 3, 5, pl.Series([None] * 3))
 
 
 def test_a_capture_or_its_batch_in_place_of_frames_says_what_to_do():

@@ -117,8 +117,9 @@ class Field:
             items = values if isinstance(values, (list, tuple)) else list(values)
             batch.hold(items, OBJECTS, len(items))
         check_count(self.name, batch.count, count)
-        # pandas has no None among its own strings: its nulls are missing values, as NaN is.
-        return self._read(batch, not hasattr(values, "isna"))
+        # These nulls reach numpy as NaN and not as None, so they are missing values.
+        is_nan = hasattr(values, "isna") or str(getattr(values, "dtype", "")) == "Null"
+        return self._read(batch, not is_nan)
 
     def _as_integers(self, values: Array) -> Array:
         if values.dtype.kind == "f" and (nulls := np.flatnonzero(values != values)).size:
