@@ -62,7 +62,7 @@ def with_noise(stream, rng, each=4):
 
 
 def in_pairs(stream, rng):
-    """The accepted frames, with the aircraft renamed in random pairs that differ in the last bit."""
+    """The accepted frames, with aircraft renamed in random pairs that differ in the last bit."""
     heard = stream.heard_by()
     stream, df = stream.pick(heard.accepted), heard.df[heard.accepted]
     fleet, who = np.unique(heard.address[heard.accepted], return_inverse=True)

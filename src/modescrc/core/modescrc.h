@@ -157,7 +157,7 @@ typedef struct {
 
 modescrc_receiver_settings modescrc_receiver_defaults(void);
 
-/* Reserves 2 MB, 6 more if strict and 2 more with `addresses`. Most is never touched. */
+/* Reserves 4 MB, 8 more if strict and 2 more with `addresses`. Most is never touched. */
 modescrc_result modescrc_receiver_new(const modescrc_receiver_settings *settings,
                                       modescrc_receiver **made);
 void modescrc_receiver_free(modescrc_receiver *receiver);

@@ -29,12 +29,12 @@ cdef extern from "parity/repair.h" nogil:
         const uint8_t *uncertain
         ptrdiff_t uncertain_stride
 
-    void modescrc_fill_error_table(error_table *)
+    void modescrc_fill_error_table(error_table *, int)
     void modescrc_correct_rows(const modescrc_kernel *, repair_job, uint8_t *, size_t, int8_t *)
 
 
 cdef error_table errors
-modescrc_fill_error_table(&errors)
+modescrc_fill_error_table(&errors, 2)
 
 
 cdef struct Correcting:

@@ -146,7 +146,7 @@ modescrc_result modescrc_corrector_new(modescrc_corrector **made)
     error_table *table = malloc(sizeof *table);
     if (!table)
         return MODESCRC_NO_MEMORY;
-    modescrc_fill_error_table(table);
+    modescrc_fill_error_table(table, 2);
     *made = table;
     return MODESCRC_OK;
 }

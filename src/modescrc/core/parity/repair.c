@@ -11,7 +11,7 @@ static void add_error(error_table *table, uint8_t high, uint8_t low)
     table->two_bit_sieve[place / 32] |= (uint32_t)1 << place % 32;
 }
 
-void modescrc_fill_error_table(error_table *table)
+void modescrc_fill_error_table(error_table *table, int max_bits)
 {
     memset(table, 0, sizeof *table);
     /* Errors of one bit are the commonest, so they have the first choice of slots. */
@@ -20,7 +20,7 @@ void modescrc_fill_error_table(error_table *table)
         table->bit_syndromes[bit] = power;
         add_error(table, bit, bit);
     }
-    for (uint8_t high = 0; high < LONG_BITS; high++)
+    for (uint8_t high = 0; max_bits == 2 && high < LONG_BITS; high++)
         for (uint8_t low = 0; low < high; low++)
             add_error(table, high, low);
 }

@@ -31,7 +31,8 @@ typedef struct modescrc_corrector {
     small_error slots[1 << ERROR_SLOT_BITS];
 } error_table;
 
-void modescrc_fill_error_table(error_table *table);
+/* With `max_bits` under 2, it finds no error of two bits, and is far quicker to fill. */
+void modescrc_fill_error_table(error_table *table, int max_bits);
 
 /* The factor is one that a search found to keep the first sieve's syndromes apart. */
 INLINE uint32_t syndrome_hash(uint32_t syndrome, int bits)

@@ -4,20 +4,25 @@
 
 enum { FEWEST_SLOT_BITS = 15, SLOTS_AN_ADDRESS = 64 };
 
+/* Only these are ever cleared, so that a small fleet never touches the rest. A run of full slots
+ * may reach past the last home, by no more than there are entries. */
+static void clear_slots_in_use(address_table *table)
+{
+    const size_t homes = (size_t)1 << table->slot_bits;
+    memset(table->slots, 0, smaller(homes + homes / 16, ADDRESS_SLOTS) * sizeof *table->slots);
+    memset(table->memos, 0, homes * sizeof *table->memos);
+}
+
 void modescrc_start_addresses(address_table *table)
 {
     table->slot_bits = FEWEST_SLOT_BITS;
     table->end = FIRST_ENTRY;
+    clear_slots_in_use(table);
+    table->memos[EMPTY_SLOT] = table->slots[EMPTY_SLOT] = 0;
     /* An empty slot matches no address, and never looks expired. */
-    table->ready[0] = NOT_READY;
+    table->ready[0] = table->address[0] = NOT_READY;
     table->heard_frame[0] = UINT64_MAX;
     table->heard_clock[0] = INFINITY;
-}
-
-static void clear_memos(address_table *table)
-{
-    for (size_t entry = FIRST_ENTRY; entry < table->end; entry++)
-        table->memos[home_slot(table->address[entry], table->slot_bits)] = 0;
 }
 
 static void index_entry(address_table *table, size_t entry)
@@ -31,10 +36,8 @@ void modescrc_spread_addresses(address_table *table)
 {
     if (table->slot_bits == ADDRESS_SLOT_BITS || table->end * SLOTS_AN_ADDRESS >> table->slot_bits == 0)
         return;
-    /* A run of full slots may reach past the last home, by no more than there are entries. */
-    memset(table->slots, 0, (((size_t)1 << table->slot_bits) + table->end) * sizeof *table->slots);
-    clear_memos(table);
     table->slot_bits++;
+    clear_slots_in_use(table);
     for (size_t entry = FIRST_ENTRY; entry < table->end; entry++)
         index_entry(table, entry);
 }
@@ -61,8 +64,7 @@ static uint64_t median_frame(const address_table *table)
 static void forget_older_half(address_table *table)
 {
     uint64_t median = median_frame(table);
-    memset(table->slots, 0, sizeof table->slots);
-    clear_memos(table);
+    clear_slots_in_use(table);
     size_t kept = FIRST_ENTRY;
     for (size_t i = FIRST_ENTRY; i < table->end; i++) {
         if (table->heard_frame[i] <= median)

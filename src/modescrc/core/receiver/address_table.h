@@ -69,7 +69,6 @@ INLINE size_t find_address(const address_table *table, uint32_t address)
     return table->slots[address_slot(table->slots, table->slot_bits, table->address, address)];
 }
 
-/* For a table in zeroed memory. */
 void modescrc_start_addresses(address_table *table);
 
 /* Takes more slots into use if the table is getting crowded, which moves every home. Call it at

@@ -1,9 +1,10 @@
 #include "fields.h"
 
 /* The bits of `code` at the given places, the first of them highest. */
-static unsigned gather_code_bits(uint32_t code, const uint8_t *places, size_t count)
+INLINE unsigned gather_code_bits(uint32_t code, const uint8_t *places, size_t count)
 {
     unsigned value = 0;
+    UNROLL
     for (size_t i = 0; i < count; i++)
         value = value << 1 | (code >> places[i] & 1);
     return value;
@@ -16,7 +17,7 @@ static unsigned from_gray_code(unsigned value)
     return value ^ value >> 1;
 }
 
-uint16_t modescrc_altitude_reading(uint32_t code)
+INLINE uint16_t altitude_reading(uint32_t code)
 {
     if (code & M_BIT)
         return (uint16_t)(ZERO_METRES + (code >> 7 << 6 | (code & 0x3F)) / METRES_A_STEP);
@@ -36,11 +37,26 @@ uint16_t modescrc_altitude_reading(uint32_t code)
     return (uint16_t)(SEA_LEVEL - 1300 / FEET_A_STEP + feet / FEET_A_STEP);
 }
 
-uint16_t modescrc_identity_reading(uint32_t code)
+INLINE uint16_t identity_reading(uint32_t code)
 {
     static const uint8_t digit_bits[] = {7, 9, 11, 1, 3, 5, 8, 10, 12, 0, 2, 4};
     unsigned digits = gather_code_bits(code, digit_bits, sizeof digit_bits);
-    return (uint16_t)(code & M_BIT ? NO_READING : (digits + 1) * IDENTITY_SPACING);
+    return (uint16_t)((digits + 1) * IDENTITY_SPACING);
+}
+
+void modescrc_fill_readings(uint16_t readings[2 << CODE_BITS])
+{
+    /* An identity's digits are its bits in another order, so a code's two ends add up. */
+    enum { LOW_CODES = M_BIT << 1 };
+    uint16_t *identities = readings + (1 << CODE_BITS), low_ends[M_BIT];
+    for (uint32_t code = 0; code < M_BIT; code++)
+        low_ends[code] = (uint16_t)(identity_reading(code) - identity_reading(0));
+    memset(identities, NO_READING, sizeof *identities << CODE_BITS);
+    for (uint32_t high = 0; high <= CODE_MASK; high += LOW_CODES)
+        for (uint32_t code = 0, high_end = identity_reading(high); code < M_BIT; code++)
+            identities[high + code] = (uint16_t)(high_end + low_ends[code]);
+    for (uint32_t code = 0; code <= CODE_MASK; code++)
+        readings[code] = altitude_reading(code);
 }
 
 /* The bit of the message that is its ICAO/Mode A flag, counting from 1; or 0 if it has none. */

@@ -90,9 +90,8 @@ INLINE uint16_t squitter_altitude_code(uint16_t first, uint16_t second)
     return (uint16_t)(field + (field & 0xFC0)) & is_position;
 }
 
-/* NO_READING for a code that is zero or illegal. */
-uint16_t modescrc_altitude_reading(uint32_t code);
-uint16_t modescrc_identity_reading(uint32_t code);
+/* The reading of each altitude code, then of each identity code. NO_READING if it gives none. */
+void modescrc_fill_readings(uint16_t readings[2 << CODE_BITS]);
 
 /* False for a DF18 whose control field, or a flag in its message, says otherwise. */
 bool modescrc_has_icao_address(const uint8_t *frame);

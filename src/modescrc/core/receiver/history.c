@@ -27,14 +27,20 @@ enum {
     RIVALS_AN_OWN_REPLY = 4
 };
 
+static void forget_every_aircraft(history_table *history)
+{
+    memset(history->slots, 0, sizeof history->slots);
+    memset(history->likely_entry, 0, sizeof history->likely_entry);
+    history->end = FIRST_ENTRY;
+}
+
 void modescrc_start_history(history_table *history)
 {
-    history->end = FIRST_ENTRY;
+    memset(history->reasons, 0, sizeof history->reasons);
+    history->untimed = 0;
     history->address[0] = NOT_READY;
-    for (uint32_t code = 0; code <= CODE_MASK; code++) {
-        history->readings[code] = modescrc_altitude_reading(code);
-        history->readings[1 << CODE_BITS | code] = modescrc_identity_reading(code);
-    }
+    forget_every_aircraft(history);
+    modescrc_fill_readings(history->readings);
 }
 
 INLINE size_t history_slot(const history_table *history, uint32_t address)
@@ -52,11 +58,8 @@ size_t modescrc_history_entry(history_table *history, uint32_t address)
     size_t entry = find_history(history, address);
     if (entry)
         return entry;
-    if (history->end == ENTRIES) {
-        memset(history->slots, 0, sizeof history->slots);
-        memset(history->likely_entry, 0, sizeof history->likely_entry);
-        history->end = FIRST_ENTRY;
-    }
+    if (history->end == ENTRIES)
+        forget_every_aircraft(history);
     entry = history->end++;
     history->slots[history_slot(history, address)] = (uint16_t)entry;
     history->address[entry] = address;

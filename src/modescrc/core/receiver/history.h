@@ -40,7 +40,6 @@ typedef struct {
     doubt doubts[ENTRIES][SQUITTER_ALTITUDE];
 } history_table;
 
-/* For a table in zeroed memory. */
 void modescrc_start_history(history_table *history);
 
 /* The address's entry, which is made if there is none. */

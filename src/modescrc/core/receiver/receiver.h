@@ -32,7 +32,7 @@ typedef struct modescrc_receiver {
     steady_clock clock;
     history_table *history; /* NULL unless strict */
     memo_terms memos;
-    address_table heard;
+    address_table heard; /* last, as it is not cleared with the rest */
 } receiver;
 
 /* modescrc_receiver_check() for rows of 14 bytes in any layout. */

@@ -7,6 +7,7 @@ enum { USUAL_TTL = 60, MOST_SIGHTINGS = 1 << 30 };
 
 static void start_receiver(receiver *rx, receiver_settings settings)
 {
+    memset(rx, 0, offsetof(receiver, heard));
     rx->settings = settings;
     rx->clock.longest_step = settings.ttl < INFINITY ? settings.ttl : USUAL_TTL;
     rx->memos.clock = NAN;
@@ -30,11 +31,12 @@ static bool are_settings_in_range(const modescrc_receiver_settings *settings)
            settings->min_sightings >= 1 && settings->min_sightings <= MOST_SIGHTINGS;
 }
 
-/* One allocation holds this, then the history and the seeds if there are any. */
+/* One allocation holds this, then the history if there is one. Clearing it all would take as long
+ * as checking 200,000 frames, so each part clears what it uses. */
 typedef struct {
     receiver rx;
     error_table errors;
-    uint8_t registers[256];
+    uint8_t registers[256], *seeds;
 } receiver_memory;
 
 static size_t distinct_registers(const modescrc_receiver_settings *settings, uint8_t *out)
@@ -53,15 +55,17 @@ modescrc_result modescrc_receiver_new(const modescrc_receiver_settings *settings
     if (!are_settings_in_range(&given))
         return MODESCRC_BAD_ARGUMENT;
     const size_t history_size = given.strict ? sizeof(history_table) : 0;
-    const size_t seeds_size = given.address_count ? ADDRESS_BITMAP_BYTES : 0;
-    receiver_memory *memory = calloc(1, sizeof *memory + history_size + seeds_size);
-    if (!memory)
+    receiver_memory *memory = malloc(sizeof *memory + history_size);
+    uint8_t *seeds = memory && given.address_count ? calloc(1, ADDRESS_BITMAP_BYTES) : NULL;
+    if (!memory || (given.address_count && !seeds)) {
+        free(memory);
         return MODESCRC_NO_MEMORY;
+    }
 
-    uint8_t *seeds = seeds_size ? (uint8_t *)(memory + 1) + history_size : NULL;
+    memory->seeds = seeds;
     for (size_t i = 0; i < given.address_count; i++)
         seeds[given.addresses[i] >> 3] |= (uint8_t)(1 << (given.addresses[i] & 7));
-    modescrc_fill_error_table(&memory->errors);
+    modescrc_fill_error_table(&memory->errors, given.max_bits);
     start_receiver(&memory->rx, (receiver_settings){
         given.ttl, given.max_bits, given.min_sightings, seeds, memory->registers,
         distinct_registers(&given, memory->registers), &memory->errors, given.strict});
@@ -75,6 +79,8 @@ modescrc_result modescrc_receiver_new(const modescrc_receiver_settings *settings
 
 void modescrc_receiver_free(modescrc_receiver *rx)
 {
+    if (rx)
+        free(((receiver_memory *)rx)->seeds);
     free(rx);
 }
 
