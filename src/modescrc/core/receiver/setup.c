@@ -32,7 +32,7 @@ static bool are_settings_in_range(const modescrc_receiver_settings *settings)
 }
 
 /* One allocation holds this, then the history if there is one. Clearing it all would take as long
- * as checking 200,000 frames, so each part clears what it uses. */
+ * as checking 150,000 frames, so each part clears what it uses. */
 typedef struct {
     receiver rx;
     error_table errors;
