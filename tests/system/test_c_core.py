@@ -153,7 +153,7 @@ def test_every_kernel_with_emulated_intrinsics(tmp_path, emulated):
 
 
 # The kernels that must be left out, and the fault. The AVX-512 ones borrow from avx2.
-FRAMER_LOOPS = "../../framer/loops/avx512.c"
+FRAMER_LOOPS = "../../framer/loops/avx512_loops.c"
 KERNEL_FAULTS = {
     "matrix": (1, "avx512.c", "EIGHT(MATRIX(8))", "EIGHT(MATRIX(8) ^ 4)"),
     "narrow rows": (1, "avx512.c", "QUAD(7, 12, 4)", "QUAD(7, 12, 3)"),

@@ -1,7 +1,9 @@
 """What can be told of the C library with no compiler."""
 
 import re
+from pathlib import Path
 
+import modescrc as mc
 from building import CORE
 from modescrc.cli import main
 
@@ -19,6 +21,11 @@ def test_cython_declares_what_the_header_does():
     assert signatures(PXD) == signatures(HEADER) and len(signatures(HEADER)) > 25
     keywords = {"typedef", "extern", "C", "bool"}
     assert set(re.findall(r"[A-Za-z]\w*", HEADER)) - set(re.findall(r"\w+", PXD)) <= keywords
+
+
+def test_no_two_sources_give_the_same_object_file():
+    names = [Path(source).name for source in mc.get_sources()]
+    assert len(set(names)) == len(names) > 20
 
 
 def test_c_source_overwrites_only_its_own_files(tmp_path):

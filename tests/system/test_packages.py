@@ -19,6 +19,13 @@ QUICK = {"MODESCRC_CFLAGS": "-O0", "MODESCRC_REQUIRE_EXTENSION": "1"}
 CORE_TESTS = "vectors", "frames", "interrogation", "verify", "correct", "receiver", "read"
 
 
+@pytest.fixture(scope="module", autouse=True)
+def checkout_hidden():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.delenv("PYTHONPATH", raising=False)
+        yield
+
+
 def demo(python):
     said = run(python.with_name("modescrc"), "demo", cwd=python.parent)
     return re.search(r"on the (\w+) kernel", said)[1], said

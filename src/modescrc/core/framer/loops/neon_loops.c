@@ -1,4 +1,4 @@
-/* NEON: the method of avx2.c on 16 offsets at once, with each loop's tables in registers. */
+/* NEON: the method of loops.h on 16 offsets at once, with each loop's tables in registers. */
 #include "loops.h"
 
 #ifdef HAVE_NEON_KERNEL

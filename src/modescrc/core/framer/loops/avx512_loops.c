@@ -1,4 +1,4 @@
-/* AVX-512BW: the method of avx2.c on 64 offsets at once, with three-way XORs and with
+/* AVX-512BW: the method of loops.h on 64 offsets at once, with three-way XORs and with
  * comparisons that give masks. Samples use the AVX2 code, whose vector is one microsecond. */
 #include "loops.h"
 
