@@ -329,6 +329,7 @@ REGULAR = st.builds(
     st.sampled_from(
         [
             *("*{};\n", "*{};\r\n", "{}\n", "@000000B71B00{};\n", "<000000B71B00C8{};\n"),
+            *(":{};\n", "%000000B71B00{};\r\n"),
             *("17.5 *{};\n", "[1:02:03] {}\r\n", "*{};", "*{};\nepoch: 5\n", "7,*{};,8\n"),
             *("@00003FFFFFFF{};\n", "14.11.2023,{},1:02:03\n", "#MDS*{};(1,000000011E1A3000)\n"),
             *("17.5,{}\n", '1714114801,"{}",x\r\n', "{},a,1714114801.25\n", "17,5;{};\n"),
@@ -366,6 +367,21 @@ def test_times_match_the_twin(compiled, text):
     found = backend().scanning.parse_time(text)
     with mc.use_kernel("python"):
         np.testing.assert_allclose(found, backend().scanning.parse_time(text), rtol=1e-14)
+
+
+@pytest.mark.parametrize(
+    "text", [b"1714114801.123456789", b"2024-02-29T23:59:60.123456Z", b"1999-12-31 10:50:09"]
+)
+def test_the_usual_times_match_the_twin_however_they_are_spoilt(extension, text):
+    """They have quick paths of their own."""
+    texts = [text[:size] for size in range(len(text) + 1)]
+    texts += [t[:at] + bytes([c]) + t[at + 1 :] for t in texts[11::4] for at in range(len(t))
+              for c in b"\0 -./0369:;T\xfa\xff"]  # fmt: skip
+    results = []
+    for kernel in "table", "python":
+        with mc.use_kernel(kernel):
+            results.append([backend().scanning.parse_time(text) for text in texts])
+    np.testing.assert_allclose(*results, rtol=1e-15)
 
 
 @settings(max_examples=settings.default.max_examples // 2)

@@ -2,18 +2,19 @@
 
 import math
 import time
+from bisect import bisect_left
 
 import numpy as np
 
 from .._backend.interface import Array
-from .._backend.interface.scanning import BEAST_RATE, FrameScanner
+from .._backend.interface.scanning import BEAST_RATE, FrameScanner, TimeOrigin
 from .batches import CaptureBatch
 
 _WRAP = 1 << 30  # a GPS stamp's low bits count nanoseconds, and so never reach 10^9
 _NEVER_GPS = _WRAP - 10**9
 _SURE, _SUSPECT = 1e-3, 0.05  # chances that a counter would look so
 _DAMAGED_SHARE = 0.005  # of stamps that may be no GPS times; a counter has 7%
-_MOST_JUDGED, _MOST_KEPT, _MOST_CHANCES = 1 << 18, 1 << 12, 100
+_MOST_JUDGED, _MOST_KEPT, _MOST_CHANCES = 1 << 17, 1 << 10, 100
 _LIVE_HOLD, _LIVE_LAG = 0.5, 5  # seconds
 
 
@@ -23,9 +24,9 @@ def _is_sound(stamps: Array) -> Array:
 
 def _chances_to_hit(stamps: Array) -> int:
     """How many of the sorted stamps lie too far apart to share their luck."""
-    count, at = 0, 0
-    while at < len(stamps) and count < _MOST_CHANCES:
-        count, at = count + 1, int(np.searchsorted(stamps, stamps[at] + _NEVER_GPS))
+    count, at, values = 0, 0, stamps.data
+    while at < len(values) and count < _MOST_CHANCES:
+        count, at = count + 1, bisect_left(values, values[at] + _NEVER_GPS, at)
     return count
 
 
@@ -57,7 +58,7 @@ class StampJudge:
 
     def __init__(self, scanner: FrameScanner, live: bool) -> None:
         self._scanner, self._live = scanner, live
-        self._kept = np.empty(0, np.int64)  # the first and last stamps of each 60th of a second
+        self._kept = np.empty(0, np.int64)  # some of them, with those next to each wrap
         self._frames = self._stamps = self._unsound = 0
         self._deadline = math.inf
         self._is_settled = False
@@ -74,8 +75,7 @@ class StampJudge:
         if self._is_settled:
             return [batch]
         stated, unstated = self._scanner.first_status or (None, len(batch))
-        if batch._counter[:unstated].any():
-            self._see(batch._counter[:unstated][_is_counted(batch)[:unstated]].view(np.int64))
+        self._see(batch, unstated)
         self._frames += len(batch)
         self.held += [batch] if len(batch) else []
         if is_gps := self._verdict(stated):
@@ -97,16 +97,24 @@ class StampJudge:
             self.suspects_gps, self.assumed_gps = False, True
         return self.release()
 
-    def _see(self, stamps: Array) -> None:
-        is_sound = _is_sound(stamps)
-        self._stamps += len(stamps)
-        self._unsound += len(stamps) - int(np.count_nonzero(is_sound))
-        if self._is_counter:
+    def _see(self, batch: CaptureBatch, count: int) -> None:
+        stamps = batch._counter[:count].view(np.int64)
+        if not len(stamps) or not (most := int(stamps.max())):
             return
-        stamps = np.concatenate([self._kept, stamps[is_sound]])
-        slots, is_edge = stamps >> 24, np.ones(len(stamps), np.bool_)
-        is_edge[1:-1] = (slots[1:-1] != slots[:-2]) | (slots[1:-1] != slots[2:])
-        self._kept = stamps[is_edge][-_MOST_KEPT:]
+        least = int(stamps.min())
+        is_plain = least and self._scanner.origins == TimeOrigin.COUNTER
+        if is_plain and least >> 30 == most >> 30 and _is_sound(np.array(most)):
+            self._stamps += len(stamps)  # as most batches of a busy counter are
+            sample = [stamps[:: 1 + len(stamps) // _MOST_CHANCES], np.array([least, most])]
+        else:
+            stamps = stamps[_is_counted(batch)[:count]]
+            sound = stamps[_is_sound(stamps)]
+            self._stamps += len(stamps)
+            self._unsound += len(stamps) - len(sound)
+            wraps = np.flatnonzero(np.diff(sound >> 30))[:_MOST_KEPT]
+            sample = [sound[:: 1 + len(sound) // _MOST_KEPT], sound[wraps], sound[wraps + 1]]
+            sample += [sound[-1:]]
+        self._kept = np.concatenate([self._kept, *sample])[-4 * _MOST_KEPT :]
 
     @property
     def _is_counter(self) -> bool:

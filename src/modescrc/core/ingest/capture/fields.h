@@ -8,6 +8,20 @@ enum { PLAIN_ROLES = ROLE_TIME_PART }; /* a frame, and a time that is in one col
 
 static const text no_text = {NULL, NULL};
 
+/* The first space or control character, eight bytes at a time. */
+INLINE const uint8_t *word_end(const uint8_t *p, const uint8_t *end)
+{
+    const uint64_t ones = 0x0101010101010101u;
+    for (; end - p >= 8; p += 8) {
+        uint64_t bytes = load_le64(p), low = (bytes - (' ' + 1) * ones) & ~bytes & 0x80 * ones;
+        if (low) /* a borrow can mark later bytes wrongly, but never the first */
+            return p + lowest_bit(low) / 8;
+    }
+    while (p < end && *p > ' ')
+        p++;
+    return p;
+}
+
 /* Takes the next field off `rest`. A delimiter of ' ' stands for any run of blanks. */
 INLINE text next_field(text *rest, uint8_t delimiter)
 {
@@ -20,8 +34,7 @@ INLINE text next_field(text *rest, uint8_t delimiter)
         p = close ? close + 1 : end;
     }
     if (delimiter == ' ') {
-        while (p < end && *p > ' ')
-            p++;
+        p = word_end(p, end);
     } else {
         const uint8_t *stop = memchr(p, delimiter, (size_t)(end - p));
         p = stop ? stop : end;

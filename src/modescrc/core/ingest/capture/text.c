@@ -39,16 +39,17 @@ INLINE const uint8_t *take_run(scanner *s, const modescrc_kernel *kernel, const 
         return p;
     /* A frame's first bit tells its length. After it come its semicolon and the newline. */
     const uint8_t *frame = p + prefix;
-    const bool has_return = frame[(frame[0] < '8' ? DIGITS : 2 * DIGITS) + !!marker] == '\r';
+    const bool is_avr = prefix > 0;
+    const bool has_return = frame[(frame[0] < '8' ? DIGITS : 2 * DIGITS) + is_avr] == '\r';
     uint32_t ending = has_return ? '\r' | '\n' << 8 : '\n', mask = has_return ? 0xFFFF : 0xFF;
-    ending = marker ? ending << 8 | ';' : ending;
-    mask = marker ? mask << 8 | 0xFF : mask;
-    const size_t gap = !!marker + has_return + 1u + prefix; /* from one frame to the next */
+    ending = is_avr ? ending << 8 | ';' : ending;
+    mask = is_avr ? mask << 8 | 0xFF : mask;
+    const size_t gap = is_avr + has_return + 1u + prefix; /* from one frame to the next */
 
     size_t count = 0;
     for (end -= REACH - prefix; count < limit && frame <= end; count++) {
         const uint8_t *next = pick(*frame, '8', frame + gap + DIGITS, frame + gap + 2 * DIGITS);
-        if (UNLIKELY((marker && *(frame - prefix) != marker) ||
+        if (UNLIKELY((is_avr && *(frame - prefix) != marker) ||
                      (load_le32(next - gap) & mask) != ending))
             break;
         frames[count] = frame;
@@ -81,8 +82,8 @@ static const uint8_t *take_regular_lines(scanner *s, const modescrc_kernel *kern
     if (s->syntax >= SYNTAX_TABLE)
         return modescrc_take_rows(s, kernel, p, end, limit);
     switch (*p) {
-    case '*': return take_run(s, kernel, p, end, limit, '*', 1);
-    case '@': return take_run(s, kernel, p, end, limit, '@', 13);
+    case '*': case ':': return take_run(s, kernel, p, end, limit, *p, 1);
+    case '@': case '%': return take_run(s, kernel, p, end, limit, *p, 13);
     case '<': return take_run(s, kernel, p, end, limit, '<', 15);
     default: break;
     }

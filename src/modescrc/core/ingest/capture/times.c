@@ -1,6 +1,22 @@
 /* The times that most logs write, read quickly: numbers and ISO 8601. */
 #include "times.h"
 
+/* Eight characters as loaded, less '0' each. The first is in the lowest byte. */
+#define ZEROS 0x3030303030303030u
+
+INLINE uint64_t not_digits(uint64_t eight)
+{
+    return (eight | (eight + 0x0606060606060606u)) & 0xF0F0F0F0F0F0F0F0u;
+}
+
+/* Pairs first, then pairs of pairs. */
+INLINE uint64_t eight_digits(uint64_t eight)
+{
+    eight = (eight * 10 + (eight >> 8)) & 0x00FF00FF00FF00FFu;
+    eight = (eight * 100 + (eight >> 16)) & 0x0000FFFF0000FFFFu;
+    return (eight * 10000 + (eight >> 32)) & 0xFFFFFFFFu;
+}
+
 /* Takes up to `most` digits, and gives how many. */
 INLINE int take_digits(text *t, int most, uint64_t *value)
 {
@@ -8,7 +24,7 @@ INLINE int take_digits(text *t, int most, uint64_t *value)
     uint64_t sum = 0;
     for (; end - p >= 4; p += 4) { /* four at a time: pairs first, then the pair of pairs */
         uint32_t four = load_le32(p) ^ 0x30303030;
-        if ((four | (four + 0x06060606)) & 0xF0F0F0F0)
+        if (not_digits(four))
             break;
         four = (four * 10 + (four >> 8)) & 0x00FF00FF;
         sum = sum * 10000 + ((four * (100 << 16 | 1)) >> 16);
@@ -132,17 +148,21 @@ INLINE double number_seconds(double value, const time_format *format)
     return UNLIKELY(value < format->least) ? NAN : value;
 }
 
+/* Digits that make a date are one, unless they are known to be a count. */
+INLINE bool may_be_date(text value)
+{
+    return size_of(value) >= 14 && (value.start[0] == '2' || value.start[1] == '9');
+}
+
 INLINE double parse_bare_time(text value, const time_format *format)
 {
-    /* Digits that make a date are one, unless they are known to be a count. */
     bool is_count = format->rate || format->gps;
-    bool may_be_date = size_of(value) >= 14 && (value.start[0] == '2' || value.start[1] == '9');
-    double time = may_be_date && !is_count ? parse_date(value) : NAN;
+    double time = may_be_date(value) && !is_count ? parse_date(value) : NAN;
     if (!isnan(time))
         return time - format->zone;
     if (!isnan(time = parse_number(value)))
         return number_seconds(time, format);
-    if (!may_be_date || !is_count || isnan(time = parse_date(value)))
+    if (!may_be_date(value) || !is_count || isnan(time = parse_date(value)))
         time = modescrc_parse_spelled_time(value, format->order);
     return time - format->zone;
 }
@@ -169,7 +189,7 @@ NOINLINE static text unwrapped(text t)
     return t;
 }
 
-double modescrc_parse_time(text value, const time_format *format)
+NOINLINE static double parse_any_time(text value, const time_format *format)
 {
     if (size_of(value) < 2)
         return number_seconds(parse_number(value), format);
@@ -177,6 +197,58 @@ double modescrc_parse_time(text value, const time_format *format)
     if (UNLIKELY(!is_digit(*value.start)))
         value = unwrapped(value);
     return UNLIKELY(format->group) ? parse_grouped(value, format) : parse_bare_time(value, format);
+}
+
+/* Ten digits, and up to nine decimals: what most logs hold. NaN if it is anything else. */
+INLINE double parse_epoch(text t)
+{
+    if (size_of(t) < 12 || size_of(t) > 20 || t.start[10] != '.')
+        return NAN;
+    /* The last eight bytes, with those before the decimals made zeros. */
+    const size_t decimals = size_of(t) - 11, lead = decimals < 8 ? 8 * (8 - decimals) : 0;
+    uint64_t front = load_le64(t.start) ^ ZEROS;
+    uint64_t back = (load_le64(t.end - 8) ^ ZEROS) >> lead << lead;
+    uint64_t tens = t.start[8] ^ '0', ones = t.start[9] ^ '0';
+    uint64_t ninth = decimals == 9 ? t.start[11] ^ '0' : 0;
+    if (not_digits(front) | not_digits(back) | not_digits(tens | ones << 8 | ninth << 16))
+        return NAN;
+    int64_t whole = (int64_t)(eight_digits(front) * 100 + tens * 10 + ones);
+    int64_t fraction = (int64_t)(ninth * 100000000 + eight_digits(back));
+    return (double)whole + (double)fraction / powers_of_ten[decimals];
+}
+
+/* The same for "2024-04-26T07:00:01", perhaps with decimals and a Z. */
+INLINE double parse_iso(text t)
+{
+    const uint64_t dashes = 0xFF0000FF00000000u, colons = 0x0000FF0000FF0000u;
+    uint64_t date = load_le64(t.start) ^ 0x2D30302D30303030u;      /* "0000-00-" */
+    uint64_t time = load_le64(t.start + 11) ^ 0x30303A30303A3030u; /* "00:00:00" */
+    uint64_t day_tens = t.start[8] ^ '0', day_ones = t.start[9] ^ '0';
+    if (not_digits(date) | not_digits(time) | not_digits(day_tens | day_ones << 8) |
+        (date & dashes) | (time & colons) || (t.start[10] != 'T' && t.start[10] != ' '))
+        return NAN;
+    date = date * 10 + (date >> 8), time = time * 10 + (time >> 8); /* each byte starts a pair */
+    int hour = time & 0xFF, minute = time >> 24 & 0xFF, second = time >> 48 & 0xFF;
+    double days = modescrc_days_since_1970((int)((date & 0xFF) * 100 + (date >> 16 & 0xFF)),
+                                           date >> 40 & 0xFF, (int)(day_tens * 10 + day_ones));
+    t.start += 19;
+    double fraction = take_fraction(&t);
+    skip(&t, "Z");
+    if (size_of(t) || hour > 23 || minute > 59 || second > 60)
+        return NAN;
+    return days * 86400 + (hour * 3600 + minute * 60 + second) + fraction;
+}
+
+double modescrc_parse_time(text value, const time_format *format)
+{
+    if (UNLIKELY(format->group))
+        return parse_any_time(value, format);
+    if (size_of(value) >= 19 && value.start[4] == '-') {
+        double time = parse_iso(value);
+        return isnan(time) ? parse_any_time(value, format) : time - format->zone;
+    }
+    double number = parse_epoch(value);
+    return isnan(number) ? parse_any_time(value, format) : number_seconds(number, format);
 }
 
 /* A spreadsheet's day, or a date whose own time is midnight; and a time of day. */
