@@ -149,11 +149,12 @@ def _lines_or_table(text: TextSample, hints: Hints) -> Detected | None:
     if records and any(_SEVERAL.search(row[:200]) for row in text.rows):
         return _free_lines(text, hints)
     delimiter, rows = _best_delimiter(text, hints)
+    is_table = rows >= max(1, records) and (delimiter != b" " or rows > records)
+    if is_table and (table := _table(text, hints, delimiter)):
+        return table
     lines = _free_lines(text, hints) if records else None
-    if rows < max(1, records):
+    if is_table or rows < max(1, records):
         return lines
-    if delimiter != b" " or rows > records:
-        return _table(text, hints, delimiter) or lines
     lacks_times = bad_times or all(map(math.isnan, times)) or (lines and lines.layout.untimed)
     table = _table(text, hints, delimiter) if lacks_times or text.headings else None
     if table and table.columns and table.times.clock:
