@@ -2,7 +2,7 @@ import os
 from pathlib import Path
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 import modescrc as mc
 from support import missing
@@ -15,7 +15,11 @@ settings.register_profile(
     max_examples=int(os.environ.get("MODESCRC_EXAMPLES", 60)),
     suppress_health_check=list(HealthCheck),
 )
-settings.load_profile("seeded")
+# For the planted faults, where any failure will do.
+settings.register_profile(
+    "unshrunk", settings.get_profile("seeded"), phases=[Phase.explicit, Phase.generate]
+)
+settings.load_profile(os.environ.get("MODESCRC_HYPOTHESIS", "seeded"))
 
 COMPILED = ("avx512", "avx512bw", "avx2", "neon", "table")
 

@@ -231,7 +231,7 @@ def test_a_doubled_byte_at_every_place_of_a_record(kernel):
         bytes(0x1A if at in places else 0x21 + at for at in range(size))
         for size in (14, 21)
         for start in range(size)
-        for places in ({start}, {start, size - 1}, range(start, size))
+        for places in ({start}, {start, start + 3}, {start, size - 1}, range(start, size))
     ]
     data = b"".join(record(0x32 + (len(body) == 21), body) for body in bodies)
     frames, _, signal, counter, notes, _ = scan(BEAST_LAYOUTS[0], data)

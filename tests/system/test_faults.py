@@ -40,7 +40,8 @@ def test_the_suite_catches_a_fault(loose, name):
     fault = FAULTS[name]
     tests = f"tests/{fault['folder']}/{fault['tests']}"
     loose.plant(NO_SELF_CHECK, fault)
-    said = loose.suite(tests, "-k", "not python", status=None)
+    env = {"MODESCRC_EXAMPLES": "60", "MODESCRC_HYPOTHESIS": "unshrunk"}
+    said = loose.suite(tests, "-k", "not python", env=env, status=None)
     assert re.search("FAILED tests/|Fatal Python error", said), said[-2000:]
 
 
