@@ -99,7 +99,7 @@ class LooseCore:
             maps = "import modescrc; modescrc.kernel(); print(open('/proc/self/maps').read())"
             assert str(self._library) in self.python("-c", maps, env=env)
             self._is_seen_in_use = True
-        chosen = "-m", "not (heavy or slow or system)"
+        chosen = "-m", "not (heavy or slow or system)", "--ignore=tests/system"
         options = "-p", "no:cacheprovider", "-qx", "--capture=sys", "--tb=short"
         return self.python("-m", "pytest", *chosen, *options, *arguments, env=env, status=status)
 
