@@ -200,7 +200,7 @@ def test_any_one_wrong_bit_of_a_known_squitter_is_repaired(kernel):
 @pytest.mark.parametrize(
     ("frame", "wrong", "preamble"),
     [
-        (SQUITTER, (40, 41, 43, 77, 100, 112), False),
+        (SQUITTER, (40, 41, 112), False),
         (SQUITTER, (12, 30, 77), True),
         (REPLY, (25, 50), True),
         (CODED, (35, 40), False),
@@ -212,6 +212,13 @@ def test_confidence_guides_repair(kernel, frame, wrong, preamble):
     assert (hex_of(found), found.corrected.tolist()) == ([frame], [len(wrong)])
     assert len(mc.find_frames(stream["bits"], receiver=knowing())) == 0
     assert len(mc.find_frames(**stream, receiver=knowing(max_bits=0))) == 0
+
+
+@pytest.mark.parametrize("frame", [SQUITTER, REPLY])
+def test_four_flips_are_too_likely_to_be_chance(kernel, frame):
+    wrong = 36, 40, 45, 51
+    stream = alone(flipped(frame, *wrong), wrong, preamble=True)
+    assert len(mc.find_frames(**stream, receiver=knowing())) == 0
 
 
 def test_two_bits_are_repaired_blindly_only_on_request(kernel):

@@ -8,7 +8,9 @@ enum {
     /* How many of the weakest bits a repair may flip. Each doubles the chance of an error. */
     SQUITTER_MARKS = 12,
     REPLY_MARKS = 5,
-    NEW_ADDRESS_MARKS = 5
+    NEW_ADDRESS_MARKS = 5,
+    /* Few true errors have more bits than this, and 93% of a squitter's chance repairs do. */
+    MOST_FLIPS = 3
 };
 
 typedef struct {
@@ -112,7 +114,7 @@ static void note_glimpse(offset_view *view, const uint8_t *frame, int bits)
 
 static bool offer_repaired_squitter(offset_view *view, const uint8_t *fixed, int flipped)
 {
-    if (flipped <= 0 || !is_squitter(fixed[0]))
+    if (flipped <= 0 || flipped > MOST_FLIPS || !is_squitter(fixed[0]))
         return false;
     /* A new address may come from one wrong bit, if that bit was a doubtful one. */
     bool believed = expects(view, announced_sender(fixed));
@@ -186,7 +188,7 @@ static void repair_reply(offset_view *view, int bits, uint32_t syndrome)
         for (int k = 0; k < count; k++)
             if (choice >> k & 1)
                 flip_place(frame, places[k]), flips++;
-        if (is_explained(view, frame, syndromes[choice])) {
+        if (flips <= MOST_FLIPS && is_explained(view, frame, syndromes[choice])) {
             memcpy(fixed, frame, LONG_BYTES);
             explanations++, flipped = flips, overlay = syndromes[choice];
         }

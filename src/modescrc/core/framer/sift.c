@@ -58,7 +58,7 @@ NOINLINE static void pick_by_address(const uint64_t *masks, const uint8_t *nibbl
 
 /* For the block that starts at the tile's offset `first`. */
 static void pick_watched(const modescrc_framer *framer, size_t first, bool by_address,
-                           uint64_t chosen[BLOCK_MASKS])
+                         uint64_t chosen[BLOCK_MASKS])
 {
     const offset_tile *tile = &framer->tile;
     const uint32_t *watched = framer->roster.watched.keys;
@@ -66,11 +66,11 @@ static void pick_watched(const modescrc_framer *framer, size_t first, bool by_ad
     pick_by_key(tile->framed + word, tile->keys + first, watched, chosen);
     if (by_address)
         pick_by_address(tile->announcing + word, first_nibble(tile, phases) + first, 4 * phases,
-                          watched, chosen);
+                        watched, chosen);
 }
 
 static void pick_preambled(const modescrc_framer *framer, size_t first,
-                             uint64_t chosen[BLOCK_MASKS])
+                           uint64_t chosen[BLOCK_MASKS])
 {
     const uint64_t *masks = framer->tile.preambled + first / MASK_OFFSETS; /* too sparse to list */
     size_t at = framer->stream.next + first;

@@ -13,7 +13,7 @@ from .evidence import CODE_START, Preamble, Weights
 from .queue import Candidate, Queue, Sender
 
 REPLIES, ANNOUNCING = (0, 4, 5, 16, 20, 21), (11, 17, 18, 19)
-_SQUITTER_MARKS, _REPLY_MARKS, _NEW_ADDRESS_MARKS = 12, 5, 5
+_SQUITTER_MARKS, _REPLY_MARKS, _NEW_ADDRESS_MARKS, _MOST_FLIPS = 12, 5, 5, 3
 
 
 def _announced(frame: bytes) -> Sender:
@@ -77,7 +77,9 @@ class Window:
             self._queue.note_sighting(_announced(frame), self._offset, False)
 
     def _offer_repaired_squitter(self, error: int | None) -> bool:
-        if not error or not _is_squitter(fixed := apply(self._row, error, 14)):
+        if not error or error.bit_count() > _MOST_FLIPS:
+            return False
+        if not _is_squitter(fixed := apply(self._row, error, 14)):
             return False
         weights = self._weights(14)
         believed = self._expects(_announced(fixed)) or (
@@ -127,7 +129,9 @@ class Window:
             weak = self._weights(size).weakest(
                 5, CODE_START if all_call else 8 * size, _REPLY_MARKS
             )
-            choices = [some for count in range(len(weak)) for some in combinations(weak, count + 1)]
+            choices = [
+                some for count in range(_MOST_FLIPS) for some in combinations(weak, count + 1)
+            ]
             repairs = [(apply(frame, sum(some), size), len(some)) for some in choices]
             explained = [(f, flips) for f, flips in repairs if self._is_explained(f, syndrome(f))]
             if len(explained) == 1:
