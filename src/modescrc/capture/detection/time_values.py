@@ -190,7 +190,7 @@ def _given_format(column: Column, values: list[float], hints: Hints) -> TimeForm
 
 
 def _counted(column: Column, values: list[float], format: TimeFormat) -> Times:
-    format = format._replace(group=_mark_of(column))
+    format = format._replace(group=format.group or _mark_of(column))
     seconds = _seconds(column, format)
     times, middle = Times((), format, is_count=True, seconds=seconds), median(seconds)
     if format.gps:
@@ -211,10 +211,14 @@ def _in_stated_unit(column: Column, name: str, values: list[float], rate: float)
     if rate > 1 and _is_recent(median(values)) and times.clock != "epoch" and not are_whole(values):
         other = "if it is seconds since 1970, take the unit out of its name"
         return times._replace(guess=f"{name} is read as {times.words}; {other}")
-    has_commas = all(re.fullmatch(rb"[1-9]\d{0,2},\d{3}", cell) for cell in column.cells if cell)
-    if rate > 1 and has_commas and not times.format.group:
-        return times._replace(guess=f"the commas in {name} are read as decimal marks")
-    return times
+    cells = [*filter(None, column.cells)]
+    if rate <= 1 or not all(re.fullmatch(rb"[1-9]\d{0,2}[.,]\d{3}", cell) for cell in cells):
+        return times
+    # As fractions, they are all from the first second or less. A station hears 2,000 frames in it.
+    mark, is_crowded = cells[0][-4:-3], median(steps(times.seconds)) < 1 / 2000
+    times = _counted(column, values, TimeFormat(rate, group=mark)) if is_crowded else times
+    meaning = "parting thousands" if is_crowded else "a decimal mark"
+    return times._replace(guess=f"the {mark.decode()!r} in {name} is read as {meaning}")
 
 
 def _in_unknown_unit(column: Column, name: str, values: list[float]) -> Times:

@@ -122,7 +122,8 @@ def _midnight(shape: str, values: list[int], sign: bytes, order: DateOrder) -> f
 
 
 def _spelled(text: bytes, order: DateOrder) -> float:
-    if not (match := _SPELLED.fullmatch(text.lower())):
+    match = _SPELLED.fullmatch(re.sub(rb"[\x80-\xff]+", b" ", text.lower()))
+    if not match or len(text) > _LONGEST:
         return math.nan
     hour, zone = int(match["hour"]), _ZONES.get(match["zone"] or b"utc", math.nan)
     if hour > 23 or (match["half"] and not 1 <= hour <= 12) or (match["offset"] and zone != 0):

@@ -154,6 +154,18 @@ INLINE bool may_be_date(text value)
     return size_of(value) >= 14 && (value.start[0] == '2' || value.start[1] == '9');
 }
 
+/* Locales put no-break spaces into dates, as before PM. Each run of such bytes becomes a space. */
+static double parse_spelled(text value, const time_format *format)
+{
+    uint8_t plain[LONGEST_TIME], *end = plain;
+    if (size_of(value) > sizeof plain)
+        return NAN;
+    for (const uint8_t *p = value.start; p < value.end; p++)
+        if (*p < 0x80 || p == value.start || p[-1] < 0x80)
+            *end++ = *p < 0x80 ? *p : ' ';
+    return modescrc_parse_spelled_time((text){plain, end}, format->order);
+}
+
 INLINE double parse_bare_time(text value, const time_format *format)
 {
     bool is_count = format->rate || format->gps;
@@ -163,7 +175,7 @@ INLINE double parse_bare_time(text value, const time_format *format)
     if (!isnan(time = parse_number(value)))
         return number_seconds(time, format);
     if (!may_be_date(value) || !is_count || isnan(time = parse_date(value)))
-        time = modescrc_parse_spelled_time(value, format->order);
+        time = parse_spelled(value, format);
     return time - format->zone;
 }
 
@@ -255,7 +267,7 @@ double modescrc_parse_time(text value, const time_format *format)
 static double parse_midnight_and_time(text first, text second, const time_format *format)
 {
     double midnight = modescrc_parse_time(first, format), days = (midnight + format->zone) / 86400;
-    double time = modescrc_parse_spelled_time(second, format->order);
+    double time = parse_spelled(second, format);
     return days >= 1 && days < 1e6 && days == (int)days && time < 86401 ? midnight + time : NAN;
 }
 
