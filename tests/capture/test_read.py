@@ -104,7 +104,7 @@ def test_reads_may_end_at_any_byte(data, sizes):
 
 @pytest.mark.parametrize("write", [as_beast, as_avr])
 def test_a_file_of_many_buffers(compiled, write, tmp_path):
-    heard = mc.simulate.traffic(90_000)
+    heard = mc.simulate.traffic(150_000)
     (tmp_path / "big").write_bytes(write(heard.frames, counters(heard.time), heard.errors))
     batches = list(mc.read(tmp_path / "big"))
     assert len(batches) > 2 and (np.concatenate([b.frames for b in batches]) == heard.frames).all()

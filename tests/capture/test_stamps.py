@@ -40,7 +40,7 @@ def test_gps_stamps_give_themselves_away(kernel, write, count, rate):
 
 
 def test_the_verdict_reaches_back_over_many_buffers(compiled):
-    seconds = 100.01 + np.arange(60_000) / 40_000
+    seconds = 100.01 + np.arange(150_000) / 60_000
     batches = list(mc.read(io.BytesIO(as_beast(gps(seconds)))))
     np.testing.assert_allclose(np.concatenate([b.time for b in batches]), seconds, rtol=1e-10)
     assert len(batches) > 2 and not any(batch._counter.any() for batch in batches)

@@ -236,7 +236,12 @@ def test_numbers_that_are_no_times(kernel, heading, form):
     [
         ("time_s,frame", "{w}000,{f}", START, "milliseconds since 1970, whatever its name says"),
         ("time_ms,frame", "{t},{f}", START / 1e3, "if it is seconds since 1970"),
-        ("time_ms,frame", '"1,{i:03}",{f}', 1, "',' in column 'time_ms' is read as parting thousands"),
+        (
+            "time_ms,frame",
+            '"1,{i:03}",{f}',
+            1,
+            "',' in column 'time_ms' is read as parting thousands",
+        ),
         ("time_ms,frame", "1{i:02}.250,{f}", 0.10025, "is read as a decimal mark"),
         ("time,frame", "{t:.2E},{f}", START, "rounded"),
         ("", "{d:%Y-%j %T},{f}", None, "column 0 is not read as times: '2023-318 22:13:20'"),

@@ -22,7 +22,17 @@ from .streams import Stream, as_utf8, decompressed
 if TYPE_CHECKING:
     from .parquet import ParquetReader
 
-STEP = 1 << 19  # bytes scanned at a time
+STEP = 1 << 20  # bytes scanned at a time
+
+
+def _fill(room: memoryview, stream: Stream) -> int:
+    """Each batch costs its reader about 0.1 ms, so only a live stream gives small ones."""
+    size = 0
+    while size < len(room) and (more := stream.readinto(room[size:])):
+        size += more
+        if stream.live:
+            break
+    return size
 
 
 class Part:
@@ -156,7 +166,7 @@ class Part:
                 raise long_line(scanner.position + 1)
             if stream.live and self._judge and self._judge.held and not self._more_comes(stream):
                 yield None
-            size = stream.readinto(buffer[held : held + STEP])
+            size = _fill(buffer[held : held + STEP], stream)
             if not size and stream.interrupted:
                 held = 0  # the rest of the record was on its way
             held += size

@@ -8,11 +8,13 @@ from .batches import CaptureBatch, batch_of
 from .detection.findings import Detected
 from .hints import Hints
 from .notes import Skipped
-from .parts import STEP, Part
+from .parts import Part
 from .readings import Reading
 from .samples import SampleScanner
 from .sources import Origin
 from .streams import decompressed
+
+_STEP = 1 << 19  # bytes searched at a time
 
 
 class Recording(Part):
@@ -40,7 +42,7 @@ class Recording(Part):
 
     def batches(self, receiver: Receiver | None = None) -> Iterator[CaptureBatch]:
         format, rate = str(self._hints.format), float(self._hints.rate or 0)
-        buffer = memoryview(bytearray(STEP))
+        buffer = memoryview(bytearray(_STEP))
         while not self._is_over:
             # A new connection starts at a new sample, after a gap of unknown length.
             self._samples = samples = SampleScanner(format, rate, receiver)
