@@ -7,7 +7,7 @@ from ...capture.reader import CaptureBatch
 from ...capture.writers import WRITERS, Writer
 from ...receiver import Reception
 from ..paths import Destination
-from .write_behind import WriteBehind
+from .write_behind import Worker, WriteBehind
 
 _NAMED = "csv", "jsonl", "parquet", "beast", "avr", "hex"
 _EXTENSIONS = {
@@ -22,8 +22,8 @@ _BINARY = "beast", "parquet"
 
 
 class Output(Destination):
-    """A file is written on another thread. A pipe is not: its reader may stall, and only the
-    main thread can be interrupted."""
+    """A file is formatted and written on two other threads. A pipe is not: its reader may stall,
+    and only the main thread can be interrupted."""
 
     def __init__(self, path: str, format: str | None) -> None:
         format = format or _EXTENSIONS.get(os.path.splitext(path)[1].lower())
@@ -35,6 +35,7 @@ class Output(Destination):
         super().__init__(path)
         self._writer: Writer | None = None
         self._behind = WriteBehind(self.file) if self.is_file else None
+        self._formatter = Worker() if self.is_file else None
         try:
             if format:
                 self._start(format)
@@ -54,14 +55,22 @@ class Output(Destination):
     def write(self, batch: CaptureBatch, result: Reception, input_format: str | None) -> None:
         if self._writer is None:  # in a pipe, the next tool gets what it would have got
             self._start("beast" if input_format == "beast" else "avr")
-        assert self._writer
         with self.writing():
-            self._writer.write(batch, result)
-            (self._behind or self.file).flush()
+            if self._formatter:
+                self._formatter.submit(self._format, batch, result)
+            else:
+                self._format(batch, result)
+
+    def _format(self, batch: CaptureBatch, result: Reception) -> None:
+        assert self._writer
+        self._writer.write(batch, result)
+        (self._behind or self.file).flush()
 
     def _finish(self) -> None:
-        writer, self._writer = self._writer, None
         with self.writing(), closing(self._behind) if self._behind else nullcontext():
+            if self._formatter:
+                self._formatter.close()
+            writer, self._writer = self._writer, None
             if writer:
                 writer.finish()
 
@@ -70,6 +79,6 @@ class Output(Destination):
         super().commit()
 
     def abandon(self, keep: bool = False) -> str:
-        with suppress(OSError):  # the cause is already on its way to the user
+        with suppress(Exception):  # the cause is already on its way to the user
             self._finish()
         return super().abandon(keep)

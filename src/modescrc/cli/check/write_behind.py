@@ -1,12 +1,15 @@
-"""Writing a file on another thread: copying into the page cache takes as long as formatting."""
+"""Output on other threads: copying into the page cache takes as long as formatting."""
 
 import sys
 import threading
 from collections.abc import Callable, Iterable
+from contextlib import closing
+from contextvars import copy_context
+from functools import partial
 from queue import Queue
 from typing import IO, Any
 
-_LARGE = 1 << 16
+_WORTH_RESERVING, _WORTH_WAKING_FOR = 1 << 16, 1 << 20  # bytes
 _KEEP_SIZE = 1  # FALLOC_FL_KEEP_SIZE
 
 
@@ -23,50 +26,64 @@ def _reserver(file: IO[bytes]) -> Callable[[int, int], object]:
     return lambda at, size: None
 
 
-class WriteBehind:
-    """What it is given must not change afterwards. A failure is raised by a later call."""
+class Worker:
+    """Makes calls in order on a thread of its own. A failure is raised by a later call."""
 
-    def __init__(self, file: IO[bytes]) -> None:
-        self._file, self._reserve = file, _reserver(file)
-        self._waiting: Queue[Any] = Queue(4)
-        self._small = bytearray()
+    def __init__(self) -> None:
+        self._waiting: Queue[Callable[[], object] | None] = Queue(2)
         self._failure: Exception | None = None
-        self._thread = threading.Thread(target=self._write_all, daemon=True)
+        self._thread = threading.Thread(target=copy_context().run, args=(self._work,), daemon=True)
         self._thread.start()
 
-    def _write_all(self) -> None:
-        while (pieces := self._waiting.get()) is not None:
+    def _work(self) -> None:
+        while (call := self._waiting.get()) is not None:
             try:
                 if not self._failure:
-                    if (size := sum(map(len, pieces))) >= _LARGE:
-                        self._reserve(self._file.tell(), size)
-                    self._file.writelines(pieces)
-                    self._file.flush()
+                    call()
             except Exception as error:
                 self._failure = error
 
-    def _hand_over(self, *pieces: Any) -> None:
-        self._waiting.put((self._small, *pieces))
-        self._small = bytearray()
-
-    def writelines(self, pieces: Iterable[Any]) -> None:
-        for piece in (memoryview(piece) for piece in pieces):
-            if len(self._small) + piece.nbytes < _LARGE:  # not worth waking the thread for
-                self._small += piece
-            else:
-                self._hand_over(piece.cast("B"))
-
-    def flush(self) -> None:
-        if self._small:
-            self._hand_over()
+    def submit(self, call: Callable[..., object], *arguments: object) -> None:
         if self._failure:
             raise self._failure
+        self._waiting.put(partial(call, *arguments))
 
     def close(self) -> None:
-        """Waits until all is written. The file itself stays open."""
+        """Waits until all calls are made."""
         if self._thread.is_alive():
-            self._hand_over()
             self._waiting.put(None)
             self._thread.join()
         if self._failure:
             raise self._failure
+
+
+class WriteBehind:
+    """What it is given must not change afterwards."""
+
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file, self._reserve, self._worker = file, _reserver(file), Worker()
+        self._pieces: list[Any] = []
+        self._size = 0
+
+    def _write(self, pieces: list[Any], size: int) -> None:
+        if size >= _WORTH_RESERVING:
+            self._reserve(self._file.tell(), size)
+        self._file.writelines(pieces)
+        self._file.flush()
+
+    def writelines(self, pieces: Iterable[Any]) -> None:
+        for piece in pieces:
+            self._pieces.append(piece)
+            self._size += len(piece)
+            if self._size >= _WORTH_WAKING_FOR:
+                self.flush()
+
+    def flush(self) -> None:
+        pieces, size, self._pieces, self._size = self._pieces, self._size, [], 0
+        if pieces:
+            self._worker.submit(self._write, pieces, size)
+
+    def close(self) -> None:
+        """Waits until all is written. The file itself stays open."""
+        with closing(self._worker):
+            self.flush()
