@@ -209,7 +209,7 @@ def test_the_plot_knows_every_status(check, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(("format", "rate"), [("cu8", 2e6), ("cs16", 2.4e6), ("cf32", 8e6)])
 def test_samples_in_an_archive_with_their_last_one_cut_off(kernel, check, tmp_path, format, rate):
-    frames, times = [SQUITTER, SQUITTER, REPLY], np.array([1, 2, 3]) * 1e-3 + 0.25e-6
+    frames, times = [SQUITTER, SQUITTER, REPLY], [0.001, 0.002, 0.003]
     samples = mc.simulate.modulate(frames, times, rate=rate, format=format, duration=0.004)
     files = {"in.gz": gzip.compress(samples.tobytes()[:-1], 1)}
     said = check(f"in.gz --format {format} --rate {rate} -o out.jsonl", files)
