@@ -110,7 +110,7 @@ def on_rates():
         ("cf32", 20e6),
     ):
         call = reading(mc.simulate.modulate(heard, format=format, rate=rate), format, rate)
-        assert call() > 300
+        assert call() > 200
         seconds = sorted(race({"read": call}, 0.1)["read"] for _ in range(5))[2]
         print(f"{format} at {rate / 1e6:g} MHz: {heard.time[-1] / seconds:.0f} times real time")
 

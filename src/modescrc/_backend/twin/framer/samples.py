@@ -123,7 +123,8 @@ class FrontEnd:
             away = (sample[:, None] * _STEPS - wanted).clip(-half - 1, half + 1)
             sums += weights[away + half + 1, None] * samples[sample, None]
         i, q, magnitude = np.moveaxis(_twelve_bits(sums), 2, 0)
-        return np.where(np.arange(SAMPLE_PHASES) % 2, abs(magnitude), np.sqrt(i * i + q * q))
+        is_odd = np.arange(SAMPLE_PHASES) % 2
+        return np.asarray(np.where(is_odd, abs(magnitude), np.sqrt(i * i + q * q)))
 
 
 def levels(settings: Settings, data: bytes) -> Array:
