@@ -285,6 +285,26 @@ def test_the_reasons_are_counted_and_pickled(kernel):
     assert mc.Receiver()._reasons() == {}
 
 
+# Format 2, as stored. It must open in every later release. At 104 s, the aircraft has said
+# 9,000 ft and 1234, and 4321 is in doubt.
+STORED = (
+    b"ccopy_reg\n_reconstructor\n(cmodescrc\nReceiver\nc__builtin__\nobject\nNtR(dVversion\nI2\n"
+    b"sVsettings\n(dVttl\nF60.0\nsVmax_bits\nI1\nsVmin_sightings\nI1\nsVaddresses\n(l"
+    b"sVdata_parity\n(lsVstrict\nI01\nssVmemory\n(dVframes_seen\nI5\nsVgap_frame\nI0\n"
+    b"sVtimelines\n(l(F104.0\nF100.0\nF0.0\ntasVheard\n(l(I4735190\nI1\nI1\nF1.0\ntas"
+    b"sVpast\n(dVsilences\nI0\nsVuntimed\nF0.0\nsVreasons\n(lI0\naI0\naI0\naI1\naI0\naI0\na"
+    b"sVaircraft\n(l(I4735190\n(I9000\nF2.0\nI1\nNt(I668\nF3.0\nI1\n"
+    b"(I2257\nF4.0\nI5659100\nI0\nI4\ntt(I9000\nF1.0\nI1\nNttassb."
+)
+
+
+def test_a_stored_strict_receiver_carries_on(kernel):
+    receiver = pickle.loads(STORED)
+    frames = [level(A, 30_000), level(A, 9100), identity(A, "4321"), identity(A, "1234")]
+    assert receiver.check(frames, 105).accepted.tolist() == [False, True, True, False]
+    assert receiver._reasons() == {"altitude jump": 1, "changed identity": 2}
+
+
 def test_only_a_strict_receiver_needs_the_new_format(kernel):
     assert mc.Receiver().__getstate__()["version"] == 1
     assert mc.Receiver(strict=True).__getstate__()["version"] == 2
