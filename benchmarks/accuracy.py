@@ -106,7 +106,7 @@ def strict_on_captures(folder):
     ):
         print(f"  {label}")
         for name, change in trials.CONDITIONS.items():
-            strict, default = trials.passed(change(one, rng) for one in streams)
+            strict, default = trials.passed(part for one in streams for part in change(one, rng))
             print(f"    {name:18} {strict / default:8.3%} of {default:,}")
 
 

@@ -83,9 +83,14 @@ def with_flips(stream, rng, share=0.02):
     return stream._replace(frames=frames, on_trial=flipped)
 
 
+def in_tenths(stream, rng):
+    part = rng.integers(0, 10, len(stream.frames))
+    return [stream.pick(part == k) for k in range(10)]
+
+
 CONDITIONS = {
-    "as recorded": lambda stream, rng: stream,
-    "with no times": lambda stream, rng: stream._replace(time=None),
-    "each frame twice": lambda stream, rng: stream.pick(np.arange(2 * len(stream.frames)) // 2),
-    "one frame in ten": lambda stream, rng: stream.pick(rng.random(len(stream.frames)) < 0.1),
+    "as recorded": lambda stream, rng: [stream],
+    "with no times": lambda stream, rng: [stream._replace(time=None)],
+    "each frame twice": lambda stream, rng: [stream.pick(np.arange(2 * len(stream.frames)) // 2)],
+    "one frame in ten": in_tenths,
 }

@@ -198,6 +198,14 @@ def test_stray_replies_of_a_busy_neighbour_never_add_up(kernel):
 
 
 @both_clocks
+def test_a_stray_reply_that_came_first_is_unlearnt(kernel, time):
+    for theirs in level(NEIGHBOUR, 30_000), identity(NEIGHBOUR, "4321"):
+        stray = flipped(theirs, 56)
+        assert judged([stray, *[theirs] * 3, stray, theirs], time) == "+??+?+"
+        assert judged([*[stray] * 3, *[theirs] * 3, stray], time) == "+++??++"
+
+
+@both_clocks
 def test_a_quiet_aircraft_may_share_a_busy_neighbours_code(kernel, time):
     turn = [*[identity(NEIGHBOUR, "1000")] * 12, *[level(A, 9000)] * 3, identity(A, "1000")]
     assert judged(turn * 15, time)[15::16] == "??" + "+" * 13

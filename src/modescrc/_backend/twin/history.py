@@ -61,6 +61,10 @@ class _Report(NamedTuple):
     def topic_of(self, aircraft: _Aircraft) -> _Belief:
         return aircraft.identity if self.is_identity else aircraft.reply_altitude
 
+    def has_little_backing_in(self, aircraft: _Aircraft) -> bool:
+        has_squitter = not self.is_identity and aircraft.squitter_altitude.value is not None
+        return self.topic_of(aircraft).frames <= 1 and not has_squitter
+
     def can_follow(self, value: int, moment: float, most: float) -> bool:
         if self.is_identity:
             return self.value == value
@@ -173,7 +177,10 @@ class History:
             rival_frames = lead % _COUNTER if rivals else 0
             doubt = _Doubt(value, moment, int.from_bytes(frame[-3:]), rival_frames)
             support = report.support(own.doubt, doubt, most, bool(rivals))
-            if support < (10 if rivals else 2) * _FRAME:
+            if support >= 3 * _FRAME and all(map(report.has_little_backing_in, rivals)):
+                for rival in rivals:  # it was their replies that strayed
+                    report.topic_of(rival).value = None
+            elif support < (10 if rivals else 2) * _FRAME:
                 own.doubt = doubt._replace(support=support)
                 return reason if support < 3 * _FRAME else None
         own.believe(value, moment)

@@ -23,9 +23,9 @@ enum { FROM_A_COPY = 1, FROM_A_LIKELY_COPY = 2, FROM_A_FRAME = 4 };
 enum {
     TO_BELIEVE = 2 * FROM_A_FRAME,
     TO_PASS_AGAINST_A_RIVAL = 3 * FROM_A_FRAME, /* the frame is accepted, but teaches nothing yet */
-    TO_BELIEVE_AGAINST_A_RIVAL = 10 * FROM_A_FRAME,
-    RIVALS_AN_OWN_REPLY = 4
+    TO_BELIEVE_AGAINST_A_RIVAL = 10 * FROM_A_FRAME
 };
+enum { RIVALS_AN_OWN_REPLY = 4, FEW_FRAMES = 1 };
 
 static void forget_every_aircraft(history_table *history)
 {
@@ -135,24 +135,46 @@ INLINE int best_fit(const history_table *history, size_t entry, report new, int 
     return to_reply < to_squitter ? to_reply : to_squitter;
 }
 
-/* Whether the reading fits any neighbour better. If so, `frames` gets the replies that those have
- * sent, less an allowance for the aircraft's own on the other topic: one that is answering would
- * also have sent a reading of its own, if it had another. */
-static bool find_rivals(const history_table *history, size_t entry, report new, int own_fit,
-                        uint32_t *frames)
+/* The neighbours that a reading fits better than it fits its own aircraft. */
+typedef struct {
+    size_t count, entries[24];
+} rival_list;
+
+static void find_rivals(const history_table *history, size_t entry, report new, int own_fit,
+                        rival_list *rivals)
 {
-    bool found = false;
     for (uint32_t bits = history->neighbours[entry]; bits; bits &= bits - 1) {
         size_t neighbour = find_history(history, history->address[entry] ^ (bits & (0 - bits)));
-        if (best_fit(history, neighbour, new, RIVAL_REACH) < own_fit) {
-            found = true;
-            *frames += history->beliefs[neighbour][new.topic].frames;
-        }
+        if (best_fit(history, neighbour, new, RIVAL_REACH) < own_fit)
+            rivals->entries[rivals->count++] = neighbour;
     }
-    if (found)
-        *frames -= RIVALS_AN_OWN_REPLY *
-                   history->beliefs[entry][new.topic == IDENTITY ? REPLY_ALTITUDE : IDENTITY].frames;
-    return found;
+}
+
+/* The replies that the rivals have sent, less an allowance for the aircraft's own on the other
+ * topic: one that is answering would also have sent a reading of its own, if it had another. */
+static uint32_t rivals_lead(const history_table *history, size_t entry, enum topic topic,
+                            const rival_list *rivals)
+{
+    const belief *other_topic = history->beliefs[entry] + (topic == IDENTITY ? REPLY_ALTITUDE : IDENTITY);
+    uint32_t frames = 0;
+    for (size_t k = 0; k < rivals->count; k++)
+        frames += history->beliefs[rivals->entries[k]][topic].frames;
+    return frames - RIVALS_AN_OWN_REPLY * other_topic->frames;
+}
+
+/* If the rivals have little to show for the reading, it was their replies that strayed. Then this
+ * takes it from them, and is true. */
+static bool overrule_rivals(history_table *history, enum topic topic, const rival_list *rivals)
+{
+    for (size_t k = 0; k < rivals->count; k++) {
+        const belief *theirs = history->beliefs[rivals->entries[k]];
+        if (theirs[topic].frames > FEW_FRAMES ||
+            (topic != IDENTITY && theirs[SQUITTER_ALTITUDE].believed != NO_READING))
+            return false;
+    }
+    for (size_t k = 0; k < rivals->count; k++)
+        history->beliefs[rivals->entries[k]][topic].believed = NO_READING;
+    return true;
 }
 
 /* The support that an earlier doubt leaves to `latest`, if the two agree, and its own. */
@@ -208,8 +230,13 @@ NOINLINE static bool is_believed(history_table *history, const heard_block *bloc
     const int most = unusual > 2 ? 0 : unusual > 1 ? VERY_NEAR : unusual ? NEAR : ANY_DISTANCE;
     const int own_fit = best_fit(history, entry, new, most);
     doubt latest = {moment, parity_field(block, i), 0, 0};
+    rival_list rivals;
+    rivals.count = 0;
+    if (own_fit > SAME_LEVEL)
+        find_rivals(history, entry, new, own_fit, &rivals);
+    const bool rivalled = rivals.count > 0;
     enum reason reason;
-    if (own_fit > SAME_LEVEL && find_rivals(history, entry, new, own_fit, &latest.rival_frames))
+    if (rivalled)
         reason = REASON_NEIGHBOURS_REPLY;
     else if (own_fit < ANY_DISTANCE || (new.topic == IDENTITY && is_emergency_code(head)))
         return true;
@@ -222,9 +249,11 @@ NOINLINE static bool is_believed(history_table *history, const heard_block *bloc
     else
         return true; /* there is nothing to hold it to */
 
-    const bool rivalled = reason == REASON_NEIGHBOURS_REPLY;
+    if (rivalled)
+        latest.rival_frames = rivals_lead(history, entry, new.topic, &rivals);
     latest.support = support_for(history, entry, new, most, latest, rivalled);
-    if (latest.support >= (rivalled ? TO_BELIEVE_AGAINST_A_RIVAL : TO_BELIEVE))
+    if (latest.support >= (rivalled ? TO_BELIEVE_AGAINST_A_RIVAL : TO_BELIEVE) ||
+        (latest.support >= TO_PASS_AGAINST_A_RIVAL && overrule_rivals(history, new.topic, &rivals)))
         return true;
     note_doubt(history, entry, new.topic, reading, latest);
     if (latest.support < TO_PASS_AGAINST_A_RIVAL)

@@ -23,7 +23,7 @@ typedef struct {
 typedef struct {
     double moment;
     uint32_t parity;       /* of the frame, to tell a copy of it from another */
-    uint32_t rival_frames; /* as find_rivals() counts them */
+    uint32_t rival_frames; /* as rivals_lead() counts them */
     int support;
 } doubt;
 
