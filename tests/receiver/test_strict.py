@@ -287,8 +287,12 @@ def test_the_reasons_are_counted_and_pickled(kernel):
     strangers = [flipped(squitter(FAR_AWAY), 60), level(NEIGHBOUR, 100, fields=UTILITY)]
     receiver.check([impossible, impossible, level(NEIGHBOUR, 9000), *strangers])
     assert receiver._reasons() == {
-        "impossible fields": 2, "unusual fields": 1, "altitude jump": 1,
-        "changed identity": 1, "neighbour's reply": 1, "unsupported repair": 1,
+        "impossible fields": 2,
+        "unusual fields": 1,
+        "altitude jump": 1,
+        "changed identity": 1,
+        "neighbour's reply": 1,
+        "unsupported repair": 1,
     }
     assert mc.Receiver()._reasons() == {}
 
