@@ -271,6 +271,11 @@ def test_a_row_with_no_time_gets_none_from_another_clock(kernel, blank, bad, cel
     assert (frames, capture.bad_times.total) == (FRAMES, bad)
 
 
+def test_a_column_of_numbers_that_are_mostly_too_long(kernel):
+    frames, times, capture = load(f"time,frame\n1e99,{FRAMES[0]}\n5,{FRAMES[1]}\n", warn=False)
+    assert (frames, times, capture.bad_times.total) == (FRAMES[:2], [None, 5], 1)
+
+
 def test_times_that_start_late_keep_their_unit(kernel):
     text = "time_ms,frame\n" + written(",{f}") * 3 + written("{ms},{f}")
     assert load(text)[1] == [None] * 120 + STEPS

@@ -193,9 +193,11 @@ def _counted(column: Column, values: list[float], format: TimeFormat) -> Times:
     format = format._replace(group=format.group or _mark_of(column))
     seconds = _seconds(column, format)
     times, middle = Times((), format, is_count=True, seconds=seconds), median(seconds)
+    if math.isnan(middle):
+        return times._replace(words="none that can be read")
     if format.gps:
         return times._replace(clock="gps", words="GPS stamps")
-    rate = format.rate or (1e3 ** round(math.log(median(values) / middle, 1e3)) if middle else 1)
+    rate = format.rate or 1e3 ** sum(median(values) >= size for size in (1e11, 1e14, 1e17))
     unit = next((name for r, name in UNITS.values() if r == rate), f"ticks of {hertz(rate)}")
     if is_epoch(middle):
         format = format._replace(least=min(_EPOCHS[0], middle / 2))
