@@ -87,9 +87,12 @@ def test_too_few_stamps_to_be_sure_are_pointed_out():
         assert load(as_beast(gps(moments(60, 0.1, 100))))[2].reading.clock == "counter"
 
 
-def test_a_few_stamps_far_apart_as_a_counters_are_pointed_out():
+@pytest.mark.parametrize(
+    "seconds", [[7, 7.25, 7.5, 8.75], [start + i / 1e3 for start in (7.5, 8.5) for i in range(30)]]
+)
+def test_stamps_that_are_sparse_or_in_bursts_are_pointed_out(seconds):
     with pytest.warns(mc.CaptureWarning, match="if they are GPS"):
-        load(as_beast(gps([80000, 80000.25, 80000.5, 80001.75])))
+        load(as_beast(gps(seconds)))
 
 
 def test_a_short_file_in_a_folder_is_read_as_the_one_before(tmp_path):

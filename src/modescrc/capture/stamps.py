@@ -13,6 +13,7 @@ from .batches import CaptureBatch
 _WRAP = 1 << 30  # a GPS stamp's low bits count nanoseconds, and so never reach 10^9
 _NEVER_GPS = _WRAP - 10**9
 _SURE, _SUSPECT = 1e-3, 0.05  # chances that a counter would look so
+_MANY = 50  # stamps, with a wrap among them, to be suspect though they come in bursts
 _DAMAGED_SHARE = 0.005  # of stamps that may be no GPS times; a counter has 7%
 _MOST_JUDGED, _MOST_KEPT, _MOST_CHANCES = 1 << 17, 1 << 10, 100
 _LIVE_HOLD, _LIVE_LAG = 0.5, 5  # seconds
@@ -133,7 +134,8 @@ class StampJudge:
             return True
         # As a counter's, most of these frames would be over 6 s apart.
         is_sparse = self._stamps > 3 and 2 * _chances_to_hit(stamps) > self._stamps
-        self.suspects_gps = chance < _SUSPECT or is_sparse
+        is_unlucky = self._stamps >= _MANY and stamps[0] >> 30 != stamps[-1] >> 30
+        self.suspects_gps = bool(chance < _SUSPECT or is_sparse or is_unlucky)
         return None
 
     def _retime(self, last: CaptureBatch, unstated: int) -> None:
