@@ -27,7 +27,8 @@ typedef struct {
  * at the hash of each error, and so lets one in 80 other syndromes through. */
 typedef struct modescrc_corrector {
     uint32_t bit_syndromes[LONG_BITS];
-    uint32_t one_bit_sieve[1 << ONE_BIT_SIEVE_BITS], two_bit_sieve[(1 << TWO_BIT_SIEVE_BITS) / 32];
+    uint32_t one_bit_sieve[1 << ONE_BIT_SIEVE_BITS];
+    uint32_t two_bit_sieve[(1 << TWO_BIT_SIEVE_BITS) / 32];
     small_error slots[1 << ERROR_SLOT_BITS];
 } error_table;
 

@@ -27,14 +27,16 @@ void modescrc_start_addresses(address_table *table)
 
 static void index_entry(address_table *table, size_t entry)
 {
-    size_t slot = address_slot(table->slots, table->slot_bits, table->address, table->address[entry]);
+    const uint32_t address = table->address[entry];
+    const size_t slot = address_slot(table->slots, table->slot_bits, table->address, address);
     table->slots[slot] = (uint16_t)entry;
     set_memo(table, entry, false);
 }
 
 void modescrc_spread_addresses(address_table *table)
 {
-    if (table->slot_bits == ADDRESS_SLOT_BITS || table->end * SLOTS_AN_ADDRESS >> table->slot_bits == 0)
+    if (table->slot_bits == ADDRESS_SLOT_BITS ||
+        table->end * SLOTS_AN_ADDRESS >> table->slot_bits == 0)
         return;
     table->slot_bits++;
     clear_slots_in_use(table);

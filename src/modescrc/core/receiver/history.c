@@ -128,8 +128,12 @@ INLINE int best_fit(const history_table *history, size_t entry, report new, int 
     const belief *own = history->beliefs[entry];
     int for_reply = most, for_squitter = most;
     if (most > NEAR && is_current(history, entry, REPLY_ALTITUDE, new) &&
-        is_current(history, entry, SQUITTER_ALTITUDE, new))
-        *(own[REPLY_ALTITUDE].moment > own[SQUITTER_ALTITUDE].moment ? &for_squitter : &for_reply) = NEAR;
+        is_current(history, entry, SQUITTER_ALTITUDE, new)) {
+        if (own[REPLY_ALTITUDE].moment > own[SQUITTER_ALTITUDE].moment)
+            for_squitter = NEAR;
+        else
+            for_reply = NEAR;
+    }
     int to_reply = fit_to(history, entry, REPLY_ALTITUDE, new, for_reply);
     int to_squitter = fit_to(history, entry, SQUITTER_ALTITUDE, new, for_squitter);
     return to_reply < to_squitter ? to_reply : to_squitter;
@@ -155,11 +159,11 @@ static void find_rivals(const history_table *history, size_t entry, report new, 
 static uint32_t rivals_lead(const history_table *history, size_t entry, enum topic topic,
                             const rival_list *rivals)
 {
-    const belief *other_topic = history->beliefs[entry] + (topic == IDENTITY ? REPLY_ALTITUDE : IDENTITY);
+    const enum topic other = topic == IDENTITY ? REPLY_ALTITUDE : IDENTITY;
     uint32_t frames = 0;
     for (size_t k = 0; k < rivals->count; k++)
         frames += history->beliefs[rivals->entries[k]][topic].frames;
-    return frames - RIVALS_AN_OWN_REPLY * other_topic->frames;
+    return frames - RIVALS_AN_OWN_REPLY * history->beliefs[entry][other].frames;
 }
 
 /* If the rivals have little to show for the reading, it was their replies that strayed. Then this
@@ -296,7 +300,8 @@ INLINE bool repeats_belief(const history_table *history, size_t entry, size_t to
 {
     /* A valid squitter is never doubted. */
     const unsigned is_reply = (unsigned)(topic / SQUITTER_ALTITUDE) - 1;
-    const unsigned offset = (unsigned)(reading - history->beliefs[entry][topic].believed + SAME_LEVEL);
+    const int believed = history->beliefs[entry][topic].believed;
+    const unsigned offset = (unsigned)(reading - believed + SAME_LEVEL);
     return (offset & is_reply) <= 2 * SAME_LEVEL;
 }
 
@@ -330,7 +335,8 @@ NOINLINE static const uint8_t *judge_plain_rows(history_table *history, const he
         const int reading = history->readings[code % (2 << CODE_BITS)];
         if (UNLIKELY(history->address[entry] != addresses[i]))
             break;
-        if (UNLIKELY(code & UNUSUAL_FLAG) && is_far_from_everything(history, entry, topic, reading) &&
+        if (UNLIKELY(code & UNUSUAL_FLAG) &&
+            is_far_from_everything(history, entry, topic, reading) &&
             !is_emergency_code(block->heads[i])) {
             note_doubt(history, entry, topic, reading,
                        (doubt){moment_of(reports, i), parity_field(block, i), 0, FROM_A_FRAME});

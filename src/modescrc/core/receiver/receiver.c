@@ -58,7 +58,8 @@ static double oldest_unexpired(const receiver *rx, double last)
 
 INLINE bool deserves_memo(const receiver *rx, size_t entry)
 {
-    return (rx->heard.ready[entry] != NOT_READY) & (rx->heard.heard_frame[entry] >= rx->memos.frame) &
+    return (rx->heard.ready[entry] != NOT_READY) &
+           (rx->heard.heard_frame[entry] >= rx->memos.frame) &
            (rx->heard.heard_clock[entry] >= rx->memos.clock);
 }
 
@@ -67,7 +68,8 @@ INLINE bool deserves_memo(const receiver *rx, size_t entry)
 static void review_memos(receiver *rx, uint64_t frame, double last)
 {
     const bool expires = rx->settings.ttl < INFINITY;
-    const double oldest = oldest_unexpired(rx, last), earliest = last - 3 * stretch_reach(&rx->clock);
+    const double oldest = oldest_unexpired(rx, last);
+    const double earliest = last - 3 * stretch_reach(&rx->clock);
     const uint64_t gap_frame = expires ? rx->clock.gap_frame : 0;
     memo_terms *terms = &rx->memos;
     if (terms->frame == gap_frame && oldest <= terms->clock && terms->clock <= earliest)

@@ -117,7 +117,8 @@ static void repair_at_own_length(const receiver *rx, heard_block *block, const r
         const small_error error = *found;
         const uint32_t head = head_without(&error, bits, block->heads[i]);
         const uint16_t key = (uint16_t)rx->heard.memos[home_slot(head, slot_bits)];
-        if (UNLIKELY((key ^ memo_key(head)) | unless_memos_hold | (head >> 27 ^ (11 + 6 * is_long)))) {
+        const uint32_t other_format = head >> 27 ^ (11 + (17 - 11) * is_long);
+        if (UNLIKELY((key ^ memo_key(head)) | unless_memos_hold | other_format)) {
             offer_error(rx, block, i, bits, found);
             continue;
         }
