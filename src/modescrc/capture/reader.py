@@ -6,6 +6,8 @@ import warnings
 from collections.abc import Generator, Iterator, Sequence
 from typing import TYPE_CHECKING, Self, cast
 
+import numpy as np
+
 from ..receiver import Receiver
 from .batches import CaptureBatch, RowBatch, restore_parity
 from .errors import CaptureError, CaptureWarning
@@ -137,6 +139,9 @@ class Capture:
         return self._folder.share_read(part) if self._folder else part.share_read()
 
     def _run(self) -> Generator[CaptureBatch, None, None]:
+        # Once glibc has freed a block this large, it keeps the batches' memory for reuse. Without
+        # that they fault their pages in again and again, which takes longer than the scan.
+        np.empty(1 << 24, np.uint8)
         yield from self._read_part()
         while self._folder and not self._stopped and (path := self._folder.next_file(self._now[0])):
             self._follows_gps = self.reading.clock == "gps"

@@ -5,15 +5,10 @@ from collections.abc import Generator
 from contextvars import copy_context
 from queue import Empty, Queue
 
-import numpy as np
-
 from ...capture.reader import Capture, CaptureBatch
 
 
 def read_ahead(capture: Capture) -> Generator[CaptureBatch, None, None]:
-    # Once glibc has freed a block this large, it keeps the batches' memory for reuse. Without
-    # that, they fault their pages in again and again.
-    np.empty(1 << 24, np.uint8)
     ready: Queue[CaptureBatch | Exception | None] = Queue(4)
     stopped = threading.Event()
 
