@@ -2,13 +2,17 @@
 
 import pytest
 
+import modescrc as mc
 from building import CORE_SOURCES, SANITIZERS, LooseCore, shares_builds
 from support import run, tool
 
 pytestmark = pytest.mark.system
 
 
+@pytest.mark.xdist_group("instrumented")  # a large group starts early, as this long test should
 def test_under_the_sanitizers(tmp_path):
+    """Most folders run on the best kernel alone: the wrappers are the same for every kernel,
+    and test_c_core.py sanitizes the C on each."""
     package = LooseCore(tmp_path, *SANITIZERS)
     runtimes = (run(tool("gcc"), f"-print-file-name=lib{name}.so") for name in ("asan", "ubsan"))
     env = {
@@ -18,11 +22,15 @@ def test_under_the_sanitizers(tmp_path):
         "ASAN_OPTIONS": "detect_leaks=0:malloc_context_size=0:quarantine_size_mb=16",
         "PYTHONMALLOC": "malloc",
     }
-    assert " passed" in package.suite("-k", "not python", env=env)
+    others = (f"[{name}{end}" for name in mc.kernels()[1:] for end in "]-")
+    chosen = f"not python and (backend or frames or not ({' or '.join(others)}))"
+    assert " passed" in package.suite("-k", chosen, env=env)
 
 
 @shares_builds
 def test_every_kernel_with_emulated_intrinsics(loose, emulated):
     loose.link(*map(emulated.get, CORE_SOURCES))
     assert "avx512, avx512bw, avx2, neon, table" in loose.python("-m", "modescrc", "--version")
-    assert " passed" in loose.suite("-k", "avx512 or neon")
+    # The two AVX-512 kernels share all their code outside the codec.
+    chosen = "(avx512 or neon) and (backend or codec or not avx512bw)"
+    assert " passed" in loose.suite("-k", chosen)
