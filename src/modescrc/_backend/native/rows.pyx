@@ -146,7 +146,7 @@ cdef describe_numpy_strings(cnp.ndarray array, size_t start, size_t count, span 
     return copies if copy else None
 
 
-cdef inline object describe_objects(
+cdef object describe_objects(
         Batch batch, size_t start, size_t count, span *values, bint reads_buffers):
     """Fills `values`, which last until Python code next runs, or the result is dropped."""
     items = batch.source
