@@ -13,11 +13,11 @@ demo: .venv/built
 test: .venv/built .venv/with-test
 	$(BIN)/pytest -q -n 2
 
-# Other compilers, emulators, sanitizers, fuzzers and packages. .ci/run lists what it needs.
+# Other compilers, emulators, sanitizers, fuzzers, planted faults and packages. See .ci/run for tools.
 test-system: .venv/built .venv/with-test
 	$(BIN)/pytest -q -n 2 --dist loadgroup --durations 5 -m system
 
-# A batch over 4 GiB, and faults planted in the C.
+# A batch over 4 GiB.
 test-slow: .venv/built .venv/with-test
 	$(BIN)/pytest -q -m slow
 
@@ -34,7 +34,8 @@ lint: .venv/with-lint
 
 bench: .venv/built .venv/with-test .venv/with-bench
 	$(BIN)/pytest -q benchmarks --benchmark-columns=min,median --benchmark-sort=min
-	$(BIN)/python benchmarks/targets.py
+	for script in targets one_frame forms receiving framing; do \
+		$(BIN)/python benchmarks/$$script.py || exit; done
 
 clean:
 	rm -rf .venv build dist src/*.egg-info $(shell find src -name '*.so')

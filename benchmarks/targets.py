@@ -1,13 +1,9 @@
-"""The library's speed figures, as tables. Name sections to run only those."""
+"""The codec's speed on each kernel. Name sections to run only those."""
 
 import sys
 from functools import partial
 
 import numpy as np
-import pandas as pd
-import polars as pl
-import pyarrow as pa
-from pyModeS.util import crc
 
 import modescrc as mc
 from modescrc.cli.timing import processor, race
@@ -23,15 +19,14 @@ from workloads import (
     syndromes,
 )
 
-SECONDS = 6
 TARGETS = {"avx512": 30, "avx512bw": 15, "avx2": 11, "table": 3.5}  # for long frames
 
 
-def compare(label, calls, expected=None, against="baseline", count=IN_CACHE, seconds=SECONDS):
+def compare(label, calls, expected, against, count, seconds=6):
     """`calls` are keyed by name; a kernel's name also selects it."""
     for name, call in calls.items():
         with mc.use_kernel(name if name in COMPILED else mc.kernel()):
-            if expected is not None and name != against:
+            if name != against:
                 assert np.array_equal(call(), expected), f"{name} is wrong on {label}"
     best = race(calls, seconds)
     cells = (
@@ -40,11 +35,6 @@ def compare(label, calls, expected=None, against="baseline", count=IN_CACHE, sec
         for name, time in best.items()
     )
     print(f"{label:34}", " | ".join(cells), flush=True)
-
-
-def on_kernels(label, rows, make, expected):
-    calls = {"baseline": baseline(rows)} | {name: make() for name in COMPILED}
-    compare(label, calls, expected)
 
 
 def against_target(label, target, name, peer, call, expected):
@@ -85,72 +75,22 @@ def hex_list():
 
 def protocol():
     long, address, bds = comm_b().frames, comm_b().address, comm_b().bds
-    all_ok = np.zeros(IN_CACHE)
-    on_kernels("verify", long, lambda: lambda: mc.verify(long, address, bds).verdict, all_ok)
-    asked = mc.encode_interrogation(address, bds)
     ask = partial(mc.encode_interrogation, address, bds)
-    on_kernels("encode_interrogation", long, lambda: ask, asked)
+    with mc.use_kernel("python"):
+        asked = ask()
 
     def read(*names):
         found = mc.decode_interrogation(asked)
         return [getattr(found, name) for name in names][-1]
 
-    for label, names in (
-        ("decode_interrogation, for verify", ("address", "overlay", "bds")),
-        ("decode_interrogation, every field", (*mc.Interrogation._fields, "bds")),
+    for label, call, expected in (
+        ("verify", lambda: mc.verify(long, address, bds).verdict, np.zeros(IN_CACHE)),
+        ("encode_interrogation", ask, asked),
+        ("decode_interrogation, for verify", partial(read, "address", "overlay", "bds"), bds),
+        ("decode_interrogation, every field", partial(read, *mc.Interrogation._fields, "bds"), bds),
     ):
-        on_kernels(label, long, partial(partial, read, *names), bds)
-
-
-def receiver():
-    def checking(heard, timed):
-        rx = mc.Receiver()
-        rx.check(heard.frames)
-        return lambda: rx.check(heard.frames, heard.time if timed else None).status
-
-    for label, heard, timed in (
-        ("Receiver, mixed", mixed(), False),
-        ("Receiver, with times", mixed(), True),
-        ("Receiver, pure noise", mixed(noise=1), False),
-        ("Receiver, 20,000 aircraft", mixed(aircraft=20_000), False),
-    ):
-        with mc.use_kernel("python"):
-            expected = checking(heard, timed)()
-        on_kernels(label, heard.frames, partial(checking, heard, timed), expected)
-
-
-def text():
-    long = comm_b().frames
-    texts, expected = mc.to_hex(long).tolist(), baseline(long)()
-    some = texts[:1000]
-    calls = {
-        "util.crc": lambda: [crc(t) for t in some],
-        "syndrome": lambda: [mc.syndrome(t) for t in some],
-    }
-    compare("one hex str a call", calls, expected[:1000], "util.crc", 1000)
-    columns = {
-        "Arrow string": pa.array(texts),
-        "Arrow large_string": pa.array(texts, pa.large_string()),
-        "pandas": pd.Series(texts, dtype="string[pyarrow]"),
-        "polars, as string views": pl.Series(texts),
-        "numpy S28": np.array(texts, "S28"),
-    }
-    for label, column in columns.items():
-        on_kernels(label, long, partial(syndromes, column), expected)
-
-
-def fixed_cost():
-    row, frame, rx = comm_b().frames[:1], mc.to_hex(comm_b().frames[0]), mc.Receiver()
-    address, time = comm_b().address[:1], comm_b().time[:1]
-    calls = {
-        "syndrome": syndromes(row),
-        "encode_dp": partial(mc.encode_dp, row, address, 0x40, out=row.copy()),
-        "verify": partial(mc.verify, row, address, 0x40),
-        "Receiver.check": partial(rx.check, row, time),
-    }
-    repeated = {"util.crc": partial(crc, frame)} | calls
-    loops = {name: lambda c=call: [c() for _ in range(100)] for name, call in repeated.items()}
-    compare("a batch of one", loops, against="util.crc", count=100)
+        for name in COMPILED:
+            against_target(label, None, name, baseline(long), call, expected)
 
 
 def memory():
@@ -166,6 +106,6 @@ def memory():
 
 if __name__ == "__main__":
     print(processor())
-    for section in codec, hex_list, protocol, receiver, text, fixed_cost, memory:
+    for section in codec, hex_list, protocol, memory:
         if section.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             section()

@@ -41,7 +41,8 @@ def test_the_suite_catches_a_fault(loose, name):
     tests = f"tests/{fault['folder']}/{fault['tests']}"
     loose.plant(NO_SELF_CHECK, fault)
     env = {"MODESCRC_EXAMPLES": "60", "MODESCRC_HYPOTHESIS": "unshrunk"}
-    said = loose.suite(tests, "-k", "not python", env=env, status=None)
+    # Explaining how two long lists differ can take minutes.
+    said = loose.suite(tests, "-k", "not python", "--assert=plain", env=env, status=None)
     assert re.search("FAILED tests/|Fatal Python error", said), said[-2000:]
 
 
