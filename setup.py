@@ -43,7 +43,8 @@ class BuildExtensions(build_ext):
             common = ["-g0", "-fvisibility=hidden"]
             # The core's rules rely on -O3's vectoriser, whatever flags Python was built with.
             core_flags = ["-O3", *common, *self._branch_alignment(), *last_word]
-            wrapper_flags = ["-O2", *common, *last_word]
+            # Vector stores of a few pointers only slow down a call on one frame.
+            wrapper_flags = ["-O2", "-fno-tree-slp-vectorize", "-fno-plt", *common, *last_word]
         library = self._build_core(core_flags)
         for extension in self.extensions:
             extension.extra_compile_args = wrapper_flags

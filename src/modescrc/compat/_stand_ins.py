@@ -18,7 +18,7 @@ def _read(msg: Any, reading: int) -> Any:
     global _spare
     text = msg if type(msg) is str else ""
     size = len(text)
-    if size != 14 and size != 28:
+    if (size - 14) * (size - 28):  # one test, since no processor can guess which length is next
         return None
     batch, _spare = _spare, None  # so that no two threads have it
     if batch is None:
