@@ -37,17 +37,20 @@ class BuildExtensions(build_ext):
 
     def build_extensions(self) -> None:
         self.parallel = self.parallel or os.cpu_count()
-        core_flags = wrapper_flags = ["/std:c11"]
+        core_flags = wrapper_flags = layer_flags = ["/std:c11"]
         if self.compiler.compiler_type != "msvc":
             last_word = os.environ.get("MODESCRC_CFLAGS", "").split()
             common = ["-g0", "-fvisibility=hidden"]
             # The core's rules rely on -O3's vectoriser, whatever flags Python was built with.
             core_flags = ["-O3", *common, *self._branch_alignment(), *last_word]
             # Vector stores of a few pointers only slow down a call on one frame.
-            wrapper_flags = ["-O2", "-fno-tree-slp-vectorize", "-fno-plt", *common, *last_word]
+            per_call = ["-fno-tree-slp-vectorize", "-fno-plt", *common, *last_word]
+            # The compiled .py files are chains of small functions, which gain from inlining.
+            wrapper_flags, layer_flags = ["-O2", *per_call], ["-O3", *per_call]
         library = self._build_core(core_flags)
         for extension in self.extensions:
-            extension.extra_compile_args = wrapper_flags
+            is_wrapper = "._backend.native." in extension.name
+            extension.extra_compile_args = wrapper_flags if is_wrapper else layer_flags
             extension.extra_objects = [library]
         super().build_extensions()
 

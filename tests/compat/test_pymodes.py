@@ -3,6 +3,8 @@
 import inspect
 import pickle
 import sys
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from importlib import import_module
 from importlib.metadata import version
 
@@ -73,6 +75,16 @@ def test_install_changes_no_answer(kernel, place):
     assert pickle.loads(pickle.dumps(function_at(place)))(*calls[0]) == original(*calls[0])
     compat.uninstall()
     assert function_at(place) is original
+
+
+def test_threads_get_their_own_answers(request):
+    request.addfinalizer(partial(sys.setswitchinterval, sys.getswitchinterval()))
+    sys.setswitchinterval(1e-6)
+    crc = function_at(PLACES[0])
+    shares = [[(text,) for text in (TEXTS[start::4] + ["junk" * 7]) * 20] for start in range(4)]
+    expected = [outcomes(crc, calls) for calls in shares]
+    with ThreadPoolExecutor(4) as pool:
+        assert [*pool.map(partial(outcomes, compat.crc), shares)] == expected
 
 
 def test_whole_decodes_are_unchanged():

@@ -10,25 +10,33 @@ from ..frames.reader import FRAMES
 _Function: TypeAlias = Callable[..., Any]
 
 # pyModeS's calls have no options to read, so the last batch serves again, on its own kernel.
+# Threads can share it: a native call on one str runs no Python, and so never gives up the GIL.
 _spare: "Batch | None" = None
+
+
+def _new_batch(msg: str) -> Batch:
+    global _spare
+    batch = FRAMES.read(msg, None, "mark", 1)
+    if batch.kernel.address:  # the twin is too slow to stay on once its block has ended
+        _spare = batch
+    return batch
 
 
 def _read(msg: Any, reading: int) -> Any:
     """None unless it is 14 or 28 hex digits. As in pyModeS, the first bit plays no part."""
-    global _spare
-    text = msg if type(msg) is str else ""
+    if type(msg) is not str:
+        return None
+    text = msg
     size = len(text)
     if (size - 14) * (size - 28):  # one test, since no processor can guess which length is next
         return None
-    batch, _spare = _spare, None  # so that no two threads have it
+    batch = _spare
     if batch is None:
-        batch = FRAMES.read(msg, None, "mark", 1)
+        batch = _new_batch(msg)
     batch.source, batch.bits = msg, 4 * size
     value = batch.kernel.codec.decode(batch, reading, 0, None)
     if batch.failures:
         return None
-    if batch.kernel.address:  # the twin is too slow to stay on once its block has ended
-        _spare = batch
     return value
 
 
