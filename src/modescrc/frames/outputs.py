@@ -18,9 +18,15 @@ def _is_same_view(a: Array, b: Array) -> bool:
 def _overlaps(batch: Batch, out: Any, other: Any) -> bool:
     return bool(
         isinstance(other, _ARRAY)
-        and batch.kernel.backend.columns.may_overlap(out, other)  # much quicker than the next
+        and batch.kernel.codec.may_overlap(out, other)
         and np.shares_memory(out, other)
     )
+
+
+def _has_shape(out: Any, count: int, width: int) -> bool:
+    if width:
+        return bool(out.ndim == 2 and out.shape[0] == count and out.shape[1] == width)
+    return bool(out.ndim == 1 and out.shape[0] == count)
 
 
 def check_output(
@@ -33,8 +39,8 @@ def check_output(
         raise TypeError(f"out must be a numpy array, not {type(out).__name__}")
     if out.dtype is not dtype and out.dtype != dtype:
         raise TypeError(f"out has dtype {out.dtype}; it must be {dtype}")
-    shape = (batch.count, width) if width else (batch.count,)
-    if out.shape != shape:
+    if not _has_shape(out, batch.count, width):
+        shape = tuple([batch.count, width] if width else [batch.count])
         fault = "too small" if out.size < np.prod(shape) else "the wrong size"
         raise ValueError(f"out is {fault}: its shape is {out.shape}, and must be {shape}")
     if not out.flags.writeable:

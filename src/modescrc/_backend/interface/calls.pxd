@@ -30,6 +30,7 @@ cdef class Batch:
 
 
 cdef class Codec:
+    cpdef bint may_overlap(self, a, b) except -1
     cpdef decode(self, Batch batch, int reading, bds, out)
     cpdef encode(self, Batch batch, address, bds, bint uplink, out)
     cpdef verify(self, Batch batch, address, bds, commanded)

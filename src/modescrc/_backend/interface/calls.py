@@ -58,6 +58,10 @@ class Codec:
     None, or an array of the right shape and type with any strides.
     """
 
+    def may_overlap(self, a: Any, b: Any) -> bool:
+        """False if two arrays lie wholly apart. It is much quicker than the exact answer."""
+        raise NotImplementedError
+
     def decode(self, batch: Batch, reading: int, bds: Column, out: Any) -> Any:
         raise NotImplementedError
 

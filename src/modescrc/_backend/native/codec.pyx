@@ -173,8 +173,22 @@ cdef void verify_chunk(void *work, const Chunk *chunk) noexcept nogil:
             pointed_to[i] |= -chunk.malformed[i]
 
 
+cdef (size_t, size_t) extent_of(cnp.ndarray array) noexcept:
+    cdef size_t low = <size_t>data_of(array), high = low + cnp.PyArray_ITEMSIZE(array)
+    cdef Py_ssize_t reach
+    for axis in range(cnp.PyArray_NDIM(array)):
+        reach = (cnp.PyArray_DIM(array, axis) - 1) * cnp.PyArray_STRIDE(array, axis)
+        low += min(reach, 0)
+        high += max(reach, 0)
+    return low, high
+
+
 @cython.final
 cdef class NativeCodec(Codec):
+    cpdef bint may_overlap(self, a, b) except -1:
+        cdef (size_t, size_t) first = extent_of(a), second = extent_of(b)
+        return first[0] < second[1] and second[0] < first[1]
+
     cpdef decode(self, Batch batch, int reading, bds, out):
         cdef uint32_t value = 0
         cdef Job job

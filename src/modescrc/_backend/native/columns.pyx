@@ -70,18 +70,3 @@ def read_numbers(Batch batch, size_t digits):
             read_ints(batch.source, start, count, numbers)
         start += count
     return array
-
-
-cdef (size_t, size_t) extent_of(cnp.ndarray array) noexcept:
-    cdef size_t low = <size_t>data_of(array), high = low + cnp.PyArray_ITEMSIZE(array)
-    cdef Py_ssize_t reach
-    for axis in range(cnp.PyArray_NDIM(array)):
-        reach = (cnp.PyArray_DIM(array, axis) - 1) * cnp.PyArray_STRIDE(array, axis)
-        low += min(reach, 0)
-        high += max(reach, 0)
-    return low, high
-
-
-def may_overlap(cnp.ndarray a, cnp.ndarray b):
-    cdef (size_t, size_t) first = extent_of(a), second = extent_of(b)
-    return first[0] < second[1] and second[0] < first[1]

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from ..interface import (
     AS_CODE,
     AS_PARITY,
@@ -88,6 +90,9 @@ def _into(out: Any, values: Any) -> Any:
 
 
 class TwinCodec(Codec):
+    def may_overlap(self, a: Any, b: Any) -> bool:
+        return np.may_share_memory(a, b)
+
     def decode(self, batch: Batch, reading: int, bds: Column, out: Any) -> Any:
         pairs = zip(frames_of(batch), per_row(bds, batch.count), strict=True)
         values = [(_read(frame, reading, register),) for frame, register in pairs]

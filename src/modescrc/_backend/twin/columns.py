@@ -32,7 +32,3 @@ def _number(item: object, digits: int) -> int:
 def read_numbers(batch: Batch, digits: int) -> Array:
     """Each int, or each text of that many hex digits, as an int64; else NULL or UNREAD."""
     return np.array([_number(item, digits) for item in batch.source], np.int64)
-
-
-def may_overlap(a: Array, b: Array) -> bool:
-    return np.may_share_memory(a, b)
