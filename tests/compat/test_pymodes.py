@@ -81,7 +81,7 @@ def test_threads_get_their_own_answers(request):
     request.addfinalizer(partial(sys.setswitchinterval, sys.getswitchinterval()))
     sys.setswitchinterval(1e-6)
     crc = function_at(PLACES[0])
-    shares = [[(text,) for text in (TEXTS[start::4] + ["junk" * 7]) * 20] for start in range(4)]
+    shares = [[(text,) for text in [*TEXTS[start::4], "junk" * 7] * 20] for start in range(4)]
     expected = [outcomes(crc, calls) for calls in shares]
     with ThreadPoolExecutor(4) as pool:
         assert [*pool.map(partial(outcomes, compat.crc), shares)] == expected
