@@ -128,7 +128,7 @@ def test_writing_then_reading_loses_nothing(kernel, write, records):
         mc.to_hex(frames if not any(map(bytes.isalnum, frames)) else [SQUITTER] * len(frames))
     )
     data = write(rows, np.array(counter, np.uint64), np.array(signal, np.uint8))
-    batches = list(mc.read(io.BytesIO(data)))
+    batches = list(mc.read(io.BytesIO(data), warn=False))
     assert (np.concatenate([batch.frames for batch in batches]) == rows).all()
     assert tuple(value for batch in batches for value in batch._counter) == counter
     assert tuple(value for batch in batches for value in batch.signal) == signal
