@@ -44,7 +44,7 @@ def jobs(texts):
         ("verify", 4, loop("mc.verify(frame, 0x4840D6, 0x40)", texts)),
         ("correct", 4, loop("mc.correct(frame)", texts)),
         ("Receiver.check, with a time", 4, loop("rx.check(*frame)", timed, rx=mc.Receiver())),
-        ("the same, strict", None, loop("rx.check(*frame)", timed, rx=mc.Receiver(strict=True))),
+        ("the same, strict", 4, loop("rx.check(*frame)", timed, rx=mc.Receiver(strict=True))),
         ("Receiver.check of 16 rows", 1, loop("rx.check(frame)", sixteens, rx=mc.Receiver())),
         ("encode_interrogation", 1, loop("mc.encode_interrogation(0x4840D6, 0x50)", texts)),
         ("decode_interrogation", None, loop("mc.decode_interrogation(frame).bds", texts)),
