@@ -1,4 +1,4 @@
-# The C library alone, with no Python. See docs/c-library.md.
+# The C library alone, with no Python. See docs/reference/c-library.md.
 cmake_minimum_required(VERSION 3.16...4.0)
 
 file(STRINGS src/modescrc/__init__.py version REGEX "^__version__ = ")

@@ -1,4 +1,4 @@
-"""Draws docs/throughput.svg: `syndrome` against batch size, for each kernel and peer."""
+"""Draws docs/reference/throughput.svg: `syndrome` against batch size, for each kernel and peer."""
 
 from pathlib import Path
 
@@ -45,7 +45,7 @@ def main():
     axes.grid(alpha=0.3)
     axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
     with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": ""}):
-        path = Path(__file__).parent.parent / "docs/throughput.svg"
+        path = Path(__file__).parent.parent / "docs/reference/throughput.svg"
         figure.savefig(path, metadata={"Date": None, "Creator": None})
 
 

@@ -1,5 +1,5 @@
 """How many frames the framer finds, and how many of them are false. Name sections to run only
-those. `bits` and `real` need MODESCRC_CAPTURES; `levels` draws docs/framing.svg."""
+those. `bits` and `real` need MODESCRC_CAPTURES; `levels` draws docs/guides/framing.svg."""
 
 import os
 import subprocess
@@ -157,7 +157,7 @@ def draw(results):
         axes.grid(alpha=0.3)
     figure.axes[0].legend(loc="lower right", frameon=False)
     with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": ""}):
-        path = Path(__file__).parent.parent / "docs/framing.svg"
+        path = Path(__file__).parent.parent / "docs/guides/framing.svg"
         figure.savefig(path, metadata={"Date": None, "Creator": None})
 
 

@@ -18,7 +18,7 @@ from pathlib import Path
 import numpy as np
 
 import modescrc as mc
-from modescrc.capture.frame_writers import as_avr, as_beast, counters
+from modescrc.capture.writing.frame_writers import as_avr, as_beast, counters
 from workloads import IN_MEMORY, baseline, mixed
 
 CHECK = (sys.executable, "-m", "modescrc", "check", "--json")

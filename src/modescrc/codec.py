@@ -1,6 +1,6 @@
 """The codec: pure arithmetic, blind to the format number.
 
-Every function takes one frame or a batch; docs/interface.md lists the forms. `bits=56`
+Every function takes one frame or a batch; docs/guides/interface.md lists the forms. `bits=56`
 or `bits=112` overrides the rule that a frame's first bit gives its length. Batches also
 take `out=`, and `threads=` as an upper limit. A malformed row raises FrameError, unless
 a decoder has `errors="mark"` and so gives INVALID for it.

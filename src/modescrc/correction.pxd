@@ -1,4 +1,4 @@
-from modescrc.columns cimport Builder
+from modescrc.results.columns cimport Builder
 from modescrc.frames.arguments cimport Field
 from modescrc.frames.reader cimport FrameReader
 

@@ -7,12 +7,12 @@ from typing import Any, Generic, Literal, overload
 import numpy as np
 
 from ._backend.interface import ONE, Array, as_bytes
-from .columns import Builder
 from .frames import FrameError
 from .frames.arguments import MAX_BITS, OVERLAY, Field
 from .frames.forms import Bytes, Errors, Frame, Frames, Int8s, Raw, Values
 from .frames.reader import FRAMES
 from .results import Result, TypeVar
+from .results.columns import Builder
 
 _MAX_UNCERTAIN = Field("max_uncertain", 24)
 

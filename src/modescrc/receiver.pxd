@@ -1,7 +1,7 @@
 cimport cython
 
 from modescrc._backend.interface.calls cimport Batch
-from modescrc.columns cimport Builder
+from modescrc.results.columns cimport Builder
 from modescrc.frames.reader cimport FrameReader
 
 cdef Builder _RECEPTION

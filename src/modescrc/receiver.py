@@ -16,7 +16,6 @@ from ._backend.interface import Array
 from ._backend.interface.calls import Batch
 from ._backend.interface.receiver import Listener, Memory, Outputs, Past, Reason, Settings, Status
 from .codec import pack
-from .columns import Builder
 from .correction import as_marks
 from .frames.arguments import ADDRESS, MAX_BITS, REGISTER, Field
 from .frames.forms import Bytes, Flags, Frames, Int8s, Int16s, Raw, Values, Words
@@ -24,6 +23,7 @@ from .frames.layouts import index_of
 from .frames.reader import FRAMES
 from .frames.times import as_seconds
 from .results import Result, TypeVar
+from .results.columns import Builder
 
 try:
     import cython
@@ -44,7 +44,7 @@ _Flag = TypeVar("_Flag", default=Any)
 
 
 class Reception(Result, Generic[_Status, _Format, _Address, _Small, _Register, _Frames, _Flag]):
-    """What a Receiver found: see docs/receiver.md for each column."""
+    """What a Receiver found: see docs/guides/receiver.md for each column."""
 
     _fields: tuple[str, ...] = ("status", "df", "address", "code", "bds", "corrected", "frames")
     status: _Status

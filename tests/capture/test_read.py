@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from reading import FRAMES, HEARD, gather, load
 
 import modescrc as mc
-from modescrc.capture.frame_writers import as_avr, as_beast, counters
+from modescrc.capture.writing.frame_writers import as_avr, as_beast, counters
 from support import SQUITTER
 
 TIMES = [1714114801.25 + second for second in range(40)]

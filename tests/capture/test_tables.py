@@ -10,7 +10,7 @@ from reading import FRAMES, beast, gather, load
 
 import modescrc as mc
 from modescrc._backend.interface.scanning import Note
-from modescrc.capture.parquet import is_data_set
+from modescrc.capture.formats.parquet import is_data_set
 from modescrc.capture.reader import Wanted, read_table
 from support import COMM_B, SQUITTER
 

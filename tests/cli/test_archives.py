@@ -13,8 +13,8 @@ import pytest
 import zstandard
 
 import modescrc as mc
-from modescrc.capture.sources import files_in, open_source
-from modescrc.capture.streams import decompressed
+from modescrc.capture.transport.sources import files_in, open_source
+from modescrc.capture.transport.streams import decompressed
 from support import SQUITTER
 
 TEXT = np.random.default_rng(0).bytes(150_000).hex().encode()

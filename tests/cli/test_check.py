@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import modescrc as mc
-from modescrc.capture.frame_writers import as_beast
+from modescrc.capture.writing.frame_writers import as_beast
 from modescrc.cli import main
 from support import ALL_CALL, SQUITTER, altitude_reply, flipped, rows_of, sealed
 

@@ -10,7 +10,7 @@ from unittest.mock import Mock
 
 import pytest
 
-from modescrc.capture import sources, waiting
+from modescrc.capture.transport import sources, waiting
 from modescrc.cli import main
 from support import SQUITTER
 

@@ -9,7 +9,7 @@ import pytest
 import modescrc as mc
 from modescrc._backend import backend
 from modescrc._backend.interface.emit import Form, Records, Rows
-from modescrc.capture.frame_writers import counters
+from modescrc.capture.writing.frame_writers import counters
 from support import ALL_CALL, SQUITTER, random_rows, rows_of
 
 EDGES = [0.0, 0.1, 0.3, 1e-4, 9.999e-5, 5e-324, 1e15, 1e16, 1e22, 2.0**50 + 0.25, 2.0**50 + 0.75]
@@ -115,7 +115,7 @@ def test_times_become_counters_modulo_their_period(start):
 def test_parquet_holds_what_json_lines_hold(kernel, monkeypatch, sizes):
     import json
 
-    from modescrc.capture import parquet_writer
+    from modescrc.capture.writing import parquet_writer
 
     parquet = pytest.importorskip("pyarrow.parquet")
     monkeypatch.setattr(parquet_writer, "_GROUP_ROWS", 601)
@@ -137,7 +137,7 @@ def test_parquet_holds_what_json_lines_hold(kernel, monkeypatch, sizes):
 
 @pytest.mark.parametrize("sizes", [[], [700, 3], [1] * 50])
 def test_parquet_is_read_as_if_pyarrow_had_written_it(compiled, monkeypatch, sizes):
-    from modescrc.capture import parquet_writer
+    from modescrc.capture.writing import parquet_writer
 
     parquet, pandas, polars = map(pytest.importorskip, ("pyarrow.parquet", "pandas", "polars"))
     monkeypatch.setattr(parquet_writer, "_GROUP_ROWS", 601)
@@ -157,7 +157,7 @@ def test_parquet_is_read_as_if_pyarrow_had_written_it(compiled, monkeypatch, siz
 
 @pytest.mark.parametrize("aircraft", [1, 2, 3, 5, 17, 257, 65_537])
 def test_parquet_indices_of_every_width(compiled, aircraft):
-    from modescrc.capture.parquet_writer import ParquetWriter
+    from modescrc.capture.writing.parquet_writer import ParquetWriter
 
     parquet, file = pytest.importorskip("pyarrow.parquet"), io.BytesIO()
     rows = random_results(aircraft + 10)

@@ -7,11 +7,11 @@ import sys
 import pytest
 
 import modescrc as mc
-from modescrc.capture.frame_writers import as_beast, counters
+from modescrc.capture.writing.frame_writers import as_beast, counters
 from support import ROOT, run
 
 pytestmark = pytest.mark.heavy
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 @pytest.mark.parametrize(

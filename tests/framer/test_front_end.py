@@ -8,7 +8,7 @@ import pytest
 import modescrc as mc
 from modescrc._backend import backend
 from modescrc._backend.interface.framer import VALUE_TYPES, Settings, StreamFormat
-from modescrc.capture.samples import SampleScanner
+from modescrc.capture.formats.samples import SampleScanner
 from streams import hex_of, rows
 from support import altitude_reply, squitter
 

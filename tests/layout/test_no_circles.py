@@ -14,7 +14,7 @@ LAYERS = [
     ["cli"],
     ["capture"],
     ["overlay", "compat", "simulate"],
-    ["codec", "correction", "receiver", "framer", "results", "tables", "columns", "signatures"],
+    ["codec", "correction", "receiver", "framer", "results", "signatures"],
     ["frames"],
     ["_backend"],
 ]

@@ -443,4 +443,4 @@ def test_the_manual_shows_what_the_command_prints(verify, tmp_path):
     fleet, registers = range(0x4840C0, 0x4840FC), (0x10, 0x40, 0x50)
     log = station_log(60_000, fleet, registers=registers, bit_error_rate=0.002, **faults)
     (tmp_path / "log.csv").write_bytes(log.to_csv())
-    assert verify(None, "log.csv", status=1) in (ROOT / "docs/data-parity.md").read_text()
+    assert verify(None, "log.csv", status=1) in (ROOT / "docs/guides/data-parity.md").read_text()

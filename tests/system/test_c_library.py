@@ -128,7 +128,7 @@ def test_only_the_set_up_allocates(library, decode, tmp_path):
 
 
 def test_the_program_in_the_docs(library, tmp_path):
-    page = (ROOT / "docs/c-library.md").read_text()
+    page = (ROOT / "docs/reference/c-library.md").read_text()
     code, output = re.search(r"```c\n(.*?)```\s*```text\n(.*?)```", page, re.S).groups()
     (tmp_path / "page.c").write_text(code)
     assert run(built(library, tmp_path / "page", *PROMISED, tmp_path / "page.c")) == output
@@ -136,7 +136,7 @@ def test_the_program_in_the_docs(library, tmp_path):
 
 @pytest.mark.parametrize("qualifier", ["", "const"], ids=["readsb", "with const"])
 def test_the_recipe_for_decoders(library, tmp_path, qualifier):
-    page = (ROOT / "docs/drop-in.md").read_text()
+    page = (ROOT / "docs/guides/drop-in.md").read_text()
     recipe = re.search(r"```c\n(.*?)```", page, re.S)[1].replace("uint8_t", f"{qualifier} uint8_t")
     frame = ", ".join(map(str, bytes.fromhex(ALL_CALL)))
     (tmp_path / "crc.c").write_text(

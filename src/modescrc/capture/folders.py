@@ -11,7 +11,7 @@ from .errors import CaptureError
 from .notes import Skipped
 from .parts import Part
 from .readings import Reading
-from .sources import files_in
+from .transport.sources import files_in
 
 _MOST_SENTENCES = 10
 

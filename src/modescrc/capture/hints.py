@@ -65,7 +65,7 @@ def checked(hints: Hints, rate: float | str | None = None) -> Hints:
         raise ValueError(f"the {hints.format} format has no columns to choose from")
     if hints.format not in SAMPLE_FORMATS and rate is None:
         return hints
-    from .samples import checked_rate
+    from .formats.samples import checked_rate
 
     hints = hints._replace(rate=checked_rate(hints.format, rate))
     if hints.stripped_parity:

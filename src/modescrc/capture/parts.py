@@ -12,15 +12,15 @@ from .detection.findings import Detected
 from .detection.look_alikes import looks_like
 from .detection.opening import Opening
 from .errors import LONGEST_LINE, CaptureError, long_line
+from .formats.stamps import StampJudge
 from .hints import Hints
 from .notes import Skipped, added, in_words
 from .readings import Reading, reading_of
-from .sources import Origin
-from .stamps import StampJudge
-from .streams import Stream, as_utf8, decompressed
+from .transport.sources import Origin
+from .transport.streams import Stream, as_utf8, decompressed
 
 if TYPE_CHECKING:
-    from .parquet import ParquetReader
+    from .formats.parquet import ParquetReader
 
 STEP = 1 << 20  # bytes scanned at a time
 
@@ -132,7 +132,7 @@ class Part:
         stream.raise_failure()
 
     def _read_parquet(self, stream: Stream) -> Iterator[CaptureBatch]:
-        from .parquet import ParquetReader
+        from .formats.parquet import ParquetReader
 
         self._parquet = ParquetReader(self._hints)
         self.detected = Detected("parquet", Layout(Syntax.TABLE))

@@ -17,18 +17,18 @@ from .notes import NO_FAULTS, Skipped, added
 if TYPE_CHECKING:  # `import modescrc` does without these
     from .parts import Part
     from .readings import Reading
-    from .sources import Origin, Source
+    from .transport.sources import Origin, Source
 
 __all__ = ["Capture", "CaptureBatch", "RowBatch", "Skipped", "Table", "read", "read_table"]
 
 
 def _opened(source: "Source", hints: Hints, reconnect: bool) -> "Part":
     from .parts import Part
-    from .sources import open_source
+    from .transport.sources import open_source
 
     if hints.rate is None:
         return Part(open_source(source, reconnect), hints)
-    from .recordings import Recording
+    from .formats.recordings import Recording
 
     return Recording(open_source(source, reconnect), hints)
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from .._backend.interface.scanning import BEAST_RATE, FrameScanner, TimeOrigin
 from .detection.findings import Detected, hertz
+from .formats.stamps import StampJudge
 from .hints import Hints
-from .stamps import StampJudge
 
 
 class Reading(NamedTuple):

@@ -4,8 +4,8 @@ import argparse
 import textwrap
 from pathlib import Path
 
-from ..capture.sources import open_source
-from ..capture.streams import as_utf8
+from ..capture.transport.sources import open_source
+from ..capture.transport.streams import as_utf8
 from ..codec import to_hex
 from ..frames import FrameError
 from ..overlay import conformance

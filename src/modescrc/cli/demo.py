@@ -12,8 +12,8 @@ import numpy as np
 from .. import simulate
 from .._backend import kernel
 from .._backend.interface import Array, Verdict
-from ..capture.frame_writers import as_beast, counters
 from ..capture.reader import read
+from ..capture.writing.frame_writers import as_beast, counters
 from ..codec import decode_ap, decode_dp, encode_ap, encode_dp
 from ..overlay.encoding import encode_interrogation
 from ..overlay.transponder import Transponder

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import IO
 
-from ..capture.sources import files_in, is_feed
+from ..capture.transport.sources import files_in, is_feed
 from .os_errors import is_closed_pipe, send_nowhere
 
 

@@ -4,10 +4,10 @@
 
 from typing import Any, Generic, overload
 
-from ..columns import Builder
 from ..frames.forms import Errors, Flags, Frame, Frames
 from ..frames.reader import FRAMES
 from ..results import Result, TypeVar
+from ..results.columns import Builder
 
 _Flag = TypeVar("_Flag", default=Any)
 

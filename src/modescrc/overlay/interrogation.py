@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any, Generic, overload
 
 from .._backend import backend
 from .._backend.interface.subfields import FIELDS
-from ..columns import Builder
 from ..frames.forms import Errors, Flags, Frame, Frames, Integers, Words
 from ..frames.reader import FRAMES
 from ..results import Result, TypeVar
+from ..results.columns import Builder
 
 _Number = TypeVar("_Number", default=Any)
 _Address = TypeVar("_Address", default=Any)

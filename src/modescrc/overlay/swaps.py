@@ -1,4 +1,4 @@
-"""Telling faulty transponders from bit errors. docs/data-parity.md states the test.
+"""Telling faulty transponders from bit errors. docs/guides/data-parity.md states the test.
 
 Flipped bits in bits 89-96 read as another register. The same shape of error is about as likely
 a little earlier or later in the frame, where it reads as a near miss. So of the errors of one

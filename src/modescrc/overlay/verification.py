@@ -8,11 +8,11 @@ import numpy as np
 
 from .._backend.interface import INVALID, ONE, Array, Column, Verdict
 from .._backend.interface.calls import Batch
-from ..columns import Builder
 from ..frames.arguments import ADDRESS, COMMANDED, REGISTER_OR_NONE
 from ..frames.forms import Bytes, Frame, Frames, Int16s, Values
 from ..frames.reader import FRAMES
 from ..results import Result, TypeVar
+from ..results.columns import Builder
 
 _Verdict = TypeVar("_Verdict", default=Any)
 _Register = TypeVar("_Register", default=Any)

@@ -1,4 +1,4 @@
-"""A strict receiver's rules for replies, in feet and seconds. docs/receiver.md explains them."""
+"""A strict receiver's rules for replies, in feet and seconds."""
 
 import math
 from dataclasses import dataclass

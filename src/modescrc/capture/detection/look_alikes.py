@@ -37,7 +37,7 @@ def samples_advice(sample: bytes, name: str = "") -> str:
     """The flags to pass, if it seems to be radio samples."""
     if not _is_binary(sample):
         return ""
-    from ..samples import samples_hint
+    from ..formats.samples import samples_hint
 
     return (samples_hint(sample[:65536], name) or "").partition(": ")[2]
 

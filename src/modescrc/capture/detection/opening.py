@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from ..errors import LONGEST_LINE
 from ..hints import Hints
-from ..sources import Origin
-from ..streams import Stream
+from ..transport.sources import Origin
+from ..transport.streams import Stream
 from . import detect
 from .findings import Detected
 from .look_alikes import is_hopeless, samples_advice, unreadable

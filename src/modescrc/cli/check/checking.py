@@ -12,7 +12,7 @@ from ..._backend.interface import Array
 from ...capture import Capture, CaptureError, read
 from ...capture.hints import SAMPLE_FORMATS
 from ...capture.reader import CaptureBatch
-from ...capture.sources import Source, files_in, is_feed
+from ...capture.transport.sources import Source, files_in, is_feed
 from ...receiver import Receiver, Reception
 from ..os_errors import described
 from ..watching import Watch
@@ -31,7 +31,7 @@ def _expanded(sources: Sequence[str]) -> Iterator[tuple[str, bool]]:
         if source == "-" or not os.path.isdir(source):
             yield source, False
             continue
-        from ...capture.parquet import is_data_set
+        from ...capture.formats.parquet import is_data_set
 
         if not (files := files_in(source)):
             raise CaptureError(f"{source}: no frames found: the folder has no files")

@@ -5,8 +5,8 @@ import math
 import os
 
 from ...capture.hints import FORMATS
-from ...capture.sources import is_feed
-from ...capture.writers import WRITERS
+from ...capture.transport.sources import is_feed
+from ...capture.writing.writers import WRITERS
 from ..paths import check_sources, refuse_overwriting
 
 

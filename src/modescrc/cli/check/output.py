@@ -4,7 +4,7 @@ import os
 from contextlib import closing, nullcontext, suppress
 
 from ...capture.reader import CaptureBatch
-from ...capture.writers import WRITERS, Writer
+from ...capture.writing.writers import WRITERS, Writer
 from ...receiver import Reception
 from ..paths import Destination
 from .write_behind import Worker, WriteBehind

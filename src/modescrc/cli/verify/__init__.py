@@ -11,7 +11,7 @@ from contextlib import AbstractContextManager, ExitStack, closing, nullcontext
 
 from ...capture import CaptureError
 from ...capture.reader import Table, read_table
-from ...capture.sources import Source, files_in, is_feed
+from ...capture.transport.sources import Source, files_in, is_feed
 from ...overlay.swaps import FALSE_ALARM_RATE, as_false_alarm_rate
 from ..paths import check_sources, refuse_overwriting
 from ..terminal import complain

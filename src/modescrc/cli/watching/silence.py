@@ -1,7 +1,7 @@
 """Noticing a feed that gives no frames."""
 
 from ...capture.reader import Capture
-from ...capture.sources import is_feed
+from ...capture.transport.sources import is_feed
 from ..terminal import counted
 
 _FIRST_SILENCE, _LATER_SILENCE, _LONGEST_SILENCE = 3.0, 5.0, 600.0

@@ -1,4 +1,4 @@
-/* What the confidence of each bit says about a frame. docs/framing.md gives the reasons. */
+/* What the confidence of each bit says about a frame. docs/guides/framing.md gives the reasons. */
 #ifndef MODESCRC_FRAMER_EVIDENCE_H
 #define MODESCRC_FRAMER_EVIDENCE_H
 

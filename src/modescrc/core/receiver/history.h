@@ -1,7 +1,7 @@
 /* What a strict receiver remembers of each aircraft, and how it judges replies by that.
  *
  * This is a second stage. It only turns KNOWN into IMPLAUSIBLE, and has no say in who is
- * known. docs/receiver.md gives the rules. */
+ * known. docs/guides/receiver.md gives the rules. */
 #ifndef MODESCRC_HISTORY_H
 #define MODESCRC_HISTORY_H
 

@@ -1,4 +1,4 @@
-"""Frames found by their parity: docs/framing.md, step by step."""
+"""Frames found by their parity: docs/guides/framing.md, step by step."""
 
 from .samples import levels
 from .search import Search, slide

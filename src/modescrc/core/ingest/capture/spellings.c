@@ -1,4 +1,4 @@
-/* One frame, in each of the ways that text spells it. docs/captures.md gives the forms. */
+/* One frame, in each of the ways that text spells it. docs/guides/captures.md gives the forms. */
 #include "../../parity/hex_digits.h"
 #include "scan.h"
 

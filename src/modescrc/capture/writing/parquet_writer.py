@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from .._backend.interface.emit import COLUMNS, Rows, Sink
-from ..results import require
+from ..._backend.interface.emit import COLUMNS, Rows, Sink
+from ...results import require
 from .parquet_columns import Chunk, chunks
 from .thrift import Encoded, Long, encoded
 
@@ -102,7 +102,7 @@ class ParquetWriter:
             self._rows += count
 
     def finish(self) -> None:
-        from .. import __version__
+        from ... import __version__
 
         self._write_group()
         columns = list(zip(COLUMNS, _KINDS, strict=True))

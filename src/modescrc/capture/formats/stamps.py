@@ -6,9 +6,9 @@ from bisect import bisect_left
 
 import numpy as np
 
-from .._backend.interface import Array
-from .._backend.interface.scanning import BEAST_RATE, FrameScanner, TimeOrigin
-from .batches import CaptureBatch
+from ..._backend.interface import Array
+from ..._backend.interface.scanning import BEAST_RATE, FrameScanner, TimeOrigin
+from ..batches import CaptureBatch
 
 _WRAP = 1 << 30  # a GPS stamp's low bits count nanoseconds, and so never reach 10^9
 _NEVER_GPS = _WRAP - 10**9

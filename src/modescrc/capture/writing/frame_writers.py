@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .._backend import backend
-from .._backend.interface import Array
-from .._backend.interface.emit import Form, Records
+from ..._backend import backend
+from ..._backend.interface import Array
+from ..._backend.interface.emit import Form, Records
 
 _TICKS_A_SECOND = 12e6
 _PERIOD = 2**48 / _TICKS_A_SECOND

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .._backend.interface import Array
-from .._backend.interface.framer import (
+from ..._backend.interface import Array
+from ..._backend.interface.framer import (
     LEAST_RATE,
     MOST_RATE,
     SAMPLE_PHASES,
@@ -15,9 +15,9 @@ from .._backend.interface.framer import (
     Settings,
     StreamFormat,
 )
-from .._backend.interface.scanning import Note, Scanned
-from ..framer import StreamSearch, as_found
-from ..receiver import Receiver, Reception
+from ..._backend.interface.scanning import Note, Scanned
+from ...framer import StreamSearch, as_found
+from ...receiver import Receiver, Reception
 
 SAMPLE_FORMATS = tuple(VALUE_TYPES)
 

@@ -11,7 +11,7 @@ from copy import copy
 from itertools import chain
 from typing import Any
 
-from .errors import CaptureError
+from ..errors import CaptureError
 
 PIECE = 1 << 16
 _OUTPUT_STEP = 1 << 18

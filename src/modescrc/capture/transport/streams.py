@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from ..errors import CaptureError
 from .archives import PIECE, kind_of, unpacked
-from .errors import CaptureError
 
 _ENCODINGS = {
     rb"\xff\xfe\0\0|(?:[^\0]\0\0\0){4}": "utf-32-le",

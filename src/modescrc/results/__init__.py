@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ._backend.interface import Array
-from .codec import to_hex
+from .._backend.interface import Array
+from ..codec import to_hex
 from .columns import Builder, Column, Columns
 
 if TYPE_CHECKING:

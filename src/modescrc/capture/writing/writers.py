@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from functools import partial
 
-from .._backend import backend
-from .._backend.interface.emit import COLUMNS, Form, Records, Rows, Sink
-from ..receiver import Reception
+from ..._backend import backend
+from ..._backend.interface.emit import COLUMNS, Form, Records, Rows, Sink
+from ...receiver import Reception
+from ..reader import CaptureBatch
 from .frame_writers import counters
-from .reader import CaptureBatch
 
 
 class Writer:

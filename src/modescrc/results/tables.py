@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ._backend import backend
-from ._backend.interface import Array, Text, Verdict
-from ._backend.interface.receiver import Status
-from .frames.reader import FRAMES
+from .._backend import backend
+from .._backend.interface import Array, Text, Verdict
+from .._backend.interface.receiver import Status
+from ..frames.reader import FRAMES
 
 _NAMES = {"status": Status, "verdict": Verdict}
 _HEX_DIGITS = {"address": 6, "bds": 2, "asked": 2, "ma": 14, "mu": 14}

@@ -2,17 +2,17 @@
 
 from collections.abc import Iterator
 
-from .._backend.interface.scanning import Layout, Note, Syntax
-from ..receiver import Receiver
-from .batches import CaptureBatch, batch_of
-from .detection.findings import Detected
-from .hints import Hints
-from .notes import Skipped
-from .parts import Part
-from .readings import Reading
+from ..._backend.interface.scanning import Layout, Note, Syntax
+from ...receiver import Receiver
+from ..batches import CaptureBatch, batch_of
+from ..detection.findings import Detected
+from ..hints import Hints
+from ..notes import Skipped
+from ..parts import Part
+from ..readings import Reading
+from ..transport.sources import Origin
+from ..transport.streams import decompressed
 from .samples import SampleScanner
-from .sources import Origin
-from .streams import decompressed
 
 _STEP = 1 << 19  # bytes searched at a time
 

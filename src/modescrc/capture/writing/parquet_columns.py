@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._backend import backend
-from .._backend.interface import INVALID, Array
-from .._backend.interface.emit import STATUS_NAMES, Form, Records, Rows
+from ..._backend import backend
+from ..._backend.interface import INVALID, Array
+from ..._backend.interface.emit import STATUS_NAMES, Form, Records, Rows
 from .thrift import varint
 
 _HEX_DIGITS = np.frombuffer(b"0123456789ABCDEF", np.uint8)

@@ -11,8 +11,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import IO, Any, TypeAlias
 
+from ..errors import CaptureError
 from .archives import PIECE
-from .errors import CaptureError
 from .streams import Stream
 from .waiting import GLANCE, has_buffered, is_ready, reads_its_descriptor
 

@@ -9,16 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from .._backend.interface import Array
-from .._backend.interface.scanning import FrameScanner, Layout, Syntax, TextColumn, TimeFormat
-from ..results import require
-from .batches import CaptureBatch, batch_of
-from .detection.columns import choose
-from .detection.findings import Chosen, Column, Detected
-from .detection.text_sample import LINES_JUDGED, WRAPPING
-from .errors import CaptureError
-from .hints import Hints
-from .streams import Stream
+from ..._backend.interface import Array
+from ..._backend.interface.scanning import FrameScanner, Layout, Syntax, TextColumn, TimeFormat
+from ...results import require
+from ..batches import CaptureBatch, batch_of
+from ..detection.columns import choose
+from ..detection.findings import Chosen, Column, Detected
+from ..detection.text_sample import LINES_JUDGED, WRAPPING
+from ..errors import CaptureError
+from ..hints import Hints
+from ..transport.streams import Stream
 
 _BATCH_ROWS, _ROWS_SEARCHED = 1 << 15, 1 << 11
 _PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}

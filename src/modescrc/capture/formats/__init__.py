@@ -1,0 +1,1 @@
+"""From bytes to frames, with a module for each family of formats."""
