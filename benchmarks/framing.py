@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 
 import modescrc as mc
-from framing_accuracy import DUMP1090
+from studies.framing_accuracy import DUMP1090
 from modescrc.cli.timing import IN_CACHE, processor, race
 from workloads import baseline, comm_b, report
 

@@ -1,24 +1,14 @@
-"""Finding register swaps: `swaps.py accuracy`, `swaps.py rate`, or both."""
-
-import compileall
-import json
-import os
-import subprocess
-import sys
-import tempfile
-from pathlib import Path
+"""How often a SwapTally names the aircraft that swaps registers, and how often another."""
 
 import numpy as np
 
 import modescrc as mc
 from modescrc import SwapTally
-from modescrc.cli.timing import race
 from modescrc.simulate import station_log
 
 FLEET = mc.simulate.traffic(0, aircraft=60).fleet.tolist()
 FAULTY, REPLIES, RUNS = FLEET[0], 60_000, 100
 SIX = 0x10, 0x17, 0x20, 0x40, 0x50, 0x60
-PIECE, PIECES = 1 << 19, 12
 
 
 def reports(options_of):
@@ -70,40 +60,7 @@ def faulty_fleets():
         print(f"  {name:40} {right:3} {wrong:5}", flush=True)
 
 
-def accuracy():
+if __name__ == "__main__":
     print(f"{len(FLEET)} aircraft, {REPLIES:,} replies a run")
     sound_fleets()
     faulty_fleets()
-
-
-def rate():
-    compileall.compile_dir(Path(mc.__file__).parent, quiet=1)  # as an install does
-    fleet = mc.simulate.traffic(0, aircraft=300).fleet.tolist()
-    options = {"swaps": {fleet[0]: (0x40, 0x50, 0.1)}, "bit_error_rate": 0.002}
-    with tempfile.TemporaryDirectory() as folder:
-        path, said = Path(folder, "log.csv"), {}
-        with path.open("wb") as file:
-            for seed in range(PIECES):
-                log = station_log(PIECE, fleet, seed=seed, **options)
-                log.time += 1.7e9 + seed * 3600
-                file.write(log.to_csv().split(b"\n", 1)[1] if seed else log.to_csv())
-            os.fsync(file.fileno())
-
-        def process(name):
-            command = sys.executable, "-m", "modescrc", name, "--json", path
-            return lambda: said.update({name: subprocess.run(command, stdout=subprocess.PIPE)})
-
-        calls = {name: process(name) for name in ("check", "verify")}
-        races = [race(calls, 0) for _ in range(5)]
-        best = sorted(races, key=lambda times: times["check"] / times["verify"])[2]
-    checked, verified = (json.loads(said[name].stdout) for name in ("check", "verify"))
-    assert checked["frames"] == sum(verified["verdict"].values()) == PIECE * PIECES
-    assert verified["swapping"] == [f"{fleet[0]:06X}"] and verified["skipped"] == 0
-    rates = (f"{name} {PIECE * PIECES / best[name] / 1e6:.1f}" for name in best)
-    print(f"A CSV log of {PIECE * PIECES:,} rows, as whole processes: {', '.join(rates)} million/s")
-    print(f"verify runs at {best['check'] / best['verify']:.2f}x check (target: 0.5x)")
-
-
-if __name__ == "__main__":
-    for part in sys.argv[1:] or ("accuracy", "rate"):
-        {"accuracy": accuracy, "rate": rate}[part]()

@@ -8,7 +8,7 @@ import re
 import subprocess
 from pathlib import Path
 
-PACKAGE = Path(__file__).resolve().parent.parent / "src/modescrc"
+PACKAGE = Path(__file__).resolve().parents[2] / "src/modescrc"
 MODELS = {
     "znver3": {"avx2": 32},
     "skylake-avx512": {"avx2": 32, "avx512bw": 64},

@@ -157,7 +157,7 @@ def draw(results):
         axes.grid(alpha=0.3)
     figure.axes[0].legend(loc="lower right", frameon=False)
     with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": ""}):
-        path = Path(__file__).parent.parent / "docs/guides/framing.svg"
+        path = Path(__file__).parents[2] / "docs/guides/framing.svg"
         figure.savefig(path, metadata={"Date": None, "Creator": None})
 
 

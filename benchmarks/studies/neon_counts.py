@@ -11,7 +11,7 @@ import tempfile
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
-PACKAGE = HERE.parent / "src/modescrc"
+PACKAGE = HERE.parents[1] / "src/modescrc"
 CORE = PACKAGE / "core"
 KERNELS = "neon", "table"
 
