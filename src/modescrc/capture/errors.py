@@ -7,6 +7,10 @@ class CaptureError(ValueError):
     """A source that cannot be read, or not to its end."""
 
 
+class NoFramesError(CaptureError):
+    """A source that holds something other than frames."""
+
+
 class CaptureWarning(UserWarning):
     """Parts of a source were skipped."""
 
