@@ -78,3 +78,12 @@ def test_realistic_aircraft_fly_and_keep_their_codes():
 def test_a_seed_gives_the_frames_that_it_always_has():
     t = traffic(1000, seed=3, bit_error_rate=0.01, bursts=0.1, noise=0.1, data_parity=0.5)
     assert crc32(t.frames.tobytes() + t.address.tobytes()) == 0xC58238C8
+
+
+@pytest.mark.parametrize("mix", [None, {17: 1}])
+def test_some_aircraft_speak_only_when_asked(mix):
+    t = traffic(5000, aircraft=20, mix=mix, no_squitter=0.25, realistic=True)
+    unasked = np.isin(t.df, (17, 18)) | (t.code == 0)
+    quiet = np.setdiff1d(t.fleet, t.address[unasked])
+    assert len(quiet) == 5 and set(quiet) <= set(t.address[t.code > 0])
+    assert np.array_equal(np.minimum(t.frames[:, 0] >> 3, 24), t.df)

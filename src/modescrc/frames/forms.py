@@ -3,7 +3,7 @@
 A type checker cannot see how many dimensions an array has, so it takes every array for a batch.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias
 
 import numpy as np
@@ -22,6 +22,7 @@ Frame: TypeAlias = str | Raw
 Frames: TypeAlias = Iterable[Any] | _ArrowStream | _ArrowArray
 Value: TypeAlias = "int | str | bytes | np.integer[Any] | np.bool_ | None"
 Values: TypeAlias = Any  # an int, its spelling in hex, or one of those a row
+Numbers: TypeAlias = float | Iterable[Any]  # one number, or one a row
 Errors: TypeAlias = Literal["raise", "mark"]
 
 if TYPE_CHECKING:
@@ -33,3 +34,8 @@ Flags: TypeAlias = "NDArray[np.bool_]"
 Int8s: TypeAlias = "NDArray[np.int8]"
 Integers: TypeAlias = "NDArray[np.signedinteger[Any]]"
 Int16s: TypeAlias = "NDArray[np.int16]"
+
+
+def rereadable(values: Any) -> Any:
+    """An iterator's items in a list, and anything else as it is."""
+    return list(values) if isinstance(values, Iterator) else values

@@ -32,9 +32,8 @@ def _altitude_code(feet: Array, gillham: Array) -> Array:
     steps = np.rint((feet + 1000) / 25).astype(np.int64)
     in_25_feet = _spread(steps, (12, 11, 10, 9, 8, 7, 5, 3, 2, 1, 0)) | 0x10
     band, hundreds = np.divmod(np.rint((feet + 1200) / 100).astype(np.int64), 5)
-    c_bits = np.take(
-        (0b001, 0b011, 0b010, 0b110, 0b100), np.where(band & 1, 4 - hundreds, hundreds)
-    )
+    step = np.where(band & 1, 4 - hundreds, hundreds).astype(np.intp)
+    c_bits = np.take((0b001, 0b011, 0b010, 0b110, 0b100), step)
     in_100_feet = _spread(band ^ band >> 1, (2, 0, 11, 9, 7, 5, 3, 1)) | _spread(
         c_bits, (12, 10, 8)
     )

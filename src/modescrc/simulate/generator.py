@@ -57,6 +57,11 @@ class Traffic(Result):
     fleet: Array
 
 
+def side_generator(rng: Any, number: int) -> Any:
+    """Random numbers for an option, which leave those of `rng` as they were without it."""
+    return np.random.Generator(rng.bit_generator.jumped(number))
+
+
 def _weights(mix: Mapping[int, float]) -> Array:
     if unknown := set(mix) - set(_FORMATS):
         raise ValueError(f"mix has format {unknown.pop()!r}; choose from {_FORMATS}")
@@ -64,6 +69,13 @@ def _weights(mix: Mapping[int, float]) -> Array:
     if not (np.isfinite(weights).all() and weights.min() >= 0 and weights.sum() > 0):
         raise ValueError("the weights in mix must be 0 or more, and not all 0")
     return np.asarray(weights / weights.sum())
+
+
+def _replace_squitters(rng: Any, df: Array, quiet: Array, weights: Array) -> None:
+    """In the `quiet` rows, by the rest of the mix, or by all-call replies if it has no rest."""
+    rows = quiet & np.isin(df, (17, 18))
+    rest = weights * ~np.isin(_FORMATS, (17, 18))
+    df[rows] = rng.choice(_FORMATS, int(rows.sum()), p=rest / rest.sum()) if rest.any() else 11
 
 
 def _random_payloads(rng: Any, df: Array) -> Array:
@@ -74,20 +86,22 @@ def _random_payloads(rng: Any, df: Array) -> Array:
 
 
 def _send(
-    rng: Any, rows: Array, df: Array, address: Array, data_parity: float, swaps: float
+    rng: Any, rows: Array, df: Array, address: Array, quiet: Array, data_parity: float, swaps: float
 ) -> dict[str, Array]:
     count = len(df)
     announces, comm_b = np.isin(df, (11, 17, 18)), np.isin(df, (20, 21))
     rows[announces, 1:4] = address[announces].astype(">u4")[:, None].view(np.uint8)[:, 1:]
 
-    interrogated = rng.random(count) < _SHARE_INTERROGATED
+    interrogated = (rng.random(count) < _SHARE_INTERROGATED) | quiet
     codes = np.delete(np.arange(1, LAST_CODE + 1), 15)  # 16 is unassigned
     code = np.where(df == 11, rng.choice(codes, count) * interrogated, -1).astype(np.int8)
 
     choice = rng.integers(0, len(REGISTERS), count)
     swapped = rng.integers(1, len(REGISTERS), count) * (rng.random(count) < swaps)
     asked, bds = (
-        np.where(comm_b, np.take(REGISTERS, index, mode="wrap"), -1).astype(np.int16)
+        np.where(comm_b, np.take(REGISTERS, index.astype(np.intp), mode="wrap"), -1).astype(
+            np.int16
+        )
         for index in (choice, choice + swapped)
     )
     names_itself = np.isin(bds, (0x10, 0x20))
@@ -102,7 +116,8 @@ def _damage(rng: Any, lengths: Array, bit_error_rate: float, bursts: float) -> t
     count = len(lengths)
     flips, marks = np.zeros((2, count, LONG_BYTES), np.uint8)
     places = rng.choice(count * 112, rng.binomial(count * 112, bit_error_rate), replace=False)
-    np.bitwise_or.at(flips.reshape(-1), places >> 3, (0x80 >> (places & 7)).astype(np.uint8))
+    masks = (0x80 >> (places & 7)).astype(np.uint8)
+    np.bitwise_or.at(flips.reshape(-1), (places >> 3).astype(np.intp), masks)
     flips[lengths == 56, SHORT_BYTES:] = 0
 
     hit = np.flatnonzero(rng.random(count) < bursts)
@@ -136,19 +151,59 @@ def traffic(
     data_parity: float = 0.0,
     swaps: float = 0.0,
     realistic: bool = False,
+    no_squitter: float = 0.0,
 ) -> Traffic:
-    """Make `count` frames from a fleet of `aircraft`, arriving at random at `rate` a second.
+    """Make a stream of replies from a fleet of aircraft, with the truth about each.
 
-    `mix` weighs the formats, by number. `bit_error_rate` is the chance that a bit flips.
-    `bursts` is the share of frames with a stretch of 2 to 12 garbled bits, and `noise` the
-    share that are random bits. Of the Comm-B replies, `data_parity` is the share with DP,
-    and `swaps` the share with the wrong register.
+    Parameters
+    ----------
+    count : int
+        The number of frames.
+    seed : int
+        The same seed gives the same traffic.
+    aircraft : int
+        The size of the fleet.
+    mix : mapping, optional
+        A weight for each downlink format, by its number. The default is `MIX`.
+    rate : float
+        The mean number of frames a second. They arrive at random.
+    bit_error_rate : float
+        The chance that a bit is flipped.
+    bursts : float
+        The share of frames with a stretch of 2 to 12 garbled bits.
+    noise : float
+        The share of frames that are random bits.
+    data_parity : float
+        The share of Comm-B replies that have Data Parity.
+    swaps : float
+        The share of Comm-B replies that carry another register than was asked for.
+    realistic : bool
+        If True, addresses come in runs, replies have legal fields and steady identity codes, and
+        the aircraft climb, cruise and descend. Otherwise addresses and payloads are random.
+    no_squitter : float
+        The share of the fleet that speaks only when asked. Such an aircraft sends no DF17 or
+        DF18, and each of its all-call replies (DF11) has an interrogator code other than 0.
 
-    Addresses and payloads are random, unless `realistic`. Then addresses come in runs, replies
-    have legal fields and steady identity codes, and the aircraft climb, cruise and descend.
+    Returns
+    -------
+    Traffic
+        The frames as received, their times, and what was sent.
+
+    Raises
+    ------
+    ValueError
+        If a share is not from 0 to 1, or `mix`, `rate`, `count` or `aircraft` is out of range.
+
+    Examples
+    --------
+    >>> heard = mc.simulate.traffic(1000, mix={17: 1}, bit_error_rate=0.001)
+    >>> heard.frames.shape
+    (1000, 14)
+    >>> np.array_equal(mc.syndrome(heard.frames) != 0, heard.errors > 0)
+    True
     """
     shares = {"bit_error_rate": bit_error_rate, "bursts": bursts, "noise": noise, "swaps": swaps}
-    for name, share in (shares | {"data_parity": data_parity}).items():
+    for name, share in (shares | {"data_parity": data_parity, "no_squitter": no_squitter}).items():
         if not 0 <= share <= 1:
             raise ValueError(f"{name} must be from 0 to 1, not {share}")
     if not rate > 0:
@@ -160,17 +215,21 @@ def traffic(
         fleet = flights.fleet
     else:
         fleet = np.sort(rng.choice(0xFFFFFE, aircraft, replace=False) + 1).astype(np.uint32)
+    aside = side_generator(rng, 1)
+    quiet_fleet = aside.choice(fleet, round(no_squitter * aircraft), replace=False)
 
     columns: dict[str, Array] = {}
     for start in range(0, count or 1, _PIECE):
         size = min(_PIECE, count - start)
         df = rng.choice(np.array(_FORMATS, np.uint8), size, p=weights)
         piece = {"df": df, "address": rng.choice(fleet, size)}
+        quiet = np.isin(piece["address"], quiet_fleet)
+        _replace_squitters(aside, df, quiet, weights)
         rows = _random_payloads(rng, df)
         if flights:
             piece["time"] = rng.exponential(1 / rate, size)
             flights.report(rows, df, piece["address"], piece["time"])
-        piece |= _send(rng, rows, df, piece["address"], data_parity, swaps)
+        piece |= _send(rng, rows, df, piece["address"], quiet, data_parity, swaps)
         flips, piece["uncertain"] = _damage(rng, np.where(df < 16, 56, 112), bit_error_rate, bursts)
         piece["frames"], piece["errors"] = piece["sent"] ^ flips, np.zeros(size, np.uint8)
         damaged = flips.view(np.uint16).any(axis=1)
