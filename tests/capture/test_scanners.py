@@ -36,14 +36,18 @@ BEAST_LAYOUTS = [
 
 
 def scan(layout, data, cuts=()):
-    scanner, held, parts = backend().scanning.scanner(layout), b"", []
-    rows, before_status = [], 0
+    scanner, held, parts = backend().scanning.scanner(layout._replace(other_records=True)), b"", []
+    rows, others, before_status = [], [], 0
     ends = [*sorted(cuts), None]
     for start, stop in zip([0, *ends], ends, strict=False):
         held += data[start:stop]
         used, found = scanner.scan(held, stop is None)
         held = held[used:]
-        parts.append(found)
+        if found.others:
+            before, stops, kept = found.others
+            records = [kept[a:b] for a, b in zip([0, *stops], stops, strict=False)]
+            others += zip(before + sum(len(part[0]) for part in parts), records, strict=True)
+        parts.append(found[:4])
         rows += listed(scanner.rows) if layout.every_row else []
         before_status += 0 if scanner.first_status else len(found.frames)
     assert not held
@@ -54,7 +58,7 @@ def scan(layout, data, cuts=()):
         before_status + scanner.first_status[1],
     )
     more = {"rows": rows, "status": status, "origins": scanner.origins, "at": scanner.position}
-    return frames, time, signal.tolist(), counter.tolist(), notes, more
+    return frames, time, signal.tolist(), counter.tolist(), notes, more | {"others": others}
 
 
 def listed(rows):

@@ -43,7 +43,8 @@ def test_the_verdict_reaches_back_over_many_buffers(compiled):
     seconds = 100.01 + np.arange(150_000) / 60_000
     batches = list(mc.read(io.BytesIO(as_beast(gps(seconds)))))
     np.testing.assert_allclose(np.concatenate([b.time for b in batches]), seconds, rtol=1e-10)
-    assert len(batches) > 2 and not any(batch._counter.any() for batch in batches)
+    assert len(batches) > 2
+    assert np.concatenate([batch._counter for batch in batches]).tolist() == gps(seconds)
 
 
 def test_counters_are_not_taken_for_gps():
@@ -132,7 +133,7 @@ def test_arrival(pipe, tmp_path):
     before = time.time()
     pipe[1].write(as_beast([5, 6]))
     batch = next(mc.read(pipe[0], clock="arrival"))
-    assert before <= batch.time[0] == batch.time[1] <= time.time() and not batch._counter.any()
+    assert before <= batch.time[0] == batch.time[1] <= time.time()
     (tmp_path / "file").write_bytes(as_beast([5]))
     with pytest.raises(ValueError, match="for feeds and pipes"):
         mc.read(tmp_path / "file", clock="arrival")

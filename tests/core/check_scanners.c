@@ -56,6 +56,10 @@ static size_t scan(scanner *s, const modescrc_kernel *kernel, const uint8_t *dat
 {
     data = buffer(data, size);
     make_room(s, modescrc_most_rows(s, data, size));
+    s->others = 0;
+    s->other_before = buffer(NULL, size / 2 * sizeof *s->other_before);
+    s->other_ends = buffer(NULL, size / 2 * sizeof *s->other_ends);
+    s->other_bytes = buffer(NULL, size * OTHER_GROWTH);
     return s->syntax == SYNTAX_BEAST ? modescrc_scan_beast(s, kernel, data, size, last)
                                      : modescrc_scan_text(s, kernel, data, size, last);
 }

@@ -17,7 +17,7 @@ class Sink(Protocol):
     def writelines(self, pieces: Iterable[Any], /) -> None: ...
 
 
-class Rows(NamedTuple):
+class ResultColumns(NamedTuple):
     """A batch with its results, in the order of COLUMNS."""
 
     time: Array
@@ -29,6 +29,9 @@ class Rows(NamedTuple):
     bds: Array
     corrected: Array
     signal: Array
+
+
+Rows = ResultColumns  # until its last importers have moved
 
 
 class Records(NamedTuple):

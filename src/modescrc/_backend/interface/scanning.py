@@ -88,6 +88,7 @@ class Layout(NamedTuple):
     every_row: bool = False  # give the rows with no frame too, and the cells below
     cell_columns: tuple[int, ...] = ()
     cell_keys: tuple[bytes, ...] = ()
+    other_records: bool = False  # give the sound records that are no frames too
 
 
 class Rows(NamedTuple):
@@ -99,11 +100,20 @@ class Rows(NamedTuple):
     is_number: "list[Array | None]"
 
 
+class Others(NamedTuple):
+    """Sound records that are no Mode S frames, such as Mode A/C, status and receiver ids."""
+
+    before: Array  # for each, how many of the frames came before it (intp)
+    ends: Array  # where each ends in `data` (intp)
+    data: bytes  # all of them end to end, as Beast
+
+
 class Scanned(NamedTuple):
     frames: Array
     time: Array
     signal: Array
-    counter: Array
+    counter: Array  # the 48-bit stamp as it came, whatever it means; 0 for none
+    others: Others | None = None  # if they were asked for, and there were any
 
 
 TextColumn: TypeAlias = tuple[Array, Array]  # bytes, and int64 offsets into them, as in Arrow

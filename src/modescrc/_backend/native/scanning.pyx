@@ -11,7 +11,7 @@ from modescrc._backend.native.kernels cimport kernel_in_use
 
 import numpy as np
 
-from ..interface.scanning import Rows, Scanned, TimeFormat
+from ..interface.scanning import Others, Rows, Scanned, TimeFormat
 
 cnp.import_array()
 
@@ -24,6 +24,8 @@ cdef extern from "ingest/capture/scan.h" nogil:
         MOST_CELLS
         CELL_BYTES
         ROLES
+        OTHER_GROWTH
+        LONGEST_SPELT_OTHER
 
     enum syntax:
         SYNTAX_BEAST
@@ -68,6 +70,10 @@ cdef extern from "ingest/capture/scan.h" nogil:
         uint8_t *fault
         uint8_t **cells
         uint8_t **is_number
+        size_t others
+        size_t *other_before
+        size_t *other_ends
+        uint8_t *other_bytes
 
     size_t modescrc_most_rows(const c_scanner *, const uint8_t *, size_t)
     size_t modescrc_scan_beast(c_scanner *, const modescrc_kernel *, const uint8_t *, size_t, bint)
@@ -99,6 +105,7 @@ cdef class Scanner:
     cdef c_scanner state
     cdef object layout  # owns the keys
     cdef list has_cell
+    cdef object other_places, other_bytes  # used again by each scan
     cdef public object rows
 
     def __cinit__(self, layout):
@@ -177,18 +184,37 @@ cdef class Scanner:
                 self.state.is_number[at] = <uint8_t *>data_of(rows.is_number[at])
         return rows
 
+    cdef room_for_others(self, size_t count, size_t size):
+        self.state.others = 0
+        if not self.layout.other_records:
+            return
+        if self.other_places is None or self.other_places.shape[1] < count:
+            self.other_places = np.empty((2, count), np.intp)
+            self.state.other_before = <size_t *>data_of(self.other_places)
+            self.state.other_ends = self.state.other_before + count
+        if self.other_bytes is None or len(self.other_bytes) <= <Py_ssize_t>size:
+            self.other_bytes = np.empty(size + 1, np.uint8)
+            self.state.other_bytes = <uint8_t *>data_of(self.other_bytes)
+
+    cdef others(self):
+        if not self.state.others:
+            return None
+        before, ends = self.other_places[:, :self.state.others].copy()
+        return Others(before, ends, self.other_bytes[:ends[len(ends) - 1]].tobytes())
+
     cdef filled(self, arrays):
         count = self.state.count
         if self.rows is not None:
             place, fault, cells, is_number = self.rows
             cells, is_number = first_of(count, cells), first_of(count, is_number)
             self.rows = Rows(place[:count], fault[:count], cells, is_number)
-        return Scanned(*first_of(count, arrays))
+        return Scanned(*first_of(count, arrays), self.others())
 
     def scan(self, const uint8_t[::1] data, bint last):
         cdef size_t used, size = data.shape[0]
         cdef const uint8_t *start = &data[0] if size else <const uint8_t *>b""
         arrays = self.make_room(modescrc_most_rows(&self.state, start, size), self.state.every_row)
+        self.room_for_others(size // 2, size * OTHER_GROWTH)
         with nogil:
             if self.state.syntax == SYNTAX_BEAST:
                 used = modescrc_scan_beast(&self.state, self.kernel, start, size, last)
@@ -215,6 +241,7 @@ cdef class Scanner:
                 texts[role].data = &data[0] if data.shape[0] else <const uint8_t *>b""
                 texts[role].offsets = &offsets[0]
         arrays = self.make_room(count + 1, True)
+        self.room_for_others(count, count * LONGEST_SPELT_OTHER)
         with nogil:
             modescrc_scan_columns(&self.state, self.kernel, texts, count)
         return self.filled(arrays)

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from ..interface import Array
-from ..interface.emit import COLUMNS, STATUS_NAMES, Form, Records, Rows
+from ..interface.emit import COLUMNS, STATUS_NAMES, Form, Records, ResultColumns
 
 
 def _frame(row: list[int]) -> bytes:
     return bytes(row if row[0] >= 0x80 else row[:7])
 
 
-def _values(rows: Rows) -> Iterator[list[Any]]:
+def _values(rows: ResultColumns) -> Iterator[list[Any]]:
     for row in zip(*(column.tolist() for column in rows), strict=True):
         time, frame, df, status, address, code, bds, corrected, signal = row
         yield [
@@ -31,7 +31,7 @@ def _values(rows: Rows) -> Iterator[list[Any]]:
         ]
 
 
-def table_lines(rows: Rows, is_json: bool) -> Iterator[bytes]:
+def table_lines(rows: ResultColumns, is_json: bool) -> Iterator[bytes]:
     for values in _values(rows):
         if is_json:
             line = json.dumps(dict(zip(COLUMNS, values, strict=True)), separators=(",", ":"))

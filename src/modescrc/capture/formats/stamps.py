@@ -146,6 +146,5 @@ class StampJudge:
             stamps = batch._counter[chosen].view(np.int64)
             seconds = (stamps >> 30) + (stamps & (_WRAP - 1)) / 1e9
             batch.time[chosen] = np.where(_is_sound(stamps), seconds, np.nan)
-            batch._counter[chosen] = 0
             self.damaged += int(np.count_nonzero(~_is_sound(stamps)))
         self.found_gps = self._stamps > 0

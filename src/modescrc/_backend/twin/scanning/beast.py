@@ -58,6 +58,8 @@ class BeastScanner(BaseScanner):
             place = self.position + start
             if kind == "whole":
                 self._take(data[start + 1], data[start + 2 : end], place)
+                if data[start + 1] not in b"23":
+                    self._keep_other(data[start:end])
             elif kind == "cut":
                 self._note(Note.CUT_RECORD, place)
             elif not self._adrift:

@@ -67,7 +67,7 @@ class TextScanner(BaseScanner):
         stamp, digits = digits[:size], digits[size:]
         counter, signal = int(b"0" + stamp[:12], 16), int(b"0" + stamp[12:], 16)
         if len(digits) == 4 and rest:
-            return Note.MODE_AC if int(digits, 16) or counter else Note.KEEP_ALIVE
+            return self._spelt_other(b"\x1a1", bytes.fromhex((stamp.ljust(14, b"0") + digits).decode()))
         if len(digits) not in (14, 28):
             return Note.NO_FRAME
         data = bytes.fromhex(digits.decode())
@@ -83,10 +83,8 @@ class TextScanner(BaseScanner):
             body = body.replace(b"\x1a\x1a", b"\x1a")
         if len(body) != size:
             return Note.NO_FRAME
-        if kind == b"\x1a1":
-            return Note.MODE_AC if any(body) else Note.KEEP_ALIVE
-        if kind == b"\x1a4":
-            return Note.STATUS
+        if kind in (b"\x1a1", b"\x1a4"):
+            return self._spelt_other(kind, body)
         return self._stamped(body[7:], int.from_bytes(body[:6]), body[6], self.position)
 
     def _cell(self, text: bytes) -> Frame | Note:

@@ -110,6 +110,34 @@ static void take_wall_clock(scanner *s, uint64_t milliseconds)
     s->wall_clock = is_sound ? (double)(int64_t)milliseconds / 1e3 : 0;
 }
 
+static void keep_other(scanner *s, const uint8_t *record, size_t size)
+{
+    if (!s->other_bytes)
+        return;
+    size_t start = s->others ? s->other_ends[s->others - 1] : 0;
+    memcpy(s->other_bytes + start, record, size);
+    s->other_before[s->others] = s->count;
+    s->other_ends[s->others++] = start + size;
+}
+
+static enum note mode_ac_note(const uint8_t *body)
+{
+    return load_be64(body) || body[8] ? NOTE_MODE_AC : NOTE_KEEP_ALIVE;
+}
+
+enum note modescrc_take_other(scanner *s, uint8_t type, const uint8_t *body)
+{
+    uint8_t record[LONGEST_SPELT_OTHER] = {ESCAPE, type};
+    size_t size = 2;
+    for (size_t i = 0; s->other_bytes && i < body_size(type); i++) {
+        record[size++] = body[i];
+        if (body[i] == ESCAPE)
+            record[size++] = ESCAPE;
+    }
+    keep_other(s, record, size);
+    return type == MODE_AC ? mode_ac_note(body) : NOTE_STATUS;
+}
+
 static void take_record(scanner *s, uint8_t type, const uint8_t *body, uint64_t place)
 {
     const uint8_t *data = body + STAMP_BYTES;
@@ -121,7 +149,7 @@ static void take_record(scanner *s, uint8_t type, const uint8_t *body, uint64_t 
             note(s, NOTE_BAD_TIME, place);
         emit(s, data, body_size(type) - STAMP_BYTES, (stamp){0, counter, data[-1]});
     } else if (type == MODE_AC) {
-        note(s, load_be64(body) || body[8] ? NOTE_MODE_AC : NOTE_KEEP_ALIVE, place);
+        note(s, mode_ac_note(body), place);
     } else if (type == UAT || type == UAT_TEXT) {
         note(s, NOTE_UAT, place);
     } else if (type == COMMAND || type == PING) {
@@ -160,6 +188,8 @@ size_t modescrc_scan_beast(scanner *s, const modescrc_kernel *kernel, const uint
                 timed = s->count;
             }
             take_record(s, p[1], body, place);
+            if (p[1] != SHORT_FRAME && p[1] != LONG_FRAME)
+                keep_other(s, p, (size_t)(next - p));
             s->adrift = false;
         } else if (outcome == CUT) {
             note(s, NOTE_CUT_RECORD, place);

@@ -26,8 +26,8 @@ INLINE void time_run(scanner *s, size_t first, bool gps)
     const double rate = s->counter_rate ? s->counter_rate : BEAST_RATE;
     const uint64_t no_time = bits_of(NAN);
     const uint64_t otherwise = s->wall_clock ? bits_of(s->wall_clock) : no_time;
-    const uint64_t hidden = gps || rate != BEAST_RATE ? UINT64_MAX : 0;
-    uint64_t *restrict counters = s->counter, any = 0, all = UINT64_MAX;
+    const uint64_t *restrict counters = s->counter;
+    uint64_t any = 0, all = UINT64_MAX;
     double *restrict times = s->time;
     for (size_t i = first, count = s->count; i < count; i++) {
         uint64_t counter = counters[i], counts = 0 - (uint64_t)is_time(counter), time;
@@ -39,7 +39,6 @@ INLINE void time_run(scanner *s, size_t first, bool gps)
             time = bits_of(exactly(counter) / rate);
         }
         times[i] = as_double((time & counts) | (otherwise & ~counts));
-        counters[i] = counter & ~(hidden & counts);
         any |= counts;
         all &= counts;
     }

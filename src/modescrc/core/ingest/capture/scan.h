@@ -84,11 +84,18 @@ typedef struct {
     size_t count;
     uint8_t *frames, *signal;
     double *time;
-    uint64_t *counter;
+    uint64_t *counter; /* the stamp as it came, whatever it means */
     uint64_t *place; /* of each row of a table, unless NULL */
     /* With `every_row`: its note or 0, and those of its cells that are not NULL. */
     uint8_t *fault, *cells[MOST_CELLS], *is_number[MOST_CELLS];
+    /* Sound records that are no frames, end to end as Beast, unless `other_bytes` is NULL. For
+     * each: how many rows came before it, and where it ends. A byte of input makes at most half a
+     * record and OTHER_GROWTH bytes; a row of columns, one record of LONGEST_SPELT_OTHER. */
+    size_t others, *other_before, *other_ends;
+    uint8_t *other_bytes;
 } scanner;
+
+enum { OTHER_GROWTH = 3, LONGEST_SPELT_OTHER = 44 };
 
 size_t modescrc_most_rows(const scanner *s, const uint8_t *data, size_t size);
 size_t modescrc_scan_beast(scanner *s, const modescrc_kernel *kernel, const uint8_t *data,
@@ -115,6 +122,9 @@ enum note modescrc_take_cell(scanner *s, text cell);
 enum note modescrc_take_avr(scanner *s, text record, bool after_time);
 /* The end of what Airspy or ADSBee write after a record's semicolon, which is at `t.start`. */
 const uint8_t *modescrc_trailer_end(text t);
+
+/* Keeps a Mode A/C or status record that text spelt, given its body before escaping. */
+enum note modescrc_take_other(scanner *s, uint8_t type, const uint8_t *body);
 
 /* A row of a table or a JSON object, whatever it holds. */
 void modescrc_take_row(scanner *s, text line, bool is_comment);
@@ -154,7 +164,6 @@ INLINE bool is_bad_stamp(const scanner *s, uint64_t counter)
     return s->gps_times && is_time(counter) && !is_gps_stamp(counter);
 }
 
-/* Only a 12 MHz counter, or a marker, is handed on as it came. */
 INLINE stamp stamp_of(scanner *s, uint64_t counter, uint8_t signal)
 {
     if (!is_time(counter)) {
@@ -163,9 +172,9 @@ INLINE stamp stamp_of(scanner *s, uint64_t counter, uint8_t signal)
     }
     s->origins |= s->gps_times ? FROM_GPS : FROM_COUNTER;
     if (s->gps_times)
-        return (stamp){gps_seconds(counter), 0, signal};
+        return (stamp){gps_seconds(counter), counter, signal};
     double rate = s->counter_rate ? s->counter_rate : BEAST_RATE;
-    return (stamp){(double)(int64_t)counter / rate, rate == BEAST_RATE ? counter : 0, signal};
+    return (stamp){(double)(int64_t)counter / rate, counter, signal};
 }
 
 INLINE void emit(scanner *s, const uint8_t *frame, size_t size, stamp at)

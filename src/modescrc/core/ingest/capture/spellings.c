@@ -103,8 +103,12 @@ enum note modescrc_take_avr(scanner *s, text t, bool after_time)
     const uint8_t *digits = t.start + stamp_digits;
     uint64_t counter = plain ? 0 : hex_number(t.start, 12);
     count -= stamp_digits;
-    if (count == 4 && size_of(rest))
-        return hex_number(digits, 4) || counter ? NOTE_MODE_AC : NOTE_KEEP_ALIVE;
+    if (count == 4 && size_of(rest)) {
+        uint8_t body[9] = {0};
+        decode_hex(t.start, stamp_digits / 2, body);
+        decode_hex(digits, 2, body + 7);
+        return modescrc_take_other(s, '1', body);
+    }
     if (!decode_frame(digits, count, frame))
         return NOTE_NO_FRAME;
     if (plain)
@@ -154,10 +158,8 @@ static enum note take_beast_in_hex(scanner *s, text t)
     }
     if (at < size)
         return NOTE_NO_FRAME;
-    if (record[1] == '1')
-        return load_be64(body) || body[8] ? NOTE_MODE_AC : NOTE_KEEP_ALIVE;
-    if (record[1] == '4')
-        return NOTE_STATUS;
+    if (record[1] == '1' || record[1] == '4')
+        return modescrc_take_other(s, record[1], body);
     return take_stamped(s, body + STAMP, data, load_be64(body) >> 16, body[STAMP - 1]);
 }
 
