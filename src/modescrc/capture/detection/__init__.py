@@ -3,7 +3,7 @@
 import re
 
 from ..._backend import backend
-from ..._backend.interface.scanning import Layout, Note, Syntax
+from ..._backend.interface.scanning import FrameScanner, Layout, Note, Syntax
 from ..hints import Hints
 from .findings import Detected
 from .look_alikes import is_hopeless
@@ -41,3 +41,11 @@ def detect(sample: bytes, is_all: bool, hints: Hints) -> Detected | None:
     from .text import detect_text  # its patterns take a while to compile
 
     return detect_text(sample, is_all, hints)
+
+
+def scanner_for(detected: Detected, hints: Hints) -> FrameScanner:
+    layout = detected.layout._replace(
+        counter_rate=hints.tick_rate, gps=hints.clock == "gps", every_row=hints.wanted is not None
+    )
+    scanner: FrameScanner = backend().scanning.scanner(layout)
+    return scanner

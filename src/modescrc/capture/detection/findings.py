@@ -1,5 +1,6 @@
 """What detection works on, and what it finds out about a source."""
 
+from enum import StrEnum
 from typing import NamedTuple
 
 from ..._backend.interface.scanning import Layout, Syntax, TimeFormat
@@ -9,6 +10,12 @@ class Column(NamedTuple):
     name: str  # empty where there is no header
     cells: list[bytes]  # a sample
     unit: str = ""  # from a row of units, or "moment" or "duration" from a Parquet type
+
+
+class Certainty(StrEnum):
+    CERTAIN = "certain"
+    STATED = "stated"  # by the user
+    GUESS = "guess"  # such times are reported, and must never expire an address
 
 
 class Times(NamedTuple):
@@ -24,6 +31,18 @@ class Times(NamedTuple):
     guess: str = ""
     is_count: bool = False  # a plain number, and not a date or a time of day
     seconds: tuple[float, ...] = ()  # what the sample then holds
+
+    @property
+    def certainty(self) -> Certainty:
+        return Certainty.GUESS if self.guess and self.clock else Certainty.CERTAIN
+
+    @property
+    def doubt(self) -> str:
+        return self.guess
+
+    @property
+    def remedy(self) -> str:
+        return ""
 
 
 class Chosen(NamedTuple):

@@ -2,13 +2,13 @@
 
 import re
 
-from ..errors import LONGEST_LINE, CaptureError, long_line
+from ..errors import LONGEST_LINE, CaptureError, NoFramesError, long_line
+from ..hints import Hints
 
 _SIGNATURES = {
     rb"PK\x03\x04": "a zip archive or a spreadsheet; unpack it, or save it as CSV",
     rb".{257}ustar": "a tar archive; unpack it",
     rb"\xd4\xc3\xb2\xa1|\xa1\xb2\xc3\xd4|\x0a\x0d\x0d\x0a": "a packet capture; extract the stream",
-    rb"RIFF....WAVE": "I/Q samples in a WAV file; pass --format cu8 or cs16, and --rate",
 }
 _BASESTATION = rb'(?m)^\W{0,8}(?:MSG|SEL|ID|AIR|STA|CLK)"?,(?:"?\d*"?,){3}"?~?[0-9A-Fa-f]{6}\b'
 _TEXTS = {
@@ -42,7 +42,7 @@ def samples_advice(sample: bytes, name: str = "") -> str:
     return (samples_hint(sample[:65536], name) or "").partition(": ")[2]
 
 
-def looks_like(sample: bytes, name: str = "") -> str:
+def looks_like(sample: bytes, name: str = "", hints: Hints | None = None) -> str:
     if container := _known_container(sample):
         return container
     if _is_binary(sample):
@@ -54,8 +54,8 @@ def looks_like(sample: bytes, name: str = "") -> str:
     return next(found, f"text that starts {first_line!a}" if first_line else "blank lines")
 
 
-def unreadable(sample: bytes, name: str) -> CaptureError:
+def unreadable(sample: bytes, name: str, hints: Hints | None = None) -> CaptureError:
     for number, line in enumerate([] if _is_binary(sample) else sample.splitlines(), 1):
         if len(line) > LONGEST_LINE:
             return long_line(number)
-    return CaptureError(f"no frames found: it looks like {looks_like(sample, name)}")
+    return NoFramesError(f"no frames found: it looks like {looks_like(sample, name, hints)}")
