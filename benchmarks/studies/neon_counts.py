@@ -1,4 +1,4 @@
-"""Instructions on aarch64, for every path that has NEON code, counted under qemu.
+"""Instructions on 64-bit and 32-bit ARM, for every path that has NEON code, counted under qemu.
 
 Name files of neon/ to run only those: `neon_counts.py codec`. The counts do not depend on the
 machine or its load. They are not times, which qemu cannot give.
@@ -13,15 +13,19 @@ from pathlib import Path
 HERE = Path(__file__).resolve().parent
 PACKAGE = HERE.parents[1] / "src/modescrc"
 CORE = PACKAGE / "core"
-KERNELS = "neon", "table"
+# The compiler, with its default flags, and the emulator of a Raspberry Pi 4 and of a Pi 2.
+WIDTHS = {
+    64: ("aarch64-linux-gnu-gcc", ("qemu-aarch64", "-cpu", "cortex-a72")),
+    32: ("arm-linux-gnueabihf-gcc", ("qemu-arm", "-cpu", "cortex-a7")),
+}
 
 
-def build(names, folder):
+def build(compiler, names, folder):
     sources = [HERE / f"neon/count_{name}.c" for name in names]
     sources += HERE / "neon/main.c", PACKAGE / "_backend/native/baseline.c", *CORE.rglob("*.c")
     each = "-DEACH_COUNT=" + " ".join(f"ONE({name})" for name in names)
     flags = "-O3", "-static", f"-I{CORE}", each, "-o", folder / "counted"
-    subprocess.run(["aarch64-linux-gnu-gcc", *flags, *sources, "-lm"], check=True)
+    subprocess.run([compiler, *flags, *sources, "-lm"], check=True)
     return folder / "counted"
 
 
@@ -46,8 +50,8 @@ def spans(log):
             sizes[block] += 1
 
 
-def counts(program, kernel):
-    command = "qemu-aarch64", "-cpu", "cortex-a72", "-d", "in_asm,exec,nochain", program, kernel
+def counts(emulator, program, kernel):
+    command = *emulator, "-d", "in_asm,exec,nochain", program, kernel
     with tempfile.TemporaryFile("w+") as said:
         with subprocess.Popen(command, stdout=said, stderr=subprocess.PIPE, text=True) as qemu:
             totals = list(spans(qemu.stderr))
@@ -63,9 +67,13 @@ def counts(program, kernel):
 
 if __name__ == "__main__":
     every = sorted(path.stem.removeprefix("count_") for path in HERE.glob("neon/count_*.c"))
-    with tempfile.TemporaryDirectory() as scratch:
-        built = build(sys.argv[1:] or every, Path(scratch))
-        neon, table = (counts(built, kernel) for kernel in KERNELS)
-    print("| Work | Instructions for each | `neon` | `table` |\n|---|---|---|---|")
-    for key, count in neon.items():
-        print(f"| {' | '.join(key)} | {count:.2f} | {table[key]:.2f} |")
+    columns = {}
+    for bits, (compiler, emulator) in WIDTHS.items():
+        with tempfile.TemporaryDirectory() as scratch:
+            built = build(compiler, sys.argv[1:] or every, Path(scratch))
+            for kernel in "neon", "table":
+                columns[f"`{kernel}`, {bits}-bit"] = counts(emulator, built, kernel)
+    print(f"| Work | Instructions for each | {' | '.join(columns)} |\n{'|---' * 6}|")
+    for key in columns["`neon`, 64-bit"]:
+        cells = *key, *(f"{column[key]:.1f}" for column in columns.values())
+        print(f"| {' | '.join(cells)} |")

@@ -69,9 +69,18 @@ static bool cpu_has(enum instructions instructions)
     return (int)instructions < widest_plus_one;
 }
 
+#elif defined(NEON_IS_OPTIONAL)
+#include <sys/auxv.h>
+
+static bool cpu_has(enum instructions instructions)
+{
+    const unsigned long neon = 1ul << 12; /* C libraries differ on this bit's name */
+    return (void)instructions, getauxval(AT_HWCAP) & neon;
+}
+
 #else
 
-/* NEON is part of AArch64, and emulated instructions run anywhere. */
+/* The whole build takes NEON for granted, or is emulated, and so runs anywhere. */
 static bool cpu_has(enum instructions instructions) { return (void)instructions, true; }
 
 #endif

@@ -48,12 +48,36 @@
 #define HAVE_X86_KERNELS 1
 #elif defined(__aarch64__) && defined(__ARM_NEON) && !defined(__AARCH64EB__)
 #define HAVE_NEON_KERNEL 1
+#elif defined(__ARMEL__) && defined(__ARM_NEON)
+#define HAVE_NEON_KERNEL 1
+#define NEON_IS_32_BIT 1
+#elif defined(__ARMEL__) && defined(__ARM_FP) && defined(__linux__) && !defined(__clang__) && \
+    __GNUC__ >= 8 && __ARM_ARCH >= 6 && defined(__ARM_ARCH_ISA_ARM)
+/* Debian's armhf and Raspberry Pi OS compile for processors that have no NEON. gcc can turn it on
+ * for single functions, and dispatch.c asks the system whether those may run. */
+#define HAVE_NEON_KERNEL 1
+#define NEON_IS_32_BIT 1
+#define NEON_IS_OPTIONAL 1
 #endif
 
 #if defined(__GNUC__) && !defined(MODESCRC_EMULATE)
 #define TARGET(features) __attribute__((target(features)))
 #else
 #define TARGET(features)
+#endif
+
+#ifdef NEON_IS_OPTIONAL
+#define NEON_TARGET TARGET("fpu=neon")
+#else
+#define NEON_TARGET
+#endif
+
+/* Where plain C is vectorised only on request, a loop is compiled a second time with this, for
+ * every kernel but `table`. */
+#if defined(HAVE_X86_KERNELS)
+#define VECTOR_TARGET TARGET("avx2")
+#elif defined(NEON_IS_OPTIONAL)
+#define VECTOR_TARGET NEON_TARGET
 #endif
 
 /* On Windows, gcc aligns the stack to only 16 bytes, yet spills wider vectors with moves that

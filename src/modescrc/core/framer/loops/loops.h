@@ -104,7 +104,7 @@ extern const framer_loops modescrc_portable_loops;
 #ifdef HAVE_X86_KERNELS
 extern const framer_loops modescrc_avx2_loops, modescrc_avx512_loops;
 #endif
-#ifdef HAVE_NEON_KERNEL
+#if defined(HAVE_NEON_KERNEL) && !defined(NEON_IS_32_BIT)
 extern const framer_loops modescrc_neon_loops;
 #endif
 

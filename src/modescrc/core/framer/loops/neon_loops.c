@@ -1,7 +1,7 @@
 /* NEON: the method of loops.h on 16 offsets at once, with each loop's tables in registers. */
 #include "loops.h"
 
-#ifdef HAVE_NEON_KERNEL
+#if defined(HAVE_NEON_KERNEL) && !defined(NEON_IS_32_BIT)
 #include <arm_neon.h>
 
 enum { Q_BYTES = 16, Q_PER_MASK = MASK_OFFSETS / Q_BYTES };

@@ -42,7 +42,7 @@ const framer_loops *modescrc_framer_loops(const modescrc_kernel *kernel)
     if (instructions >= WITH_AVX2)
         return instructions == WITH_AVX2 ? &modescrc_avx2_loops : &modescrc_avx512_loops;
 #endif
-#ifdef HAVE_NEON_KERNEL
+#if defined(HAVE_NEON_KERNEL) && !defined(NEON_IS_32_BIT)
     if (instructions == WITH_NEON)
         return &modescrc_neon_loops;
 #endif
