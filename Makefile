@@ -5,7 +5,7 @@ COMPILED := $(shell find src -name '*.[ch]' -o -name '*.pyx' -o -name '*.pxd')
 COMPILED += $(wildcard $(patsubst %.pxd,%.py,$(filter %.pxd,$(COMPILED))))
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test test-system test-slow lint bench fuzz clean
+.PHONY: demo test test-system test-slow lint docs bench bench-docs fuzz clean
 
 demo: .venv/built
 	$(BIN)/modescrc demo
@@ -32,10 +32,17 @@ lint: .venv/with-lint
 	$(CC) -std=c11 -O3 -Wall -Wextra -Werror -shared -fPIC -Isrc/modescrc/core \
 		$(filter %.c,$(COMPILED)) -o .venv/lint.so
 
+docs: .venv/built .venv/with-docs
+	$(BIN)/sphinx-build -W --keep-going -q docs build/docs
+
 bench: .venv/built .venv/with-test .venv/with-bench
-	$(BIN)/pytest -q benchmarks --benchmark-columns=min,median --benchmark-sort=min
-	for script in targets one_frame forms receiving framing; do \
-		$(BIN)/python benchmarks/$$script.py || exit; done
+	mkdir -p .benchmarks
+	$(BIN)/pytest -q benchmarks --benchmark-columns=min,median --benchmark-sort=min \
+		--benchmark-autosave --benchmark-json=.benchmarks/latest.json
+
+# Rewrites the tables of docs/reference/performance.md from a new run.
+bench-docs: bench
+	$(BIN)/python benchmarks/publish.py .benchmarks/latest.json
 
 clean:
 	rm -rf .venv build dist src/*.egg-info $(shell find src -name '*.so')

@@ -21,27 +21,23 @@ settings.register_profile(
 )
 settings.load_profile(os.environ.get("MODESCRC_HYPOTHESIS", "seeded"))
 
-COMPILED = ("avx512", "avx512bw", "avx2", "neon", "table")
+# A case is made only for a kernel that can run here. MODESCRC_TEST_KERNELS narrows those further.
+_WANTED = os.environ.get("MODESCRC_TEST_KERNELS", "").split() or mc.kernels()
+KERNELS = [name for name in mc.kernels() if name in _WANTED]
+COMPILED = [name for name in KERNELS if name != "python"]
+
+
+def pytest_terminal_summary(terminalreporter):
+    terminalreporter.write_line(f"Kernels tested: {', '.join(KERNELS)}")
 
 
 def _force(name):
-    if name not in mc.kernels():
-        pytest.skip(f"the {name} kernel cannot run here")
     with mc.use_kernel(name):
         assert mc.kernel() == name
         yield name
 
 
-@pytest.hookimpl(wrapper=True)
-def pytest_runtest_makereport():
-    """One line of the summary for each missing kernel, not one for each test."""
-    report = yield
-    if report.skipped and "kernel cannot run" in report.longrepr[2]:
-        report.longrepr = __file__, _force.__code__.co_firstlineno, report.longrepr[2]
-    return report
-
-
-@pytest.fixture(params=[*COMPILED, "python"])
+@pytest.fixture(params=KERNELS)
 def kernel(request):
     yield from _force(request.param)
 

@@ -115,7 +115,7 @@ def test_here_and_on_older_processors(tmp_path):
     ("compiler", "emulator", "kernels"),
     [
         ("aarch64-linux-gnu-gcc", ("qemu-aarch64", "-cpu", "cortex-a72"), "neon table"),
-        ("arm-linux-gnueabihf-gcc", ("qemu-arm",), "table"),
+        ("arm-linux-gnueabihf-gcc", ("qemu-arm", "-cpu", "cortex-a7"), "neon table"),
     ],
 )
 def test_on_arm(tmp_path, compiler, emulator, kernels):

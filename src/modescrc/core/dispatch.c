@@ -3,7 +3,7 @@
 #include "parity/kernels/kernel.h"
 
 /* Every compiler that gets a vector kernel is GNU-like, or MSVC on x64. */
-#if defined(__GNUC__) && (defined(HAVE_X86_KERNELS) || defined(HAVE_NEON_KERNEL))
+#if defined(GNU_LIKE) && (defined(HAVE_X86_KERNELS) || defined(HAVE_NEON_KERNEL))
 typedef _Atomic int shared_int;
 #else
 typedef volatile int shared_int; /* MSVC makes volatile atomic on x64 */
@@ -13,7 +13,7 @@ typedef volatile int shared_int; /* MSVC makes volatile atomic on x64 */
 
 enum { EAX, EBX, ECX, EDX };
 
-#ifdef __GNUC__
+#ifdef GNU_LIKE
 #include <cpuid.h>
 
 static void cpuid(unsigned leaf, unsigned r[4])

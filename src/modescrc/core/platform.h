@@ -17,7 +17,12 @@
 #include <stdint.h>
 #include <string.h>
 
+/* clang in MSVC mode has gcc's extensions, but not its name. */
 #if defined(__GNUC__) || defined(__clang__)
+#define GNU_LIKE 1
+#endif
+
+#ifdef GNU_LIKE
 #define INLINE static inline __attribute__((always_inline, unused))
 #define NOINLINE __attribute__((noinline))
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
@@ -30,7 +35,7 @@
 #endif
 
 /* Unrolled kernels take minutes to compile under the sanitizers. */
-#if (defined(__GNUC__) || defined(__clang__)) && !defined(MODESCRC_NO_UNROLL)
+#if defined(GNU_LIKE) && !defined(MODESCRC_NO_UNROLL)
 #define UNROLL _Pragma("GCC unroll 32")
 #define UNROLL_BY_4 _Pragma("GCC unroll 4")
 #else
@@ -43,8 +48,7 @@
 #if defined(MODESCRC_EMULATE)
 #define HAVE_X86_KERNELS 1
 #define HAVE_NEON_KERNEL 1
-#elif (defined(__x86_64__) && defined(__GNUC__)) || \
-    (defined(_M_X64) && !defined(_M_ARM64EC) && !defined(__clang__))
+#elif ((defined(__x86_64__) && defined(GNU_LIKE)) || defined(_M_X64)) && !defined(_M_ARM64EC)
 #define HAVE_X86_KERNELS 1
 #elif defined(__aarch64__) && defined(__ARM_NEON) && !defined(__AARCH64EB__)
 #define HAVE_NEON_KERNEL 1
@@ -60,7 +64,7 @@
 #define NEON_IS_OPTIONAL 1
 #endif
 
-#if defined(__GNUC__) && !defined(MODESCRC_EMULATE)
+#if defined(GNU_LIKE) && !defined(MODESCRC_EMULATE)
 #define TARGET(features) __attribute__((target(features)))
 #else
 #define TARGET(features)
@@ -78,6 +82,28 @@
 #define VECTOR_TARGET TARGET("avx2")
 #elif defined(NEON_IS_OPTIONAL)
 #define VECTOR_TARGET NEON_TARGET
+#endif
+
+/* In MSVC mode, clang's immintrin.h before version 19 leaves out each instruction set that is not
+ * on for the whole file. The order is that header's own. */
+#if defined(HAVE_X86_KERNELS) && defined(__clang__) && defined(_MSC_VER) && __clang_major__ < 19
+#include <immintrin.h>
+
+#include <smmintrin.h>
+#include <avxintrin.h>
+#include <avx2intrin.h>
+#include <bmiintrin.h>
+#include <bmi2intrin.h>
+#include <fmaintrin.h>
+#include <avx512fintrin.h>
+#include <avx512vlintrin.h>
+#include <avx512bwintrin.h>
+#include <avx512dqintrin.h>
+#include <avx512vlbwintrin.h>
+#include <avx512vldqintrin.h>
+#include <avx512vbmiintrin.h>
+#include <avx512vbmivlintrin.h>
+#include <gfniintrin.h>
 #endif
 
 /* On Windows, gcc aligns the stack to only 16 bytes, yet spills wider vectors with moves that

@@ -95,7 +95,13 @@ typedef struct {
     void (*slice)(const float *levels, size_t count, uint8_t *bits);
 } framer_loops;
 
-const framer_loops *modescrc_framer_loops(const modescrc_kernel *kernel);
+/* The kernel is never NULL: dispatch.c tries these loops before it names a best kernel. */
+const framer_loops *modescrc_loops_of(const modescrc_kernel *kernel);
+
+INLINE const framer_loops *modescrc_framer_loops(const modescrc_kernel *kernel)
+{
+    return modescrc_loops_of(kernel ? kernel : modescrc_kernel_at(0));
+}
 
 /* Runs the kernel's `slide` and `screen` on a few offsets, beside the portable ones. */
 bool modescrc_loops_agree_with_portable(const modescrc_kernel *kernel);

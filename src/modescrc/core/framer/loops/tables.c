@@ -35,9 +35,9 @@ const uint8_t modescrc_format_tables[FORMAT_TABLES][16] = {
     EACH_NIBBLE(CLASS_OF), EACH_NIBBLE(FIFTH_BIT_OF), EACH_NIBBLE(DF17_MIDDLE_OF),
     EACH_NIBBLE(DF17_LOW_OF), EACH_NIBBLE(PREAMBLE_OF)};
 
-const framer_loops *modescrc_framer_loops(const modescrc_kernel *kernel)
+const framer_loops *modescrc_loops_of(const modescrc_kernel *kernel)
 {
-    enum instructions instructions = (kernel ? kernel : modescrc_kernel_at(0))->instructions;
+    enum instructions instructions = kernel->instructions;
 #ifdef HAVE_X86_KERNELS
     if (instructions >= WITH_AVX2)
         return instructions == WITH_AVX2 ? &modescrc_avx2_loops : &modescrc_avx512_loops;

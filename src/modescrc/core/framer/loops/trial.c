@@ -37,7 +37,7 @@ bool modescrc_loops_agree_with_portable(const modescrc_kernel *kernel)
     for (size_t phases = 1; phases <= SAMPLE_PHASES; phases *= SAMPLE_PHASES) {
         const uint8_t *first = bits + PREAMBLE_BITS * phases;
         fill_trial_bits(bits, sizeof bits, phases);
-        if (try_loops(modescrc_framer_loops(kernel), first, phases) !=
+        if (try_loops(modescrc_loops_of(kernel), first, phases) !=
             try_loops(&modescrc_portable_loops, first, phases))
             return false;
     }

@@ -7,9 +7,9 @@
 #include "../polynomial.h"
 
 /* The compiler may not regroup a vector's arithmetic across this. */
-#if defined(__GNUC__) && !defined(MODESCRC_EMULATE) && defined(HAVE_X86_KERNELS)
+#if defined(GNU_LIKE) && !defined(MODESCRC_EMULATE) && defined(HAVE_X86_KERNELS)
 #define KEEP_ORDER(value) __asm__("" : "+x"(value))
-#elif defined(__GNUC__) && !defined(MODESCRC_EMULATE) && defined(HAVE_NEON_KERNEL)
+#elif defined(GNU_LIKE) && !defined(MODESCRC_EMULATE) && defined(HAVE_NEON_KERNEL)
 #define KEEP_ORDER(value) __asm__ volatile("" : "+w"(value))
 #else
 #define KEEP_ORDER(value) ((void)0)
