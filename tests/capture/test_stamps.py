@@ -129,6 +129,20 @@ def test_a_live_stamp_that_is_the_time_of_day_is_gps(pipe, monkeypatch):
     assert next(mc.read(pipe[0])).time.tolist() == [80000.5]
 
 
+@pytest.mark.parametrize("later", [(8, 8), (0, 85)], ids=["falls behind", "is no GPS time"])
+def test_a_counter_joined_just_after_midnight_is_not_gps_for_good(pipe, monkeypatch, later):
+    midnight, (waited, counted) = 1700006400.0, later
+    monkeypatch.setattr(time, "time", lambda: midnight + 1)
+    pipe[1].write(as_beast([12_000, 24_000]))
+    capture = mc.read(pipe[0])
+    assert len(next(capture)) == 2 and capture.reading.clock == "gps"
+    monkeypatch.setattr(time, "time", lambda: midnight + 1 + waited)
+    pipe[1].write(as_beast([counted * 12_000_000, 200 * 12_000_000][: 1 + (not waited)]))
+    assert next(capture).time[0] == counted and capture.reading.clock == "counter"
+    pipe[1].write(as_beast([300 * 12_000_000]))
+    assert next(capture).time.tolist() == [300] and not capture.bad_times.total
+
+
 def test_arrival(pipe, tmp_path):
     before = time.time()
     pipe[1].write(as_beast([5, 6]))

@@ -53,8 +53,8 @@ def _is_counted(batch: CaptureBatch) -> Array:
 class StampJudge:
     """Holds the first batches back until it is clear what their stamps are.
 
-    A live source is held only briefly; if its stamps then prove to be GPS, they are read so
-    from there on.
+    A live source is held only briefly, and is then read as its stamps seem so far. The scanner is
+    told only of a verdict that is sure, so later stamps can still overturn a mere likeness.
     """
 
     def __init__(self, scanner: FrameScanner, live: bool) -> None:
@@ -69,7 +69,7 @@ class StampJudge:
 
     @property
     def is_late(self) -> bool:
-        return time.monotonic() > self._deadline
+        return time.monotonic() >= self._deadline
 
     def take(self, batch: CaptureBatch) -> list[CaptureBatch]:
         """Takes the result of every scan, and gives the batches that are ready."""
@@ -78,13 +78,17 @@ class StampJudge:
         stated, unstated = self._scanner.first_status or (None, len(batch))
         self._see(batch, unstated)
         self._frames += len(batch)
-        self.held += [batch] if len(batch) else []
-        if is_gps := self._verdict(stated):
+        self.held += [batch] if len(batch) or getattr(batch, "_others", None) else []
+        is_gps = self._verdict(stated)
+        seems_gps = is_gps is None and self._is_time_of_day
+        self.found_gps = bool(self._stamps and (is_gps or seems_gps))
+        self.suspects_gps &= not seems_gps
+        if self.found_gps:
             self._retime(batch, unstated)
-            self._scanner.gps_times |= stated is None
-        self._is_settled = is_gps is not None or self._frames >= _MOST_JUDGED
+        self._scanner.gps_times |= bool(is_gps) and stated is None
+        self._is_settled = is_gps is not None or (self._frames >= _MOST_JUDGED and not seems_gps)
         if self._live and self._stamps:
-            self._deadline = min(self._deadline, time.monotonic() + _LIVE_HOLD)
+            self._deadline = min(self._deadline, time.monotonic() + _LIVE_HOLD * (not seems_gps))
         return self.release() if self._is_settled or self.is_late or not self._stamps else []
 
     def release(self) -> list[CaptureBatch]:
@@ -93,9 +97,9 @@ class StampJudge:
 
     def finish(self, follows_gps: bool) -> list[CaptureBatch]:
         """Stamps too few to tell are taken to be of the same kind as those of the file before."""
-        if follows_gps and self.held and not self._is_settled:
+        if follows_gps and self.held and self._stamps and not self._is_settled:
             self._retime(self.held[-1], len(self.held[-1]))
-            self.suspects_gps, self.assumed_gps = False, True
+            self.suspects_gps, self.found_gps, self.assumed_gps = False, True, True
         return self.release()
 
     def _see(self, batch: CaptureBatch, count: int) -> None:
@@ -118,19 +122,21 @@ class StampJudge:
         self._kept = np.concatenate([self._kept, *sample])[-4 * _MOST_KEPT :]
 
     @property
-    def _is_counter(self) -> bool:
-        return self._unsound > _DAMAGED_SHARE * self._stamps
+    def _is_time_of_day(self) -> bool:
+        """A live GPS stamp is. So is a new counter just after midnight, but not for long."""
+        if not (self._live and len(self._kept)):
+            return False
+        lag = (time.time() - int(self._kept[-1] >> 30) + 43200) % 86400 - 43200
+        return abs(lag) < _LIVE_LAG
 
     def _verdict(self, stated: bool | None) -> bool | None:
+        """Whether they are GPS stamps; None if that is not yet sure."""
         self.suspects_gps = False
-        if self._is_counter:
+        if self._unsound > _DAMAGED_SHARE * self._stamps:
             return False
         if stated is not None or not self._stamps:
             return stated
-        # A live GPS stamp is the time of day, which a counter is only by chance.
-        lag = (time.time() - int(self._kept[-1] >> 30) + 43200) % 86400 - 43200
-        chance = _chance_of_a_counter(stamps := np.sort(self._kept))
-        if chance < _SURE or (self._live and abs(lag) < _LIVE_LAG):
+        if (chance := _chance_of_a_counter(stamps := np.sort(self._kept))) < _SURE:
             return True
         # As a counter's, most of these frames would be over 6 s apart.
         is_sparse = self._stamps > 3 and 2 * _chances_to_hit(stamps) > self._stamps
@@ -147,4 +153,3 @@ class StampJudge:
             seconds = (stamps >> 30) + (stamps & (_WRAP - 1)) / 1e9
             batch.time[chosen] = np.where(_is_sound(stamps), seconds, np.nan)
             self.damaged += int(np.count_nonzero(~_is_sound(stamps)))
-        self.found_gps = self._stamps > 0
