@@ -153,6 +153,38 @@ def frame_records(columns, int form):
         yield out.data[:size]
 
 
+@cython.boundscheck(False)
+def records_among(columns, int form, before, ends, const uint8_t[::1] inserts):
+    """The records in one piece, with inserts that end at `ends`, each after `before` rows."""
+    time, frames, stamp, signal, kept = checked(columns, RECORD_TYPES)
+    if len(before) != len(ends):
+        raise ValueError("the inserts do not fit the rows")
+    cdef const Py_ssize_t[::1] places = plain(before, np.intp), stops = plain(ends, np.intp)
+    cdef emitted_rows all_rows = rows_of(time, frames, signal), rows = all_rows
+    cdef const uint64_t *stamps = <uint64_t *>data_of(stamp)
+    cdef const uint8_t *is_kept = <uint8_t *>data_of(kept)
+    cdef Py_ssize_t i, row = 0, at = 0, place, stop, count = len(time), total = inserts.shape[0]
+    out = np.empty(count * ROOM_FOR_A_RECORD + total, np.uint8)
+    cdef uint8_t *start = <uint8_t *>data_of(out)
+    cdef size_t size = 0
+    with nogil:
+        for i in range(places.shape[0] + 1):
+            place, stop = count, total
+            if i < places.shape[0]:
+                place, stop = places[i], stops[i]
+            if not (row <= place <= count and at <= stop <= total):
+                raise ValueError("the inserts do not fit the rows")
+            rows.count, rows.frames = place - row, all_rows.frames + 14 * row
+            rows.time, rows.signal = all_rows.time + row, all_rows.signal + row
+            rows.stamp, rows.kept = stamps + row, is_kept + row
+            if place > row:
+                size += modescrc_emit_records(<record_form>form, &rows, start + size)
+            if stop > at:
+                memcpy(start + size, &inserts[at], stop - at)
+            size, row, at = size + stop - at, place, stop
+    return out.data[:size]
+
+
 def numbered(addresses):
     """The distinct addresses in the order met, and an index for each row that has one."""
     addresses = plain(addresses, "u4")

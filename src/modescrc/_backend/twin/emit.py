@@ -68,6 +68,17 @@ def frame_records(records: Records, form: Form) -> Iterator[bytes]:
             yield _record(form, time, _frame(row), stamp, signal)
 
 
+def records_among(
+    records: Records, form: Form, before: Array, ends: Array, inserts: bytes
+) -> bytes:
+    """The records in one piece, with inserts that end at `ends`, each after `before` rows."""
+    starts = [0, *ends.tolist()]
+    pieces = [(row, 0, inserts[starts[i] : starts[i + 1]]) for i, row in enumerate(before.tolist())]
+    rows = np.flatnonzero(records.kept).tolist()
+    pieces += [(row, 1, text) for row, text in zip(rows, frame_records(records, form), strict=True)]
+    return b"".join(piece[2] for piece in sorted(pieces, key=lambda piece: piece[:2]))
+
+
 def numbered(addresses: Array) -> tuple[Array, Array]:
     """The distinct addresses in the order met, and an index for each row that has one."""
     places: dict[int, int] = {}

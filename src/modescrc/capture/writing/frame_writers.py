@@ -1,11 +1,21 @@
-"""Frames as Beast or AVR, for the next decoder."""
+"""Frames as Beast or AVR, for the next decoder, with the other records that came among them."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from ..._backend import backend
 from ..._backend.interface import Array
 from ..._backend.interface.emit import Form, Records
+from ..._backend.interface.scanning import Others
+from ...receiver import Reception
+from ..batches import CaptureBatch
 
+MODE_AC, STATUS, RECEIVER_ID, UUID = 0x31, 0x34, 0xE3, 0xE4  # types of Beast record
+_NO_OTHERS = Others(np.empty(0, np.intp), np.empty(0, np.intp), b"")
+_ROWS_IN_CACHE = 8192
+_AVR_FORMS = Form.AVR, Form.PLAIN
 _TICKS_A_SECOND = 12e6
 _PERIOD = 2**48 / _TICKS_A_SECOND
 
@@ -30,6 +40,87 @@ def counters(time: Array, original: "Array | None" = None) -> Array:
     np.rint(np.multiply(ticks, _TICKS_A_SECOND, out=ticks), out=ticks)
     np.minimum(np.fmax(ticks, 1, out=ticks), 2**48 - 2, out=ticks)  # 0 means none
     return np.asarray(original | ticks.astype(np.int64).view(np.uint64) * needed)
+
+
+def readsb_signal(batch: CaptureBatch) -> Array:
+    """Beast's signal bytes. From samples, 255 times the RMS over the frame, gaps included."""
+    if getattr(batch, "_rms", None) is None:
+        return batch.signal
+    return np.asarray(np.rint(batch._rms * 255).clip(1, 255), np.uint8)  # 0 means none
+
+
+def record_starts(others: Others) -> Array:
+    return np.concatenate([np.zeros(1, np.intp), others.ends])[:-1]
+
+
+def record_types(others: Others) -> Array:
+    return np.asarray(np.frombuffer(others.data, np.uint8)[record_starts(others) + 1])
+
+
+def _mode_ac_line(record: bytes, form: Form) -> bytes:
+    digits = record[2:].replace(b"\x1a\x1a", b"\x1a").hex().upper()
+    stamp, signal, code = digits[:12], digits[12:14], digits[14:]
+    if form == Form.PLAIN or not int(stamp + signal, 16):
+        return f"*{code};\n".encode()
+    return (f"@{stamp}{code};\n" if signal == "00" else f"<{digits};\n").encode()
+
+
+def _passed(others: Others | None, form: Form, pass_through: bool) -> Others:
+    """Those that go out, in that form. Of them all, AVR can spell only Mode A/C."""
+    if others is None or not (form == Form.BEAST or (pass_through and form in _AVR_FORMS)):
+        return _NO_OTHERS
+    if form == Form.BEAST and pass_through:
+        return others
+    chosen = record_types(others) == (STATUS if form == Form.BEAST else MODE_AC)
+    spans = zip(record_starts(others)[chosen].tolist(), others.ends[chosen].tolist(), strict=True)
+    records = [others.data[start:end] for start, end in spans]
+    if form != Form.BEAST:
+        records = [_mode_ac_line(record, form) for record in records]
+    ends = np.cumsum([len(record) for record in records], dtype=np.intp)
+    return Others(others.before[chosen], ends, b"".join(records))
+
+
+class Piece(NamedTuple):
+    """Whole records: how many they are, and those of them that are no frames."""
+
+    data: "bytes | memoryview"
+    records: int
+    others: Others
+
+
+def pieces_of(
+    batch: CaptureBatch, result: Reception, form: Form, pass_through: bool, rows: int
+) -> Iterator[Piece]:
+    """The output for `rows` frames at a time."""
+    stamps = batch._counter
+    if form in (Form.BEAST, Form.AVR) and not getattr(batch, "_keeps_zero_stamps", 0):
+        stamps = counters(batch.time, stamps)
+    signal = readsb_signal(batch) if form == Form.BEAST else batch.signal
+    columns = batch.time, result.frames, stamps, signal, result.accepted
+    others, first, count = (
+        _passed(getattr(batch, "_others", None), form, pass_through),
+        0,
+        len(stamps),
+    )
+    for row in range(0, max(count, 1), rows):
+        records, some = Records(*(column[row : row + rows] for column in columns)), _NO_OTHERS
+        if first < len(others.before):
+            stop = int(others.before.searchsorted(row + rows + (row + rows >= count)))
+            start, end = (int(others.ends[at - 1]) if at else 0 for at in (first, stop))
+            before, ends = others.before[first:stop] - row, others.ends[first:stop] - start
+            some, first = Others(before, ends, others.data[start:end]), stop
+        if data := backend().emit.records_among(records, form, *some):
+            yield Piece(data, int(np.count_nonzero(records.kept)) + len(some.before), some)
+
+
+def frame_pieces(
+    batch: CaptureBatch, result: Reception, form: Form, pass_through: bool = False
+) -> Iterator["bytes | memoryview"]:
+    """The accepted frames and, in Beast, the status records that explain their stamps.
+
+    With `pass_through`, every other record that the form can spell goes out too, in its place.
+    """
+    return (piece.data for piece in pieces_of(batch, result, form, pass_through, _ROWS_IN_CACHE))
 
 
 def _rendered(form: Form, frames: Array, counter: Array, signal: Array) -> bytes:
