@@ -124,6 +124,15 @@ modescrc_result modescrc_correct_marked(const modescrc_corrector *corrector,
                                         const uint8_t *uncertain, int max_uncertain,
                                         int8_t *corrected);
 
+/* The same from how sure each bit is. `log_odds` has 112 values a row, each ln(P(right) /
+ * P(wrong)) from 0 to INFINITY; a negative one or NaN is a MODESCRC_BAD_ARGUMENT. A row gets its
+ * likeliest repair, of any number of bits, if the odds on that are at least `min_odds`. 100 is a
+ * good value. `odds` gets the odds that each row is now right, against every other frame and
+ * against noise, so they are never above 2^24, and are 0 for a row that is left damaged. */
+modescrc_result modescrc_correct_soft(const modescrc_kernel *kernel, uint8_t *frames, size_t count,
+                                      int bits, const uint32_t *overlays, const float *log_odds,
+                                      double min_odds, int8_t *corrected, double *odds);
+
 /* The receiver
  *
  * Learns addresses from the frames that check themselves, and judges the rest by them. One
