@@ -6,9 +6,11 @@
 INLINE uint32_t byte_by_byte(const uint8_t *frame, int bytes)
 {
     uint32_t remainder = 0;
-    for (int i = 0; i < bytes - FIELD_BYTES; i++)
-        remainder =
-            (remainder << 8 ^ modescrc_byte_syndromes[0][frame[i] ^ remainder >> 16]) & MASK24;
+    for (int i = 0; i < bytes - FIELD_BYTES; i++) {
+        /* Each look-up waits for the one before, so the mask is applied during that wait. */
+        const uint32_t kept = remainder << 8 & MASK24;
+        remainder = kept ^ modescrc_byte_syndromes[0][frame[i] ^ remainder >> 16];
+    }
     return remainder ^ field_of(frame, bytes);
 }
 
