@@ -28,9 +28,10 @@ OURS, BASELINE = "modescrc", "the baseline"
 MODESCRC = sys.executable, "-m", "modescrc"
 
 
-@dataclass
 class Race:
-    benchmark: object
+    def __init__(self, benchmark):
+        self.benchmark = benchmark
+        benchmark._mode = "race"  # or the fixture warns that it was not used
 
     def __call__(
         self, table, row, calls, count, *, expected=None, unit="frame", seconds=0.5, turns=3,
@@ -85,7 +86,6 @@ class Race:
         stats = case._make_stats(1)  # there is no public way to hand over times
         for seconds in times:
             stats.update(float(seconds))
-        self.benchmark._mode = "race"  # or the fixture warns that it was not used
 
 
 def _on_its_kernel(name, call):

@@ -1,0 +1,201 @@
+"""Makes the docs' speed tables and chart from saved runs of the benchmarks.
+
+    python benchmarks/publish.py [RUN.json ...]
+
+A run is what `--benchmark-json` or `--benchmark-save` wrote. Of several, a later one's races
+replace an earlier one's. What the docs need of them is kept in published.jsonl, which may itself
+be given as a run, and is the default.
+"""
+
+import json
+import re
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+PUBLISHED = ROOT / "benchmarks/published.jsonl"
+README, PERFORMANCE = ROOT / "README.md", ROOT / "docs/reference/performance.md"
+CHART = ROOT / "docs/reference/throughput.svg"
+BLOCK = re.compile(r"(<!-- speed: ([\w-]+) -->\n).*?(<!-- end -->)", re.S)
+
+HEADLINES = {  # the README's words for a table's row
+    "Decode AP, from a numpy array": ("codec", "`syndrome` or `decode_ap`"),
+    "Encode DP, into a numpy array": ("codec", "`encode_dp`"),
+    "Verify Data Parity": ("codec", "`verify`"),
+    "Decode a pandas column of hex, of mixed lengths": (
+        "columns",
+        "`syndrome` of a pandas column of hex",
+    ),
+    "Check mixed traffic with a `Receiver`": ("receiver", "`Receiver.check`"),
+    "Decode one hex string a call": ("one-frame", "`syndrome`"),
+    "`modescrc check` on a Beast file, start-up included": ("commands", "`check`, Beast"),
+}
+
+
+def read_runs(paths):
+    """The machine, and each race by its table and row. A race's rival is first in its `seconds`."""
+    machines, races = [], {}
+    for path in paths:
+        machine, *found = read_run(Path(path))
+        machines.append(machine)
+        races |= {(race["table"], race["row"]): race for race in found}
+    if any(machine != machines[0] for machine in machines):
+        raise SystemExit(f"these runs are from different machines: {machines}")
+    return machines[0], races
+
+
+def read_run(path):
+    if path.suffix == ".jsonl":
+        return [*map(json.loads, path.read_text("utf-8").splitlines())]
+    run, races = json.loads(path.read_text("utf-8")), {}
+    for case in run["benchmarks"]:
+        info = case["extra_info"]
+        race = {key: info[key] for key in ("table", "row", "count", "unit") if key in info}
+        race = races.setdefault(case["group"], race | {"seconds": {}})
+        race["seconds"][case["name"]] = rounded(case["stats"]["min"])
+        if info["figures"]:
+            race["figures"] = {name: rounded(value) for name, value in info["figures"].items()}
+    return [run["machine_info"]["modescrc"], *races.values()]
+
+
+def rounded(value):
+    return float(f"{value:.5g}") if isinstance(value, float) else value
+
+
+def number(value, digits=3):
+    if not isinstance(value, float):
+        return f"{value:,}" if isinstance(value, int) else value
+    exponent = int(f"{value:.{digits - 1}e}".partition("e")[2])
+    return f"{round(value, digits - 1 - exponent):,.{max(0, digits - 1 - exponent)}f}"
+
+
+def rate(race, name):
+    return number(race["count"] / race["seconds"][name] / 1e6)
+
+
+def ratio(race, name):
+    times = next(iter(race["seconds"].values())) / race["seconds"][name]
+    return number(times, 3 if times >= 9.95 else 2) + "x"
+
+
+def shown(name):
+    is_kernel = re.fullmatch(r"avx\w+|neon|table|python", name)
+    return f"`{name}`" if is_kernel else name[0].upper() + name[1:]
+
+
+def cells_of(race, name):
+    """The columns for one contender."""
+    unit, rival = race["unit"], next(iter(race["seconds"]))
+    cells = {
+        f"Million {unit}s a second": rate(race, name),
+        "ns each": number(race["seconds"][name] / race["count"] * 1e9),
+    }
+    return cells | ({"Speed": f"{ratio(race, name)} {rival}"} if name != rival else {})
+
+
+def row_of(race):
+    rival, *others = race["seconds"]
+    if "count" not in race:
+        cells = {}
+    elif len(others) > 1:
+        cells = {shown(rival): rate(race, rival)}
+        cells |= {shown(name): f"{rate(race, name)} ({ratio(race, name)})" for name in others}
+    else:
+        cells = cells_of(race, [rival, *others][-1])
+    figures = {heading: number(value) for heading, value in race.get("figures", {}).items()}
+    return {"Work": race["row"]} | cells | figures
+
+
+def markdown(rows):
+    headings = [*{heading: None for row in rows for heading in row}]
+    lines = headings, ["---"] * len(headings), *([r.get(h, "") for h in headings] for r in rows)
+    return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
+
+
+def table(name, races):
+    found = [race for (its_table, _), race in races.items() if its_table == name]
+    if not found:
+        return "This was not measured in the published run."
+    if name == "peers":  # many contenders in one race: a row for each
+        names = found[0]["seconds"]
+        return markdown([{"Contender": each} | cells_of(found[0], each) for each in names])
+    if name == "threads":  # the rows' names give a size and a kernel
+        rows = {}
+        for race in found:
+            size, kernel = race["row"].split(" frames on ")
+            rows.setdefault(size, {"Frames": size})[kernel] = ratio(race, "two threads")
+        return markdown([*rows.values()])
+    return markdown([*map(row_of, found)])
+
+
+def headline(machine, races):
+    rows = []
+    for words, key in HEADLINES.items():
+        race = races[key]
+        ours = machine["kernel"] if machine["kernel"] in race["seconds"] else "modescrc"
+        rows.append({"Work": words} | cells_of(race, ours))
+        del rows[-1]["ns each"]
+    return (
+        f"{markdown(rows)}\n\nThese are from one run on an {machine['processor']}, with the "
+        f"`{machine['kernel']}` kernel.\nThe baseline is a C loop that computes only the CRC of "
+        "the same frames, a byte a step, as dump1090 and readsb do."
+    )
+
+
+def about(machine):
+    return (
+        "The figures are from a machine with {cores} cores of an {processor}, whose best kernel "
+        "is `{kernel}`.\nIt ran Python {python}, built with {compiler}, and numpy {numpy}."
+    ).format(**machine)
+
+
+def filled(page, machine, races):
+    """The page's text, with what stands between each pair of markers made afresh."""
+    text = page.read_text("utf-8")
+    placed = {"chart", *(name for _, name, _ in BLOCK.findall(text))}
+
+    def block(name):
+        if name == "headline":
+            return headline(machine, races)
+        if name == "machine":
+            return about(machine)
+        if name != "others":
+            return table(name, races)
+        others = {name: None for name, _ in races if name not in placed}
+        return "\n\n".join(f"## {shown(name)}\n\n{table(name, races)}" for name in others)
+
+    return BLOCK.sub(lambda m: m[1] + f"\n{block(m[2])}\n\n".replace("\n\n\n", "") + m[3], text)
+
+
+def draw(machine, races):
+    import matplotlib
+    from matplotlib.figure import Figure
+
+    lines = {}
+    for (its_table, size), race in races.items():
+        for name, seconds in race["seconds"].items() if its_table == "chart" else ():
+            lines.setdefault(name, []).append((int(size), race["count"] / seconds))
+    figure = Figure((8, 4.5), layout="tight")
+    axes = figure.subplots()
+    for name, points in sorted(lines.items(), key=lambda line: -line[1][-1][1]):
+        is_ours = shown(name).startswith("`")
+        style = (
+            {"label": f"modescrc, {name}", "lw": 2.5} if is_ours else {"label": name, "ls": "--"}
+        )
+        axes.loglog(*zip(*points, strict=True), **style)
+    axes.set(xlabel="long frames in a call", ylabel="frames a second", title=machine["processor"])
+    axes.grid(alpha=0.3)
+    axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
+    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": ""}):
+        figure.savefig(CHART, metadata={"Date": None, "Creator": None})
+
+
+if __name__ == "__main__":
+    machine, races = read_runs(sys.argv[1:] or [PUBLISHED])
+    if missing := [key for key in HEADLINES.values() if key not in races]:
+        raise SystemExit(f"the run lacks {missing}; name published.jsonl first to keep the rest")
+    for page in README, PERFORMANCE:
+        page.write_text(filled(page, machine, races), "utf-8")
+    lines = (json.dumps(line, separators=(",", ":")) + "\n" for line in (machine, *races.values()))
+    PUBLISHED.write_text("".join(lines), "utf-8")
+    draw(machine, races)
