@@ -98,8 +98,8 @@ INLINE void sieve_rows(const error_table *table, row_list *list, const uint8_t *
     modescrc_list_rows(list, passes, from, to);
 }
 
-#ifdef HAVE_X86_KERNELS
-TARGET("avx2") static void sieve_on_avx2(const error_table *table, row_list *list,
+#ifdef VECTOR_TARGET
+VECTOR_TARGET static void sieve_vectored(const error_table *table, row_list *list,
                                          const uint8_t *flags, const uint32_t *syndromes,
                                          size_t from, size_t to, int max_bits)
 {
@@ -111,9 +111,9 @@ void modescrc_sieve_rows(const error_table *table, const modescrc_kernel *kernel
                          const uint8_t *flags, const uint32_t *syndromes, size_t from, size_t to,
                          int max_bits)
 {
-#ifdef HAVE_X86_KERNELS
-    if (kernel->instructions >= WITH_AVX2) {
-        sieve_on_avx2(table, list, flags, syndromes, from, to, max_bits);
+#ifdef VECTOR_TARGET
+    if (kernel->instructions != PORTABLE) {
+        sieve_vectored(table, list, flags, syndromes, from, to, max_bits);
         return;
     }
 #endif

@@ -434,8 +434,8 @@ INLINE void judge_replies(history_table *history, const heard_block *block, size
         judge_row(history, block, &reports, *row++);
 }
 
-#ifdef HAVE_X86_KERNELS
-TARGET("avx2") static void judge_replies_on_avx2(history_table *history, const heard_block *block,
+#ifdef VECTOR_TARGET
+VECTOR_TARGET static void judge_replies_vectored(history_table *history, const heard_block *block,
                                                  size_t from, size_t to, double silence)
 {
     judge_replies(history, block, from, to, silence);
@@ -449,9 +449,9 @@ void modescrc_judge_replies(history_table *history, const modescrc_kernel *kerne
     const double silence = (double)clock->silences * A_SILENCE;
     if (from == to)
         return;
-#ifdef HAVE_X86_KERNELS
-    if (kernel->instructions >= WITH_AVX2) {
-        judge_replies_on_avx2(history, block, from, to, silence);
+#ifdef VECTOR_TARGET
+    if (kernel->instructions != PORTABLE) {
+        judge_replies_vectored(history, block, from, to, silence);
         return;
     }
 #endif

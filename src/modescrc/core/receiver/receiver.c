@@ -298,8 +298,8 @@ static void receive_portably(receiver *rx, const modescrc_kernel *kernel, heard_
     receive_block(rx, kernel, block, count);
 }
 
-#ifdef HAVE_X86_KERNELS
-TARGET("avx2") static void receive_on_avx2(receiver *rx, const modescrc_kernel *kernel,
+#ifdef VECTOR_TARGET
+VECTOR_TARGET static void receive_vectored(receiver *rx, const modescrc_kernel *kernel,
                                            heard_block *block, size_t count)
 {
     receive_block(rx, kernel, block, count);
@@ -311,9 +311,9 @@ void modescrc_receive(receiver *rx, const modescrc_kernel *kernel, frame_rows ro
                       receptions out)
 {
     receive_fn *receive = receive_portably;
-#ifdef HAVE_X86_KERNELS
-    if (kernel->instructions >= WITH_AVX2)
-        receive = receive_on_avx2;
+#ifdef VECTOR_TARGET
+    if (kernel->instructions != PORTABLE)
+        receive = receive_vectored;
 #endif
     if (rx->settings.ttl == INFINITY && !rx->history)
         times = NULL;
