@@ -44,3 +44,10 @@ from .overlay.verification import Verification as Verification
 from .overlay.verification import verify as verify
 from .receiver import Receiver as Receiver
 from .receiver import Reception as Reception
+from .signatures import resolve_annotations
+
+# Those that are compiled.
+resolve_annotations(syndrome, parity, pack, to_hex, correct, verify, encode_interrogation)
+resolve_annotations(encode_ap, encode_dp, encode_pi, encode_uplink)
+resolve_annotations(decode_ap, decode_dp, decode_pi, decode_uplink)
+resolve_annotations(Receiver.__init__, Receiver.check, Receiver.known)

@@ -9,7 +9,7 @@ import numpy as np
 from ._backend.interface import ONE, Array, as_bytes
 from .frames import FrameError
 from .frames.arguments import MAX_BITS, OVERLAY, Field
-from .frames.forms import Bytes, Errors, Frame, Frames, Int8s, Raw, Values
+from .frames.forms import Bytes, Errors, Frame, Frames, Int8s, Raw, Values, rereadable
 from .frames.reader import FRAMES
 from .results import Result, TypeVar
 from .results.columns import Builder
@@ -39,6 +39,7 @@ def _holds_flags(uncertain: Any) -> bool:
 
 def as_marks(uncertain: Any, count: int) -> Array:
     """Contiguous rows of 14 bytes of marks: one for each frame, or one for all."""
+    uncertain = rereadable(uncertain)
     if _holds_flags(uncertain):
         uncertain = np.array(uncertain)
     is_flags = isinstance(uncertain, np.ndarray) and uncertain.dtype.char == "?"

@@ -1,12 +1,23 @@
-"""What the codec's functions give for each form of input, for type checkers.
+"""The types of the public calls, as type checkers and `help` see them.
 
-Each decorator here lends a function its overloads, and changes nothing at run time.
+Each decorator here lends one of the codec's functions its overloads, which say what it gives for
+each form of input, and changes nothing at run time.
 """
 
 # mypy: disable-error-code="overload-overlap"
 # A str is also an iterable, so the order of the overloads decides.
 
 from typing import TYPE_CHECKING, Any, Protocol, TypedDict, Unpack, overload
+
+
+def resolve_annotations(*functions: Any) -> None:
+    """Cython keeps annotations as text, so `help` would show the names of private aliases."""
+    for function in functions:
+        hints = function.__annotations__
+        for name, hint in hints.items():
+            if isinstance(hint, str):
+                hints[name] = eval(hint, function.__globals__)
+
 
 if TYPE_CHECKING:
     import numpy as np

@@ -1,5 +1,6 @@
 """Results as pandas, polars and Arrow tables."""
 
+import sys
 import tracemalloc
 
 import numpy as np
@@ -105,3 +106,15 @@ def test_no_object_is_made_per_row(extension, name, labels):
 def test_an_empty_result_has_its_columns():
     for columns in as_lists(mc.Receiver().check(np.empty((0, 14), np.uint8)), labels=True):
         assert columns == {name: [] for name in mc.Reception._fields}
+
+
+def test_a_missing_library_is_named(monkeypatch):
+    result, column = mc.Receiver().check([SQUITTER, None]), pl.Series([SQUITTER])
+    for name in "nanoarrow", "pyarrow":
+        monkeypatch.setitem(sys.modules, name, None)
+    with pytest.raises(ImportError, match=r"to_polars\(\) needs nanoarrow: pip install nanoarrow"):
+        result.to_polars()
+    with mc.use_kernel("python"), pytest.raises(ImportError, match="pip install nanoarrow"):
+        mc.syndrome(column)
+    addresses = result.to_pandas(labels=True)["address"]
+    assert addresses[0] == "4840D6" and pd.isna(addresses[1])

@@ -1,5 +1,8 @@
 """Each builder takes a function of pyModeS and gives its stand-in. Compiled: see the .pxd."""
 
+# mypy: disable-error-code="no-any-return"
+
+import sys
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
@@ -11,13 +14,17 @@ _Function: TypeAlias = Callable[..., Any]
 
 # pyModeS's calls have no options to read, so the last batch serves again, on its own kernel.
 # Threads can share it: a native call on one str runs no Python, and so never gives up the GIL.
+# Where there may be no GIL, each call has a batch of its own.
 _spare: "Batch | None" = None
+_HAS_GIL = "free-threading" not in sys.version
 
 
 def _new_batch(msg: str) -> Batch:
     global _spare
     batch = FRAMES.read(msg, None, "mark", 1)
-    if batch.kernel.address:  # the twin is too slow to stay on once its block has ended
+    if (
+        _HAS_GIL and batch.kernel.address
+    ):  # the twin is too slow to stay on once its block has ended
         _spare = batch
     return batch
 
@@ -41,8 +48,33 @@ def _read(msg: Any, reading: int) -> Any:
 
 
 def for_crc_2(original: _Function) -> _Function:
-    def crc(msg: str, encode: bool = False) -> Any:
-        """The syndrome of a hex message; with `encode`, its parity."""
+    def crc(msg: str, encode: bool = False) -> int:
+        """Compute the syndrome of a message, as pyModeS's `crc` and `crc_legacy` do.
+
+        Parameters
+        ----------
+        msg : str
+            A message of 14 or 28 hex digits. Its length counts, and not its first bit.
+        encode : bool
+            If True, give the parity of the message's data, whatever its last 24 bits hold.
+
+        Returns
+        -------
+        int
+            The syndrome, or the parity.
+
+        Raises
+        ------
+        ValueError
+            If it is not such a message, and pyModeS is not there to be asked. Where pyModeS has
+            this function, its answer or its error is passed on.
+
+        Examples
+        --------
+        >>> from modescrc.compat import pymodes
+        >>> pymodes.crc("8D4840D6202CC371C32CE0576098"), pymodes.crc_legacy("5D484FDEA248F5")
+        (0, 22)
+        """
         value = _read(msg, AS_SYNDROME) if type(encode) is bool else None
         if value is None:
             return original(msg) if encode is False else original(msg, encode)
@@ -52,7 +84,7 @@ def for_crc_2(original: _Function) -> _Function:
 
 
 def for_crc_3(original: _Function) -> _Function:
-    def crc(msg: str) -> Any:
+    def crc(msg: str) -> int:
         """The syndrome of a hex message."""
         value = _read(msg, AS_SYNDROME)
         return original(msg) if value is None else value
@@ -61,8 +93,31 @@ def for_crc_3(original: _Function) -> _Function:
 
 
 def for_icao(original: _Function, spell: Callable[[str], str] = str) -> _Function:
-    def icao(msg: str) -> Any:
-        """The address as 6 hex digits, or None for a format that has none."""
+    def icao(msg: str) -> str | None:
+        """Give the address of the aircraft that sent a message, as pyModeS's `icao` does.
+
+        Parameters
+        ----------
+        msg : str
+            A message of 14 or 28 hex digits. Its length counts, and not its first bit.
+
+        Returns
+        -------
+        str or None
+            6 hex digits, or None for a format that has no address.
+
+        Raises
+        ------
+        ValueError
+            If it is not such a message, and pyModeS is not there to be asked. Where pyModeS has
+            this function, its answer or its error is passed on.
+
+        Examples
+        --------
+        >>> from modescrc.compat import pymodes
+        >>> pymodes.icao("A00015B7C26E1370AA00005DD34A")
+        '4D010D'
+        """
         value = _read(msg, AS_SYNDROME)
         if value is None:
             return original(msg)
@@ -79,8 +134,31 @@ def for_icao_3(original: _Function) -> _Function:
 
 
 def for_uplink_icao(original: _Function) -> _Function:
-    def uplink_icao(msg: str) -> Any:
-        """The address that an interrogation was sent to, as 6 hex digits."""
+    def uplink_icao(msg: str) -> str:
+        """Give the address that an interrogation was sent to, as pyModeS 2's `uplink_icao` does.
+
+        Parameters
+        ----------
+        msg : str
+            A message of 14 or 28 hex digits. Its length counts, and not its first bit.
+
+        Returns
+        -------
+        str
+            6 hex digits.
+
+        Raises
+        ------
+        ValueError
+            If it is not such a message, and pyModeS is not there to be asked. Where pyModeS has
+            this function, its answer or its error is passed on.
+
+        Examples
+        --------
+        >>> from modescrc.compat import pymodes
+        >>> pymodes.uplink_icao("20000000000000")
+        'C051F6'
+        """
         value = _read(msg, AS_UPLINK_ADDRESS)
         return original(msg) if value is None else f"{value:06X}"
 
@@ -88,8 +166,33 @@ def for_uplink_icao(original: _Function) -> _Function:
 
 
 def for_crc_remainder(original: _Function) -> _Function:
-    def crc_remainder(n: int, length: int) -> Any:
-        """The syndrome of a message of `length` bits, held in an int."""
+    def crc_remainder(n: int, length: int) -> int:
+        """Compute the syndrome of a message held in an int, as pyModeS 3's `crc_remainder` does.
+
+        Parameters
+        ----------
+        n : int
+            The message, with its first bit highest.
+        length : {56, 112}
+            Its length in bits.
+
+        Returns
+        -------
+        int
+            The syndrome.
+
+        Raises
+        ------
+        ValueError
+            If it is not such a message, and pyModeS is not there to be asked. Where pyModeS has
+            this function, its answer or its error is passed on.
+
+        Examples
+        --------
+        >>> from modescrc.compat import pymodes
+        >>> pymodes.crc_remainder(0x5D484FDEA248F5, 56)
+        22
+        """
         if type(n) is int and type(length) is int and length in (56, 112) and not n >> length:
             return _read(n.to_bytes(length >> 3).hex(), AS_SYNDROME)
         return original(n, length)

@@ -4,20 +4,20 @@ Nothing runs until it is computed. Dask may run a task twice, so no task changes
 """
 
 import pickle
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from .._backend.interface import INVALID, Array
+from .._optional import require
 from ..frames.arguments import ADDRESS, COMMANDED, REGISTER_OR_NONE, Field, marks_errors
 from ..frames.forms import Errors
 from ..overlay import verification
 from ..overlay.interrogation import decode_interrogation
 from ..overlay.tally import SwapTally
 from ..receiver import Receiver, Reception
-from ..results import require
 
 __all__ = ["check", "tally", "verify"]
 
@@ -26,6 +26,12 @@ _pandas = require("pandas", __name__, "dask")
 _dataframe = require("dask.dataframe", __name__, "dask")
 _sizeof = require("dask.sizeof", __name__, "dask").sizeof
 _MERGED_AT_ONCE = 8
+
+if TYPE_CHECKING:  # most of Dask has no types
+    DataFrame: TypeAlias = Any
+    Delayed: TypeAlias = Any
+else:
+    DataFrame, Delayed = _dataframe.DataFrame, require("dask.delayed", __name__).Delayed
 
 
 def _size(result: Reception) -> int:
@@ -47,7 +53,7 @@ def _only(table: Any, names: Sequence[Hashable]) -> Any:
     return table[list(dict.fromkeys(names))]
 
 
-def _as_list(keep: str | Sequence[Hashable]) -> list[Hashable]:
+def _as_list(keep: str | Iterable[Hashable]) -> list[Hashable]:
     return [keep] if isinstance(keep, str) else list(keep)
 
 
@@ -80,19 +86,52 @@ def _table_of(
 
 
 def check(
-    table: Any,
+    table: DataFrame,
     frames: Hashable,
     time: Hashable | None = None,
     *,
     receiver: Receiver | None = None,
-    keep: str | Sequence[Hashable] = (),
+    keep: str | Iterable[Hashable] = (),
     labels: bool = False,
-) -> Any:
-    """A Dask DataFrame of what `receiver.check(table[frames], table[time])` gives.
+) -> DataFrame:
+    """Run a `Receiver` over a Dask DataFrame, with the results that one process would give.
 
-    Partitions are taken in their order, and each hands a copy of the receiver to the next, so
-    yours is not changed. The result has the table's index, and its columns named in `keep`.
-    `labels` is as for `to_pandas`.
+    Partitions are taken in their order, and each hands a copy of the receiver to the next.
+
+    Parameters
+    ----------
+    table : dask.dataframe.DataFrame
+        The frames, in the order in which they arrived.
+    frames : str
+        The column of frames. A null or unreadable one is MALFORMED.
+    time : str, optional
+        The column of times.
+    receiver : Receiver, optional
+        The settings and memory to start from. It is copied, and never changed.
+    keep : str or iterable of str
+        Columns of the table to copy into the result.
+    labels : bool
+        If True, the result has names and hex in place of numbers, as for ``to_pandas``.
+
+    Returns
+    -------
+    dask.dataframe.DataFrame
+        The columns of a `Reception`, with the table's index. Nothing runs until it is computed.
+
+    Raises
+    ------
+    TypeError
+        If `table` is not a Dask DataFrame, or `receiver` is not a Receiver.
+    ValueError
+        If a column is missing, or one to keep has the name of a result's column.
+
+    Examples
+    --------
+    >>> import dask.dataframe as dd
+    >>> from modescrc.compat import dask
+    >>> table = dd.from_pandas(mc.simulate.traffic(100, mix={17: 1}).to_pandas(), npartitions=2)
+    >>> set(dask.check(table, "frames", "time", labels=True).status.compute())
+    {'valid'}
     """
     if not isinstance(receiver, Receiver | None):
         raise TypeError(f"receiver must be a Receiver, not {type(receiver).__name__}")
@@ -185,7 +224,7 @@ def _verify(partition: Any, columns: _Columns, keep: list[Hashable], labels: boo
 
 
 def verify(
-    table: Any,
+    table: DataFrame,
     replies: str,
     address: str | int | None = None,
     bds: str | int | None = None,
@@ -193,14 +232,54 @@ def verify(
     *,
     interrogations: str | None = None,
     errors: Errors = "raise",
-    keep: str | Sequence[Hashable] = (),
+    keep: str | Iterable[Hashable] = (),
     labels: bool = False,
-) -> Any:
-    """A Dask DataFrame of what `modescrc.verify` gives for each row.
+) -> DataFrame:
+    """Run `modescrc.verify` over a Dask DataFrame.
 
-    A str names a column, and any other value holds for all rows. With no `bds`, or a null in
-    its column, a reply is held to plain AP. A column of `interrogations` can stand for all
-    three. With `errors="mark"`, a row whose request is unreadable is MALFORMED.
+    Parameters
+    ----------
+    table : dask.dataframe.DataFrame
+        A row for each request and its reply.
+    replies : str
+        The column of replies. A null or unreadable one is MALFORMED.
+    address : str or int, optional
+        The column of addresses that were asked, or one address for all rows.
+    bds : str or int, optional
+        The column of registers that were asked for, or one for all rows. Where there is none, or a
+        null, the reply is held to plain Address/Parity.
+    overlay : str or bool
+        The column that says whether Data Parity was commanded, or one value for all rows.
+    interrogations : str, optional
+        A column of interrogations, in place of `address`, `bds` and `overlay`.
+    errors : {"raise", "mark"}
+        With ``"mark"``, a row whose request is unreadable is MALFORMED in place of an error.
+    keep : str or iterable of str
+        Columns of the table to copy into the result.
+    labels : bool
+        If True, the result has names and hex in place of numbers, as for ``to_pandas``.
+
+    Returns
+    -------
+    dask.dataframe.DataFrame
+        The columns `verdict` and `bds`, with the table's index. Nothing runs until it is computed.
+
+    Raises
+    ------
+    TypeError
+        If `table` is not a Dask DataFrame.
+    ValueError
+        If a column is missing, or not exactly one of `address` and `interrogations` is given. An
+        unreadable request raises it when the result is computed.
+
+    Examples
+    --------
+    >>> import dask.dataframe as dd
+    >>> from modescrc.compat import dask
+    >>> log = mc.simulate.station_log(1000, [0x4840D6], swaps={0x4840D6: (0x40, 0x50, 0.2)})
+    >>> table = dd.from_pandas(log.to_pandas(), npartitions=2)
+    >>> sorted(set(dask.verify(table, "frames", "address", "bds", labels=True).verdict.compute()))
+    ['ok', 'swapped']
     """
     columns = _Columns(replies, address, bds, overlay, interrogations, marks_errors(errors))
     keep = _as_list(keep)
@@ -220,7 +299,7 @@ def _merged(*tallies: SwapTally) -> SwapTally:
 
 
 def tally(
-    table: Any,
+    table: DataFrame,
     replies: str,
     address: str | int | None = None,
     bds: str | int | None = None,
@@ -228,8 +307,49 @@ def tally(
     *,
     interrogations: str | None = None,
     errors: Errors = "raise",
-) -> Any:
-    """A Delayed for the SwapTally of the whole table. The arguments are those of `verify`."""
+) -> Delayed:
+    """Count a whole Dask DataFrame into one `SwapTally`.
+
+    Parameters
+    ----------
+    table : dask.dataframe.DataFrame
+        A row for each request and its reply.
+    replies : str
+        The column of replies. A null or unreadable one is MALFORMED.
+    address : str or int, optional
+        The column of addresses that were asked, or one address for all rows.
+    bds : str or int, optional
+        The column of registers that were asked for, or one for all rows. Where there is none, or a
+        null, the reply is held to plain Address/Parity.
+    overlay : str or bool
+        The column that says whether Data Parity was commanded, or one value for all rows.
+    interrogations : str, optional
+        A column of interrogations, in place of `address`, `bds` and `overlay`.
+    errors : {"raise", "mark"}
+        With ``"mark"``, a row whose request is unreadable is MALFORMED in place of an error.
+
+    Returns
+    -------
+    dask.delayed.Delayed
+        Computing it gives the SwapTally.
+
+    Raises
+    ------
+    TypeError
+        If `table` is not a Dask DataFrame.
+    ValueError
+        If a column is missing, or not exactly one of `address` and `interrogations` is given. An
+        unreadable request raises it when the result is computed.
+
+    Examples
+    --------
+    >>> import dask.dataframe as dd
+    >>> from modescrc.compat import dask
+    >>> log = mc.simulate.station_log(1000, [0x4840D6], swaps={0x4840D6: (0x40, 0x50, 0.2)})
+    >>> table = dd.from_pandas(log.to_pandas(), npartitions=2)
+    >>> dask.tally(table, "frames", "address", "bds").compute().report().to_dict()["swapping"]
+    ['4840D6']
+    """
     columns = _Columns(replies, address, bds, overlay, interrogations, marks_errors(errors))
     source = _only(table, columns.names())
     job = partial(_tally, columns)

@@ -12,6 +12,7 @@ from functools import cache, update_wrapper
 from importlib import import_module
 from typing import Any, TypeAlias
 
+from ..signatures import resolve_annotations
 from . import _stand_ins as stand_ins
 
 __all__ = ["crc", "crc_legacy", "crc_remainder", "icao", "install", "uninstall", "uplink_icao"]
@@ -37,7 +38,7 @@ _LAYOUTS: dict[int, list[tuple[str, str, _Builder]]] = {
 }
 _PROBES = ("8d406b902015a678d4d220aa4bda", "A000139381951536E024D4CCF6B5", "5D484FDEA248F5")
 
-_lock = threading.Lock()
+_lock = threading.RLock()  # a signal handler may uninstall
 _installed: list[tuple[_Function, _Function]] = []  # original, stand-in
 
 
@@ -86,7 +87,27 @@ def _rebind(pairs: list[tuple[_Function, _Function]]) -> None:
 
 
 def install() -> None:
-    """Speed up pyModeS's parity. Names that your own modules have imported stay as they are."""
+    """Replace pyModeS's parity functions by faster ones that give the same answers.
+
+    Call it before your own ``from pyModeS import crc``: names that your modules have already
+    imported stay as they are. A second call does nothing.
+
+    Raises
+    ------
+    ImportError
+        If pyModeS is not installed.
+    RuntimeError
+        If one of its functions is missing or answers differently. Nothing is changed then.
+
+    Examples
+    --------
+    >>> import pyModeS.util
+    >>> from modescrc.compat import pymodes
+    >>> pymodes.install()
+    >>> pyModeS.util.icao("A00015B7C26E1370AA00005DD34A")
+    '4D010D'
+    >>> pymodes.uninstall()
+    """
     with _lock:
         if _installed:
             return
@@ -99,7 +120,18 @@ def install() -> None:
 
 
 def uninstall() -> None:
-    """Give pyModeS its own functions back."""
+    """Give pyModeS its own functions back. If `install` was not called, nothing happens.
+
+    Examples
+    --------
+    >>> import pyModeS.util
+    >>> from modescrc.compat import pymodes
+    >>> original = pyModeS.util.crc
+    >>> pymodes.install()
+    >>> pymodes.uninstall()
+    >>> pyModeS.util.crc is original
+    True
+    """
     with _lock:
         _rebind([(new, old) for old, new in _installed])
         _installed.clear()
@@ -131,6 +163,7 @@ def _as_installed(address: str) -> str:
 
 def _published(name: str, function: _Function) -> _Function:
     function.__name__ = function.__qualname__ = name  # so that it can be pickled
+    resolve_annotations(function)
     return function
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._backend import current
-from .._backend.interface import LAST_CODE, NULL, OBJECTS, Array, Column
+from .._backend.interface import LAST_CODE, NULL, OBJECTS, Array, PerRow
 from .._backend.interface.calls import Batch
 from .layouts import hold_arrow, hold_strings, index_of, with_arrow_memory
 from .malformed import explain_row
@@ -71,7 +71,7 @@ class Field:
             raise ValueError(f"{place}{self.name} {text!r} is not {self.spelling}")
         return number
 
-    def beside(self, batch: Batch, values: Any) -> Column:
+    def beside(self, batch: Batch, values: Any) -> PerRow:
         """As `column`, for a batch's rows. If it has no index yet, a Series lends it one."""
         if type(values) is int or type(values) is bool or type(values) is str:
             return self.one(values)
@@ -79,7 +79,7 @@ class Field:
             batch.index = index_of(values)
         return self.column(values, batch.count)
 
-    def column(self, values: Any, count: int | None) -> Column:
+    def column(self, values: Any, count: int | None) -> PerRow:
         """An int, or an integer array that has been checked, and copied only if need be."""
         if type(values) is not _ARRAY or values.ndim == 0:
             if is_scalar(values):

@@ -11,7 +11,23 @@ from .._backend.interface.calls import Batch
 
 
 class FrameError(ValueError):
-    """Input that is not a frame. `row` is its index in the batch, or None."""
+    """Input that is not a frame. It is a ValueError.
+
+    Parameters
+    ----------
+    message : str
+        What is wrong.
+    row : int, optional
+        The index of the frame in its batch, which is also the attribute `row`.
+
+    Examples
+    --------
+    >>> try:
+    ...     mc.syndrome(["5D484FDEA248F5", "5D48"])
+    ... except mc.FrameError as error:
+    ...     print(error.row, error, sep=" | ")
+    1 | row 1: '5D48' has the wrong length: 4 hex digits, not 14 or 28
+    """
 
     def __init__(self, message: str, row: int | None = None) -> None:
         super().__init__(message if row is None else f"row {row}: {message}")

@@ -1,14 +1,16 @@
 """The `time` argument. Compiled, with the types in times.pxd."""
 
 import numbers
-from datetime import datetime
+from datetime import UTC, datetime
 from typing import Any
 
 import numpy as np
 
 from .._backend.interface import Array
 from .arguments import as_array, check_length, is_scalar
+from .guessed_times import GuessedTimes
 
+_EPOCH = datetime(1970, 1, 1)  # a time with no zone is UTC, as it is for numpy and pandas
 _SECONDS = np.dtype(np.float64)
 _PER_SECOND = {("s", 1): 1.0, ("ms", 1): 1e3, ("us", 1): 1e6, ("ns", 1): 1e9}
 _NOT_A_TIME = np.iinfo(np.int64).min
@@ -18,9 +20,11 @@ def _seconds_of(time: Any, row: int) -> float:
     if isinstance(time, float) or type(time) is int:
         return float(time)
     if type(time) is datetime:
-        return time.timestamp()
+        return (time - _EPOCH).total_seconds() if time.utcoffset() is None else time.timestamp()
     if time is None or type(time).__name__ == "NAType" or time != time:
         return np.nan
+    if isinstance(time, datetime) and time.utcoffset() is None:
+        time = time.replace(tzinfo=UTC)
     if hasattr(time, "timestamp"):
         return float(time.timestamp())
     if isinstance(time, np.datetime64):
@@ -59,13 +63,19 @@ def _from_objects(times: list[Any]) -> Array:
     return np.fromiter(seconds, _SECONDS, len(seconds))
 
 
-def as_seconds(time: Any, count: int) -> "float | Array":
-    """One time for all rows, or contiguous float64 seconds for each. NaN is no time."""
+def as_seconds(time: Any, count: int) -> "float | Array | None":
+    """One time for all rows, or contiguous float64 seconds for each. NaN is no time.
+
+    Guessed times give None, as if there were none: a guess must never expire an address.
+    """
     if isinstance(time, float):
         return float(time)
     if type(time) is not np.ndarray or time.ndim == 0:
         if is_scalar(time):
             return _seconds_of(time[()] if isinstance(time, np.ndarray) else time, 0)
+        if isinstance(time, GuessedTimes):
+            check_length("time", time, count)
+            return None
         time = _as_array(time)
     check_length("time", time, count)
     if time.dtype is not _SECONDS:

@@ -1,6 +1,6 @@
 """Running the Data Parity test procedure against a device."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 from typing import Literal, NamedTuple, Protocol
 
 from ..codec import encode_ap, syndrome, to_hex
@@ -14,7 +14,17 @@ Reply = Raw | str | None
 
 
 class Device(Protocol):
-    """A transponder under test. `Transponder` is one."""
+    """A transponder under test: any object with these two methods. `Transponder` is one.
+
+    Examples
+    --------
+    >>> from modescrc.overlay import conformance
+    >>> class Silent:
+    ...     def configure(self, address, ca): ...
+    ...     def reply(self, interrogation): ...
+    >>> conformance.run(Silent()).failures[0].remark
+    'no reply'
+    """
 
     def configure(self, address: int, ca: int, /) -> None:
         """Take this address, and this CA if it can be set.
@@ -27,7 +37,30 @@ class Device(Protocol):
 
 
 class Finding(NamedTuple):
-    """One step's outcome. `expected` and `observed` are the last 24 bits, or None."""
+    """The outcome of one step of the procedure.
+
+    Attributes
+    ----------
+    step : str
+        ``"PI"``, ``"uplink"``, ``"AP"``, ``"capability"``, or a letter from ``"e"`` to ``"j"``.
+    case : str
+        What was sent, in words.
+    address : int
+        The device's address in this step.
+    expected, observed : int or None
+        The last 24 bits of the right frame, and of the one that came.
+    outcome : {"pass", "fail", "not applicable"}
+        The result.
+    remark : str
+        Why it did not pass.
+
+    Examples
+    --------
+    >>> from modescrc.overlay import conformance
+    >>> finding = conformance.run(mc.Transponder(1, swap={0x40: 0x50})).failures[0]
+    >>> finding.step, hex(finding.expected), hex(finding.observed)
+    ('g', '0xd6c28e', '0xc6c28e')
+    """
 
     step: str
     case: str
@@ -39,15 +72,34 @@ class Finding(NamedTuple):
 
 
 class Report(NamedTuple):
+    """The outcome of the whole procedure.
+
+    Attributes
+    ----------
+    findings : list of Finding
+        One for each step, in order.
+    overlay_capable : bool or None
+        Whether the device says that it can send Data Parity; None if its report was unreadable.
+
+    Examples
+    --------
+    >>> from modescrc.overlay import conformance
+    >>> report = conformance.run(mc.Transponder(1, overlay_capable=False))
+    >>> report.passed, report.overlay_capable
+    (True, False)
+    """
+
     findings: list[Finding]
-    overlay_capable: bool | None  # None: the capability report could not be read
+    overlay_capable: bool | None
 
     @property
     def failures(self) -> list[Finding]:
+        """The findings whose outcome is "fail"."""
         return [finding for finding in self.findings if finding.outcome == "fail"]
 
     @property
     def passed(self) -> bool:
+        """Whether no step failed."""
         return not self.failures
 
 
@@ -113,7 +165,29 @@ def _follow(ask: Callable[[Step], Reply]) -> Report:
 
 
 def run(device: Device) -> Report:
-    """Take a device through the whole procedure. It is left with the last step's settings."""
+    """Take a device through the Data Parity test procedure.
+
+    Parameters
+    ----------
+    device : Device
+        The transponder under test. It is left with the last step's settings.
+
+    Returns
+    -------
+    Report
+        A finding for each step.
+
+    Raises
+    ------
+    FrameError
+        If the device answers with something that is not a frame.
+
+    Examples
+    --------
+    >>> from modescrc.overlay import conformance
+    >>> conformance.run(mc.Transponder("4840D6")).passed
+    True
+    """
     settings = None
 
     def ask(step: Step) -> Reply:
@@ -127,7 +201,19 @@ def run(device: Device) -> Report:
 
 
 def script() -> str:
-    """The interrogations for a bench test set: hex, one a line, among `#` comments."""
+    """Write out the procedure's interrogations, for a bench test set to send.
+
+    Returns
+    -------
+    str
+        One interrogation a line, in hex, among ``#`` comments that say how to set the device up.
+
+    Examples
+    --------
+    >>> from modescrc.overlay import conformance
+    >>> sum(not line.startswith("#") for line in conformance.script().splitlines())
+    28
+    """
     lines = [
         "# Send each interrogation. Write down each reply in hex, one a line, or - for none.",
         "# Only the all-call for the transponder's own CA is needed. Write - for the other four.",
@@ -146,11 +232,34 @@ def script() -> str:
     return "\n".join(lines) + "\n"
 
 
-def judge(replies: Sequence[Reply]) -> Report:
-    """Judge the answers to `script()`, in its order.
+def judge(replies: Iterable[Reply]) -> Report:
+    """Judge the answers that a device gave to `script`.
 
-    A device without the capability may stop after the capability check.
+    Parameters
+    ----------
+    replies : iterable of str, bytes or None
+        A reply for each interrogation, in order, with None for silence. A device that cannot send
+        Data Parity may stop after the capability check.
+
+    Returns
+    -------
+    Report
+        A finding for each step.
+
+    Raises
+    ------
+    ValueError
+        If there are too many or too few replies.
+    FrameError
+        If a reply is malformed.
+
+    Examples
+    --------
+    >>> from modescrc.overlay import conformance
+    >>> conformance.judge([None] * 28).passed
+    False
     """
+    replies = list(replies)
     asked = [step for step in steps() if step.asks_device]
     shortest = sum(not step.needs_capability for step in asked)
     answers = dict(zip(asked, replies, strict=False))

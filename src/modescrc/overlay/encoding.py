@@ -7,10 +7,10 @@ from typing import Any, NoReturn, overload
 import numpy as np
 
 from .._backend import backend
-from .._backend.interface import LAST_CODE, SHORT_BYTES, Column
+from .._backend.interface import LAST_CODE, SHORT_BYTES, PerRow
 from .._backend.interface.subfields import DEFAULT_REGISTER, MESSAGE_FORMATS, SUBFIELDS
 from ..frames.arguments import ADDRESS, COMMANDED, REGISTER_OR_NONE, Field
-from ..frames.forms import Bytes, Raw, Value, Values
+from ..frames.forms import Bytes, Raw, Switches, Value, Values, rereadable
 
 
 class _Default(int):
@@ -32,6 +32,7 @@ _FIELDS = {
 
 
 def _message_numbers(value: Any) -> Any:
+    value = rereadable(value)
     if isinstance(value, (bytes, bytearray, memoryview)) and len(value) == SHORT_BYTES:
         return int.from_bytes(value)
     if isinstance(value, np.ndarray) and value.dtype == np.uint8 and value.shape[-1:] == (7,):
@@ -41,7 +42,7 @@ def _message_numbers(value: Any) -> Any:
     return [_message_numbers(item) for item in value] if isinstance(value, (list, tuple)) else value
 
 
-def _checked(name: str, values: Values, count: int | None) -> Column:
+def _checked(name: str, values: Values, count: int | None) -> PerRow:
     if name not in _FIELDS:
         known = ", ".join([*SUBFIELDS, *MESSAGE_FORMATS, "code"])
         raise TypeError(f"an interrogation has no subfield {name!r}; choose from {known}")
@@ -52,7 +53,7 @@ def _checked(name: str, values: Values, count: int | None) -> Column:
     return numbers if isinstance(numbers, int) else numbers.astype(np.int64, copy=False)
 
 
-def _refuse(given: dict[str, Column], defaults: tuple[bool, bool], row: int) -> NoReturn:
+def _refuse(given: dict[str, PerRow], defaults: tuple[bool, bool], row: int) -> NoReturn:
     """The twin works one request out by the rules, and so can say which of them it breaks."""
     from .._backend.twin.request import head_of
 
@@ -85,20 +86,53 @@ def encode_interrogation(
 ) -> Bytes: ...
 def encode_interrogation(
     address: Values,
-    bds: Values = _REGISTER_40,
-    overlay: Values = _WITH_OVERLAY,
+    bds: Values | None = _REGISTER_40,
+    overlay: Switches = _WITH_OVERLAY,
     uf: Values = 4,
-    di: Values = None,
+    di: Values | None = None,
     **subfields: Values,
-) -> Any:
-    """An interrogation as bytes, or an (n, 14) uint8 array if any argument has a value a row.
+) -> bytes | Bytes:
+    """Write interrogations that ask an aircraft for a register, by default with Data Parity.
 
-    It asks for register `bds` (None: no register), with Data Parity unless `overlay` is
-    False. `di=None` chooses a DI that can carry the request. Subfields go by their
-    lower-case names, and are zero if left out; `code` is an all-call's CL and IC.
+    Every argument takes one value, or one for each interrogation.
 
-    Left at its default, `bds` gives way to `rr`, `rrs` or `sd`, and to formats that ask for
-    no register; `overlay` gives way to `ovc` or `sd`, and is off where no register is asked for.
+    Parameters
+    ----------
+    address : int, str or array
+        The aircraft's address, as a number or 6 hex digits. All-calls go to ``0xFFFFFF``.
+    bds : int, str, None or array
+        The register to ask for, which is 0x40 by default. None or -1 asks for no register. The
+        default gives way to `rr`, `rrs` or `sd`, and to formats that cannot ask for one.
+    overlay : bool or array
+        Whether to command Data Parity. The default, True, gives way to `ovc` or `sd`, and is off
+        where no register is asked for.
+    uf : int or array
+        The uplink format: 0, 4, 5, 11, 16, 20 or 21.
+    di : int or array, optional
+        The designator, which says how the subfields of SD are laid out. By default it is the first
+        of 0, 7, 3, 1 and 2 that can carry the request.
+    **subfields : int or array
+        Any other subfields, by their lower-case names; those left out are zero. `code` stands for
+        an all-call's CL and IC. `ma` and `mu` may also be 7 bytes or 14 hex digits.
+
+    Returns
+    -------
+    bytes or numpy.ndarray
+        One interrogation, or an (n, 14) uint8 array if any argument has several values.
+
+    Raises
+    ------
+    ValueError
+        If a value is out of range, or the format or designator cannot carry the request.
+    TypeError
+        If there is no subfield of that name.
+
+    Examples
+    --------
+    >>> mc.decode_interrogation(mc.encode_interrogation("4840D6", bds=0x5F)).di
+    7
+    >>> mc.encode_interrogation("4840D6", bds=[0x40, 0x50, None]).shape
+    (3, 14)
     """
     arguments = {"address": address, "uf": uf, "di": di, "bds": bds, "overlay": overlay}
     arguments.update(subfields)
@@ -114,4 +148,4 @@ def encode_interrogation(
     frames, wrong_row = backend().overlay.write_interrogations(given, *defaults, count)
     if frames is None:
         _refuse(given, defaults, wrong_row)
-    return frames
+    return frames  # type: ignore[no-any-return]

@@ -34,13 +34,41 @@ class IgnoredOverlay(NamedTuple):
 
 
 class SwapReport(NamedTuple):
-    """What a SwapTally found.
+    """What `SwapTally.report` found.
 
-    `verdict` counts replies by lower-case name, and `broadcasts` the rows addressed to FFFFFF,
-    which have no verdict. Of the `aircraft` asked, `tested` gave a Comm-B reply for which Data
-    Parity was commanded. `lookalikes` are beyond bit errors too, but blame nobody: they point
-    to a register that is never asked for, and fit another aircraft. `warnings` say, in words,
-    why the log may be at fault and not the aircraft.
+    Attributes
+    ----------
+    verdict : dict of str to int
+        The number of replies with each verdict, by its lower-case name.
+    broadcasts : int
+        The number of rows addressed to FFFFFF, which have no verdict.
+    aircraft : int
+        The number of aircraft that were asked.
+    tested : int
+        How many of them gave a Comm-B reply for which Data Parity was commanded.
+    false_alarm_rate : float
+        The greatest chance that any finding is wrong.
+    swaps : list of Swap
+        Each has an `address`, the registers `asked` and `sent`, and how many `times` of so many
+        `replies` that happened. Bit errors would explain `expected` of those times.
+    ignored_overlays : list of IgnoredOverlay
+        The aircraft that sent plain Address/Parity when Data Parity was commanded. Each has an
+        `address`, `times`, `replies` and `expected`, and whether it `claimed` the capability.
+    lookalikes : list of Swap
+        These are beyond bit errors too, but blame nobody: they point to a register that is never
+        asked for, and fit another aircraft, their `lookalike`.
+    warnings : list of str
+        Reasons to think that the log is at fault, and not the aircraft.
+
+    Examples
+    --------
+    >>> swaps = {0x4840D6: (0x40, 0x50, 0.2)}
+    >>> log = mc.simulate.station_log(1000, [0x3C6674, 0x4840D6], swaps=swaps)
+    >>> tally = mc.SwapTally()
+    >>> _ = tally.add(log.frames, log.address, log.bds)
+    >>> report = tally.report()
+    >>> report.tested, len(report.swaps), report.warnings
+    (2, 1, [])
     """
 
     verdict: dict[str, int]
@@ -59,7 +87,22 @@ class SwapReport(NamedTuple):
         return sorted({swap.address for swap in self.swaps})
 
     def to_dict(self) -> dict[str, Any]:
-        """As `modescrc verify --json` prints it, with addresses and registers in hex."""
+        """Give the report as ``modescrc verify --json`` prints it.
+
+        Returns
+        -------
+        dict
+            Built-in types only, with addresses and registers in hex.
+
+        Examples
+        --------
+        >>> swaps = {0x4840D6: (0x40, 0x50, 0.2)}
+        >>> log = mc.simulate.station_log(1000, [0x3C6674, 0x4840D6], swaps=swaps)
+        >>> tally = mc.SwapTally()
+        >>> _ = tally.add(log.frames, log.address, log.bds)
+        >>> tally.report().to_dict()["swapping"]
+        ['4840D6']
+        """
         return {
             "verdict": self.verdict,
             "broadcasts": self.broadcasts,

@@ -12,7 +12,7 @@ from .._backend.interface.subfields import (
 )
 from ..codec import encode_ap, encode_dp, encode_pi
 from ..frames.arguments import ADDRESS, REGISTER, Field
-from ..frames.forms import Frames, Raw, Values
+from ..frames.forms import Frames, Raw, Value
 from .interrogation import Interrogation, decode_interrogation
 
 _CA, _AC, _ID = Field("ca", 7), Field("ac", 0x1FFF), Field("identity", 0x1FFF)
@@ -22,24 +22,51 @@ _CONTENT = Field("register content", (1 << 56) - 1, 0, 14, "7 bytes or 14 hex di
 def _content(bds: int, value: Raw | str) -> bytes:
     if isinstance(value, str):
         return _CONTENT.one(value, f"register {bds:02X}: ").to_bytes(7)
-    if isinstance(value, int) or len(bytes(value)) != 7:
+    if isinstance(value, int) or len(content := bytes(value)) != 7:
         raise ValueError(f"register {bds:02X} must hold {_CONTENT.spelling}, not {value!r}")
-    return bytes(value)
+    return content
 
 
 class Transponder:
-    """Answers interrogations with the right format, register and parity.
+    """A model transponder, to test a ground station's software against.
 
-    `registers` maps a register to its 7 bytes; the others hold zeros. `swap` is a fault: it
-    maps a register that is asked for to the one that is sent. The flags set OCC, SCS and SIC
-    in register 10. `ca`, `ac` and `identity` are the raw CA, AC and ID fields of its replies.
+    It answers UF0, 4, 5, 11, 16, 20 and 21 with the right format, register and parity. It keeps no
+    protocol state: it has no lockout, and answers every all-call.
 
-    It keeps no protocol state: it has no lockout, and answers every all-call.
+    Parameters
+    ----------
+    address : int or str
+        Its address, as a number or 6 hex digits.
+    registers : mapping, optional
+        The content of each register, as 7 bytes or 14 hex digits. The others hold zeros. It sets
+        the first byte and the three flags of register 10 itself.
+    overlay_capable : bool
+        Whether it sends Data Parity when commanded, and says so in register 10 (OCC).
+    swap : mapping, optional
+        A fault to act out: from a register that is asked for, to the one that is sent.
+    squitter_capable : bool
+        The SCS flag of register 10.
+    si_capable : bool
+        Whether it understands SI codes, and says so in register 10 (SIC).
+    ca, ac, identity : int
+        The raw capability (CA), altitude (AC) and identity (ID) fields of its replies.
+
+    Raises
+    ------
+    ValueError, TypeError
+        If a value is out of range or has the wrong type, or the address is FFFFFF.
+
+    Examples
+    --------
+    >>> aircraft = mc.Transponder("4840D6", {0x50: "81951536E024D4"}, swap={0x40: 0x50})
+    >>> reply = aircraft.reply(mc.encode_interrogation("4840D6", bds=0x40))
+    >>> mc.verify(reply, "4840D6", 0x40).verdict.name
+    'SWAPPED'
     """
 
     def __init__(
         self,
-        address: Values,
+        address: Value,
         registers: Mapping[Any, Raw | str] | None = None,
         overlay_capable: bool = True,
         swap: Mapping[Any, Any] | None = None,
@@ -60,8 +87,28 @@ class Transponder:
         self.squitter_capable, self.si_capable = squitter_capable, si_capable
         self.ac, self.identity = _AC.one(ac), _ID.one(identity)
 
-    def configure(self, address: Values, ca: int = 5) -> None:
-        """Take this address and CA, and zero every other field and register."""
+    def configure(self, address: Value, ca: int = 5) -> None:
+        """Take a new address, and zero every register and the AC and ID fields.
+
+        Parameters
+        ----------
+        address : int or str
+            The address, as a number or 6 hex digits.
+        ca : int
+            The capability field of its all-call replies, from 0 to 7.
+
+        Raises
+        ------
+        ValueError
+            If a value is out of range, or the address is FFFFFF.
+
+        Examples
+        --------
+        >>> aircraft = mc.Transponder("4840D6", {0x50: "81951536E024D4"})
+        >>> aircraft.configure("5E401A")
+        >>> hex(aircraft.address), aircraft.registers
+        ('0x5e401a', {})
+        """
         if ADDRESS.one(address) == ALL_CALL_ADDRESS:
             raise ValueError("address FFFFFF is the all-call address, and no transponder's")
         self.address, self.ca = ADDRESS.one(address), _CA.one(ca)
@@ -69,7 +116,33 @@ class Transponder:
         self.ac = self.identity = 0
 
     def reply(self, interrogation: Frames) -> bytes | None:
-        """The answer to one interrogation, or None where a transponder stays silent."""
+        """Answer one interrogation.
+
+        Parameters
+        ----------
+        interrogation : str, bytes or array
+            One frame.
+
+        Returns
+        -------
+        bytes or None
+            The reply, or None where a transponder stays silent.
+
+        Raises
+        ------
+        FrameError
+            If the interrogation is malformed.
+        TypeError
+            If it is a batch.
+
+        Examples
+        --------
+        >>> aircraft = mc.Transponder("5E401A")
+        >>> aircraft.reply(mc.encode_interrogation("5E401A", 0x40)).hex().upper()
+        'A000000000000000000000D6C28E'
+        >>> aircraft.reply(mc.encode_interrogation("4840D6", 0x40)) is None
+        True
+        """
         asked = decode_interrogation(interrogation)
         if not isinstance(asked.uf, int):
             raise TypeError("reply() takes one interrogation, not a batch")

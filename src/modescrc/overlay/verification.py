@@ -6,10 +6,10 @@ from typing import Any, Generic, overload
 
 import numpy as np
 
-from .._backend.interface import INVALID, ONE, Array, Column, Verdict
+from .._backend.interface import INVALID, ONE, Array, PerRow, Verdict
 from .._backend.interface.calls import Batch
 from ..frames.arguments import ADDRESS, COMMANDED, REGISTER_OR_NONE
-from ..frames.forms import Bytes, Frame, Frames, Int16s, Values
+from ..frames.forms import Bytes, Frame, Frames, Int16s, Switches, Values
 from ..frames.reader import FRAMES
 from ..results import Result, TypeVar
 from ..results.columns import Builder
@@ -19,7 +19,23 @@ _Register = TypeVar("_Register", default=Any)
 
 
 class Verification(Result, Generic[_Verdict, _Register]):
-    """The `verdict`, and in `bds` the register that Data Parity points to, or -1."""
+    """What `verify` found.
+
+    Each column is an array for a batch, and a Python value for one frame. `to_pandas`, `to_polars`,
+    `to_arrow` and `to_dict` give the columns as a table.
+
+    Attributes
+    ----------
+    verdict : Verdict, or uint8
+        How each reply's parity compares with its request.
+    bds : int16
+        The register that Data Parity points to, or -1.
+
+    Examples
+    --------
+    >>> mc.verify("A000000000000000000000D6C28E", "5E401A", 0x50)
+    Verification(verdict=<Verdict.SWAPPED: 2>, bds=64)
+    """
 
     _fields = ("verdict", "bds")
     verdict: _Verdict
@@ -29,7 +45,7 @@ class Verification(Result, Generic[_Verdict, _Register]):
 _VERIFICATION = Builder(Verification)
 
 
-def _without_marked(address: Values, batch: Batch) -> "tuple[Column, Array] | None":
+def _without_marked(address: Values, batch: Batch) -> "tuple[PerRow, Array] | None":
     """The addresses, and the rows whose interrogation was marked as malformed, if any was."""
     if isinstance(address, int) and address == INVALID:
         return 0, np.ones(batch.count, np.bool_)
@@ -62,16 +78,52 @@ def verify(
 def verify(
     replies: Frames,
     address: Values,
-    bds: Values,
-    overlay: Values = True,
+    bds: Values | None,
+    overlay: Switches = True,
     *,
     bits: int | None = None,
     threads: int = 1,
 ) -> Verification:
-    """Judge each reply's parity, given who was asked, for which register, and whether with DP.
+    """Judge each reply against the request that it answers.
 
-    `bds` is -1 or None where no register was asked for. The columns of an Interrogation can be
-    passed as they are.
+    One SWAPPED verdict may be a bit error. A `SwapTally` tells which transponders really swap.
+
+    Parameters
+    ----------
+    replies : str, bytes, array or column
+        One frame, in hex or as bytes; or a batch, such as an (n, 14) uint8 array, a list of
+        strings, or a pandas, polars or Arrow column. A malformed row gets the verdict MALFORMED.
+    address : int, str or array
+        The aircraft that was asked, as a number or 6 hex digits: one, or one for each reply.
+    bds : int, str, None or array
+        The register that was asked for, as ``0x40``, ``"40"`` or ``"4,0"``. None or -1 means none.
+    overlay : bool or array
+        Whether Data Parity was commanded.
+    bits : {56, 112}, optional
+        The length of every frame. By default, each frame's first bit gives its length.
+    threads : int
+        The most threads to use. Only arrays and columns of over a million rows are split.
+
+    Returns
+    -------
+    Verification
+        A verdict for each reply, and the register that its parity points to.
+
+    Raises
+    ------
+    FrameError
+        If `replies` as a whole has a shape or type that cannot hold frames.
+    ValueError, TypeError
+        If another argument is out of range, or has the wrong length or type.
+
+    Examples
+    --------
+    >>> reply = mc.encode_dp("A000000081951536E024D4", "4840D6", 0x50)
+    >>> mc.verify(reply, "4840D6", 0x50).verdict.name
+    'OK'
+    >>> result = mc.verify(reply, "4840D6", 0x40)
+    >>> result.verdict.name, hex(result.bds)
+    ('SWAPPED', '0x50')
     """
     batch = FRAMES.read(replies, bits, "mark", threads)
     try:

@@ -22,12 +22,39 @@ _PIECE = 1 << 18  # frames made at a time, which bounds the working memory
 
 
 class Traffic(Result):
-    """The `frames` as received, at `time`, and the truth about each.
+    """The frames that `traffic` made, and the truth about each.
 
-    `sent` is the frame before damage, and `errors` the number of bits that differ.
-    `uncertain` marks the bits under a burst, for `correct`. `df`, `address` and `code` are
-    the sender's. A Comm-B reply was `asked` for one register and carries `bds`, with Data
-    Parity where `overlay` is True. A `noise` frame has the address INVALID. -1 means none.
+    `to_pandas`, `to_polars`, `to_arrow` and `to_dict` give the columns as a table. The last three
+    attributes are not among them. In a column of numbers, -1 means none.
+
+    Attributes
+    ----------
+    frames : (n, 14) uint8
+        The frames as received.
+    time : float64
+        When each arrived, in seconds.
+    df, address, code : uint8, uint32, int8
+        The format, address and interrogator code that were sent. Noise has the address `INVALID`.
+    asked, bds : int16
+        The register that a Comm-B reply was asked for, and the one that it carries.
+    overlay : bool
+        Whether the reply has Data Parity.
+    errors : uint8
+        The number of bits that were flipped.
+    noise : bool
+        Whether the frame is random bits.
+    sent : (n, 14) uint8
+        The frames before damage.
+    uncertain : (n, 14) uint8
+        The bits under a burst, marked as `correct` takes them.
+    fleet : uint32
+        The addresses of all the aircraft, sorted.
+
+    Examples
+    --------
+    >>> heard = mc.simulate.traffic(500, aircraft=20)
+    >>> len(heard), len(heard.fleet), np.array_equal(heard.frames, heard.sent)
+    (500, 20, True)
     """
 
     _fields = (

@@ -250,7 +250,8 @@ def modulate(
     (dtype('uint8'), 9600)
     """
     if isinstance(frames, Traffic):
-        frames, time = frames.frames, frames.time if time is None else time
+        time = frames.time if time is None else time
+        frames = frames.frames
     if format not in _FORMATS:
         raise ValueError(f"format must be one of {', '.join(_FORMATS)}, not {format!r}")
     layout = _FORMATS[format]

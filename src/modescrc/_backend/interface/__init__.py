@@ -5,12 +5,15 @@ or 0 for the rule of the first bit. The numbers here are those of the C enums.
 """
 
 from enum import IntEnum
-from typing import Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-Array: TypeAlias = "np.ndarray[Any, np.dtype[Any]]"
-Column: TypeAlias = "int | Array"  # one value, or one a row
+if TYPE_CHECKING:
+    Array: TypeAlias = np.ndarray[Any, np.dtype[Any]]
+else:
+    Array = np.ndarray  # as `help` shows it
+PerRow: TypeAlias = int | Array  # one value, or one a row
 
 INVALID = 0xFFFFFFFF
 SHORT_BYTES, LONG_BYTES = 7, 14
@@ -31,7 +34,29 @@ UNREAD, NULL = -(1 << 63), -(1 << 63) + 1
 
 
 class Verdict(IntEnum):
-    """How a reply's parity compares with what its interrogation asked for."""
+    """How a reply's parity compares with what its interrogation asked for.
+
+    `verify` gives a Verdict for one reply, and their numbers for a batch.
+
+    Attributes
+    ----------
+    OK
+        The parity is as asked. Use the data only on this verdict.
+    NO_OVERLAY
+        Data Parity was commanded, but the reply has plain Address/Parity.
+    SWAPPED
+        The Data Parity points to another register. Bit errors can also do that.
+    MISMATCH
+        The reply is damaged, or is from another aircraft.
+    MALFORMED
+        The row is not a frame.
+
+    Examples
+    --------
+    >>> verdicts = mc.verify(["A000000000000000000000D6C28E"] * 2, "5E401A", [0x40, 0x50]).verdict
+    >>> [mc.Verdict(verdict).name for verdict in verdicts]
+    ['OK', 'SWAPPED']
+    """
 
     OK = 0
     NO_OVERLAY = 1

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from . import Array, Column
+from . import Array, PerRow
 
 try:
     import cython
@@ -62,13 +62,13 @@ class Codec:
         """False if two arrays lie wholly apart. It is much quicker than the exact answer."""
         raise NotImplementedError
 
-    def decode(self, batch: Batch, reading: int, bds: Column, out: Any) -> Any:
+    def decode(self, batch: Batch, reading: int, bds: PerRow, out: Any) -> Any:
         raise NotImplementedError
 
-    def encode(self, batch: Batch, address: Column, bds: Column, uplink: bool, out: Any) -> Any:
+    def encode(self, batch: Batch, address: PerRow, bds: PerRow, uplink: bool, out: Any) -> Any:
         raise NotImplementedError
 
-    def verify(self, batch: Batch, address: Column, bds: Column, commanded: Column) -> Any:
+    def verify(self, batch: Batch, address: PerRow, bds: PerRow, commanded: PerRow) -> Any:
         """The verdicts, and the registers that Data Parity points to."""
         raise NotImplementedError
 

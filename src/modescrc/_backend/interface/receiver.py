@@ -10,7 +10,37 @@ ADDRESS_BITMAP_BYTES = 1 << 21
 
 
 class Status(IntEnum):
-    """What a passive receiver can say of a frame. Up to KNOWN, it is accepted."""
+    """What a `Receiver` can say of a frame. The first three are accepted.
+
+    `Receiver.check` gives a Status for one frame, and their numbers for a batch.
+
+    Attributes
+    ----------
+    VALID
+        A squitter or all-call reply whose parity holds.
+    CORRECTED
+        The same, after repair.
+    KNOWN
+        A reply from an aircraft that the receiver knows.
+    UNVERIFIED
+        A reply that fits no known aircraft. Its parity says nothing either way.
+    DP_CANDIDATE
+        A Comm-B reply that Data Parity could explain. That is only a guess.
+    CORRUPT
+        A squitter or all-call reply whose parity fails, and which was not repaired.
+    UNSUPPORTED
+        A format with no known parity rule.
+    MALFORMED
+        The row is not a frame.
+    IMPLAUSIBLE
+        Parity would accept it, but a strict receiver doubts it.
+
+    Examples
+    --------
+    >>> result = mc.Receiver().check(["8D4840D6202CC371C32CE0576098", "8D48"])
+    >>> [mc.Status(status).name for status in result.status]
+    ['VALID', 'MALFORMED']
+    """
 
     VALID = 0
     CORRECTED = 1

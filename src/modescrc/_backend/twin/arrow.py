@@ -2,13 +2,14 @@
 
 from typing import Any
 
-import nanoarrow
+from ..._optional import require
 
 _FORMATS = ("n", "u", "U", "z", "Z", "vu", "vz", "w")
 
 
 def read(values: Any) -> list[str | bytes | None] | None:
     """None if the column holds neither strings nor bytes."""
+    nanoarrow = require("nanoarrow", "reading an Arrow column with the python kernel")
     if hasattr(values, "__arrow_c_stream__"):
         schema = nanoarrow.c_array_stream(values).get_schema()
     else:

@@ -12,7 +12,7 @@ from ..interface import (
     LAST_CODE,
     ONE,
     ROWS,
-    Column,
+    PerRow,
     Verdict,
 )
 from ..interface.calls import Batch, Codec
@@ -51,7 +51,7 @@ def sealed(data: bytes, overlay: int) -> bytes:
     return data + (syndrome(data + bytes(3)) ^ overlay).to_bytes(3)
 
 
-def per_row(values: Column, count: int) -> list[int]:
+def per_row(values: PerRow, count: int) -> list[int]:
     return [values] * count if isinstance(values, int) else values.tolist()
 
 
@@ -93,12 +93,12 @@ class TwinCodec(Codec):
     def may_overlap(self, a: Any, b: Any) -> bool:
         return np.may_share_memory(a, b)
 
-    def decode(self, batch: Batch, reading: int, bds: Column, out: Any) -> Any:
+    def decode(self, batch: Batch, reading: int, bds: PerRow, out: Any) -> Any:
         pairs = zip(frames_of(batch), per_row(bds, batch.count), strict=True)
         values = [(_read(frame, reading, register),) for frame, register in pairs]
         return _into(out, *columns_of(batch, values, "u4"))
 
-    def encode(self, batch: Batch, address: Column, bds: Column, uplink: bool, out: Any) -> Any:
+    def encode(self, batch: Batch, address: PerRow, bds: PerRow, uplink: bool, out: Any) -> Any:
         addresses, registers = per_row(address, batch.count), per_row(bds, batch.count)
         rows: list[bytes | None] = []
         for i, row in enumerate(filter(None, rows_of(batch))):
@@ -110,7 +110,7 @@ class TwinCodec(Codec):
         is_narrow = batch.form == ROWS and batch.source.shape[1] <= 7
         return _into(out, as_array(rows, 7 if is_narrow else 14))
 
-    def verify(self, batch: Batch, address: Column, bds: Column, commanded: Column) -> Any:
+    def verify(self, batch: Batch, address: PerRow, bds: PerRow, commanded: PerRow) -> Any:
         request = (per_row(values, batch.count) for values in (address, bds, commanded))
         return columns_of(batch, [*map(judge, frames_of(batch), *request)], "u1", "i2")
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..interface import INVALID, Column
+from ..interface import INVALID, PerRow
 from ..interface.calls import Batch
 from ..interface.subfields import (
     ALL_CALL_ADDRESS,
@@ -71,7 +71,7 @@ def read_field(read: tuple[Any, ...], name: str) -> Any:
 
 
 def write_interrogations(
-    given: dict[str, Column], default_register: bool, default_overlay: bool, count: int | None
+    given: dict[str, PerRow], default_register: bool, default_overlay: bool, count: int | None
 ) -> tuple[Any, int | None]:
     """The frames and None; or None and the first row that asks for the impossible."""
     columns = {

@@ -93,8 +93,7 @@ class Listener:
             if abs(time - latest) <= (self._settings.ttl if self._expires else _USUAL_TTL):
                 if index > 0:
                     self._set_gap(0)
-                del lines[index]
-                lines.insert(0, (time, origin, offset))
+                self._timelines = [(time, origin, offset), *lines[:index], *lines[index + 1 :]]
                 return
         self._set_gap(self._frame if lines and time > lines[0][0] else 0)
         self._timelines = [(time, time, self._now()), *lines][:_TIMELINES]

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..interface import ONE, Array, Column
+from ..interface import ONE, Array, PerRow
 from ..interface.calls import Batch
 from .codec import divide, frame_size, per_row, syndrome
 from .packing import as_array, as_given, rows_of
@@ -83,7 +83,7 @@ def _repair(
 
 
 def correct(
-    batch: Batch, max_bits: int, max_uncertain: int, overlay: Column, marks: "Array | None"
+    batch: Batch, max_bits: int, max_uncertain: int, overlay: PerRow, marks: "Array | None"
 ) -> tuple[Any, Any]:
     """The frames after repair, and the bits corrected. `marks` has a row for each, or for all."""
     fixed: list[bytes | None] = []
