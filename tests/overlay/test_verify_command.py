@@ -14,7 +14,7 @@ from itertools import compress
 import pytest
 
 import modescrc as mc
-from modescrc.capture import parts
+from modescrc.capture.formats import records
 from modescrc.cli import main
 from modescrc.simulate import station_log
 from support import MODESCRC, ROOT, SQUITTER, altitude_reply, flipped, run, sealed
@@ -220,7 +220,7 @@ def test_a_short_address_is_believed_once_borne_out_however_the_source_is_cut(ve
     early, late = rows(0x0A0075), rows(0x0B0075)
     lines = ["icao,bds,reply", early[0], *filler, *early[1:], *filler, *late]
     for step in 1 << 19, 3000:
-        monkeypatch.setattr(parts, "STEP", step)
+        monkeypatch.setattr(records, "STEP", step)
         report = verify(lines, "--json")
         assert report["verdict"] == {"ok": 5002, "mismatch": 3, "malformed": 1}
         assert causes(report) == {"uncertain_address": ["line 5005"]}
@@ -301,7 +301,7 @@ def test_a_register_of_one_digit_is_read_as_the_first_reply_bears_out(
     lines = ["icao,bds,reply", f"4840D6,5F,{reply(A, 0x5F)}"]
     lines += [f"4840D6,{cell},{frame}" for frame in frames]
     for step in 1 << 19, 3000:
-        monkeypatch.setattr(parts, "STEP", step)
+        monkeypatch.setattr(records, "STEP", step)
         assert verify(lines, "--json")["verdict"] == {"ok": 5002, "swapped": 1, "mismatch": 1}
 
 

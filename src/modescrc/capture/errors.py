@@ -4,7 +4,20 @@ LONGEST_LINE = 1 << 20
 
 
 class CaptureError(ValueError):
-    """A source that cannot be read, or not to its end."""
+    """A source that `read` cannot read, or not to its end.
+
+    The message names the source and the cause. It is raised from the iteration, after every frame
+    that could be read has been delivered, or by `read` itself if a feed cannot be reached.
+
+    Examples
+    --------
+    >>> import io
+    >>> try:
+    ...     list(mc.read(io.BytesIO(b"Notes on the antenna")))
+    ... except mc.CaptureError as error:
+    ...     print(str(error)[:27])
+    the stream: no frames found
+    """
 
 
 class NoFramesError(CaptureError):
@@ -12,7 +25,22 @@ class NoFramesError(CaptureError):
 
 
 class CaptureWarning(UserWarning):
-    """Parts of a source were skipped."""
+    """Something in a capture was skipped, or had to be guessed.
+
+    These come when the iteration ends, unless `read` was given ``warn=False``. The same facts are
+    in `Capture.skipped`, `Capture.bad_times` and `Capture.reading`.
+
+    Examples
+    --------
+    To refuse any capture that is not wholly understood:
+
+    >>> import io, warnings
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("error", mc.CaptureWarning)
+    ...     batches = list(mc.read(io.BytesIO(b"*5D4840D6F87407;\\n*5D48;\\n*5D4840D6F8;\\n")))
+    Traceback (most recent call last):
+    modescrc.capture.errors.CaptureWarning: the stream: skipped 1 no_frame (first at line 3)
+    """
 
 
 def long_line(number: int) -> CaptureError:

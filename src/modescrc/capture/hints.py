@@ -36,6 +36,7 @@ class Hints(NamedTuple):
     rate: float | None = None  # of radio samples
     pattern: Pattern = None
     effort: str | None = None  # of the search in radio samples
+    other_records: bool = False  # batches also carry the records that are no frames
 
     @property
     def tick_rate(self) -> float:

@@ -38,6 +38,10 @@ def in_words(kind: str, count: int) -> str:
     return f"{count:,} {_WORDS[kind][count != 1]}"
 
 
+def listed(counts: dict[str, int], between: str = ", ") -> str:
+    return between.join(in_words(kind, count) for kind, count in counts.items())
+
+
 def added(first: dict[str, Skipped], second: dict[str, Skipped]) -> dict[str, Skipped]:
     both = dict(first)
     for kind, (total, places) in second.items():

@@ -1,76 +1,102 @@
-"""A capture as a stream of batches."""
+"""Sources in turn, as one stream of batches: the one policy for folders and damage."""
 
+import math
 import os
 import threading
-import warnings
-from collections.abc import Generator, Iterator, Sequence
-from typing import TYPE_CHECKING, Self, cast
+from collections.abc import Generator, Sequence
+from contextlib import closing, suppress
+from itertools import accumulate, groupby
+from typing import Self
 
 import numpy as np
 
+from .._backend.interface.scanning import BEAST_RATE
 from ..receiver import Receiver
-from .batches import CaptureBatch, RowBatch, restore_parity
-from .errors import CaptureError, CaptureWarning
-from .hints import Choice, Clock, Hints, Wanted, checked
-from .notes import NO_FAULTS, Skipped, added
+from .batches import CaptureBatch, restore_parity
+from .errors import CaptureError, NoFramesError
+from .formats.choice import batches_of
+from .formats.sigmf import data_file
+from .hints import Hints
+from .reports import SourceReport, merged, warnings_about
+from .timeline import DAILY, DAY, Span
+from .transport.folders import files_in
+from .transport.read_ahead import read_ahead
+from .transport.sources import Source, open_source
 
-if TYPE_CHECKING:  # `import modescrc` does without these
-    from .parts import Part
-    from .readings import Reading
-    from .transport.sources import Origin, Source
-
-__all__ = ["Capture", "CaptureBatch", "RowBatch", "Skipped", "Table", "read", "read_table"]
-
-
-def _opened(source: "Source", hints: Hints, reconnect: bool) -> "Part":
-    from .parts import Part
-    from .transport.sources import open_source
-
-    if hints.rate is None:
-        return Part(open_source(source, reconnect), hints)
-    from .formats.recordings import Recording
-
-    return Recording(open_source(source, reconnect), hints)
+_OTHER_CLOCK = "its times are of another kind than those of the file before it"
 
 
-class Capture:
-    """An iterator of batches, which also says what else the source held."""
+def _listed(sources: Sequence[Source], format: str | None) -> list[tuple[Source, str | None]]:
+    """Each file or feed, and the folder in which it was found."""
+    listed: list[tuple[Source, str | None]] = []
+    for source in sources:
+        if not isinstance(source, str | os.PathLike) or source == "-" or not os.path.isdir(source):
+            listed.append((source, None))
+        elif files := files_in(source):
+            listed += [(file, os.fsdecode(source)) for file in files]
+        else:
+            raise NoFramesError(f"{os.fsdecode(source)}: no frames found: the folder has no files")
+    # The two files of a SigMF recording are one source.
+    paths = {os.fsdecode(source) for source, _ in listed if isinstance(source, str | os.PathLike)}
+    return [
+        (data or source, folder)
+        for source, folder in listed
+        if (data := data_file(source, format)) not in paths
+    ]
 
-    def __init__(self, source: "Source", hints: Hints, reconnect: bool, warn: bool) -> None:
-        from .folders import Folder
 
-        self._hints, self._warn = hints, warn
-        self._folder: Folder | None = None
-        self._follows_gps = False  # the source before it had GPS stamps
-        self._receiver: Receiver | None = None  # judges what is found in samples
-        if isinstance(source, str | os.PathLike) and source != "-" and os.path.isdir(source):
-            self._folder = Folder(source)
-            source = self._folder.files[0]
-        # The part being read, and the notes of those before it: one value, for other threads.
-        self._now: tuple[Part, dict[str, Skipped]] = _opened(source, hints, reconnect), {}
-        self._batches = self._run()
-        self._reading = threading.Lock()
-        self._stopped = self._closed = False
-        self.name = self._folder.name if self._folder else self._origin.name
-        self.format: str | None = None  # known from the first batch on
-        if hints.clock == "arrival" and self._origin.size is not None:
-            self.close()
-            raise ValueError(f"{self.name}: the clock 'arrival' is for feeds and pipes, not files")
+def _size(source: Source) -> int:
+    with suppress(OSError, TypeError, ValueError):  # opening it will say why
+        return os.path.getsize(source)  # type: ignore[arg-type]
+    return 0
+
+
+class Reader:
+    """An iterator of batches, under `read`, `check` and `verify` alike.
+
+    A source that is empty, or a folder's file that holds no frames, is worth a warning. Any other
+    bad source ends the reading only if that loses nothing and the user named it. Otherwise it
+    joins `failures`, the rest are read, and the first failure is raised at the end.
+
+    `receiver` judges what is found in radio samples, and is a new strict one by default.
+    """
+
+    def __init__(
+        self,
+        sources: Sequence[Source],
+        hints: Hints,
+        *,
+        reconnect: bool = True,
+        receiver: Receiver | None = None,
+        read_ahead: bool = False,
+    ) -> None:
+        self.hints, self._reconnect, self._reads_ahead = hints, reconnect, read_ahead
+        self._receiver = receiver
+        self._listed = _listed(sources, hints.format)
+        self._starts = [0, *accumulate(_size(source) for source, _ in self._listed)]
+        self._begun = 0
+        self._before: SourceReport | None = None  # the last source that had frames
+        self._batches, self._busy = self._run(), threading.Lock()
+        self.files = [os.fsdecode(s) for s, _ in self._listed if isinstance(s, str | os.PathLike)]
+        self.sources: list[SourceReport] = []
+        self.failures: list[CaptureError] = []
+        self.frames = 0
+        self.stopped = self.closed = False
 
     def __iter__(self) -> Self:
         return self
 
     def __next__(self) -> CaptureBatch:
         try:
-            with self._reading:
-                batch = None if self._closed else next(self._batches)
+            with self._busy:
+                batch = None if self.closed else next(self._batches)
         except CaptureError:
-            if not self._closed:
+            if not self.closed:
                 raise
         finally:
-            if self._closed:
+            if self.closed:
                 self._let_go()
-        if self._closed or batch is None:
+        if self.closed or batch is None:
             raise StopIteration
         return batch
 
@@ -81,165 +107,150 @@ class Capture:
         self.close()
 
     def stop(self) -> None:
-        """End the source here; what has arrived is still delivered. Any thread may call this."""
-        self._stopped = True
-        self._origin.interrupt()
+        """Ends any wait, and delivers what has arrived. For any thread, or a signal handler."""
+        self.stopped = True
 
     def close(self) -> None:
-        """Any thread may call this. A read that is waiting then ends its iteration."""
-        self._closed = True
-        self.stop()
+        self.stopped = self.closed = True
         self._let_go()
 
     def _let_go(self) -> None:
-        if self._reading.acquire(blocking=False):  # or else the reader will, on its way out
+        if self._busy.acquire(blocking=False):  # or else the reading thread will, on its way out
             try:
                 self._batches.close()
-                self._origin.close()
+                if self.current:
+                    self.current.input.close()
             finally:
-                self._reading.release()
+                self._busy.release()
 
     @property
-    def _origin(self) -> "Origin":
-        return self._now[0].origin
+    def current(self) -> SourceReport | None:
+        return self.sources[-1] if self.sources else None
 
-    def _notes(self) -> dict[str, Skipped]:
-        part, past = self._now
-        return added(past, self._folder.placed(part)) if self._folder else part.notes()
+    def share_read(self) -> float | None:
+        """Of all the files' bytes. None where the source has no size."""
+        if not (source := self.current) or source.input.size is None:
+            return None
+        share = source.share_read or source.consumed / max(source.input.size, 1)
+        start, stop = self._starts[self._begun - 1 : self._begun + 1]
+        return (start + (stop - start) * share) / self._starts[-1] if self._starts[-1] else share
 
-    @property
-    def skipped(self) -> dict[str, Skipped]:
-        """The bad lines and records so far, by cause."""
-        return {
-            kind: n for kind, n in self._notes().items() if kind not in (*NO_FAULTS, "bad_time")
-        }
+    def reports(self) -> list[SourceReport]:
+        """As `sources`, but a folder of nothing but Parquet files is one data set."""
+        reports = []
+        for folder, group in groupby(self.sources, lambda source: source.folder):
+            files = [*group]
+            is_data_set = folder and {file.format for file in files if file.consumed} == {"parquet"}
+            reports += [merged(files)] if is_data_set else files
+        return reports
 
-    @property
-    def bad_times(self) -> Skipped:
-        """The frames so far that were kept without their unreadable time."""
-        return self._notes().get("bad_time", Skipped(0, []))
+    def warnings(self) -> list[str]:
+        return warnings_about(self.sources)
 
-    @property
-    def other(self) -> dict[str, int]:
-        """The sound records so far that are not frames, by kind."""
-        return {kind: n.total for kind, n in self._notes().items() if kind in NO_FAULTS}
+    def no_frames(self) -> CaptureError:
+        """Why there were none."""
+        if self.failures:
+            return self.failures[0]
+        if not self.sources:
+            return NoFramesError(f"{', '.join(self.files[:1])}: no frames found: nothing came")
+        first, count = self.sources[0], len(self.sources)
+        others = f"; nor in any other of the {count:,} sources" * (count > 1)
+        return NoFramesError(f"{first.name}: {first.lack()}{others}")
 
-    @property
-    def reading(self) -> "Reading":
-        """The columns and the clock that were chosen, from the first batch on."""
-        part = self._now[0]
-        return self._folder.reading(part) if self._folder else part.reading()
+    def open_next(self) -> bool:
+        """Whether there was another source that could be opened."""
+        while self._begun < len(self._listed) and not self.stopped:
+            source, folder = self._listed[self._begun]
+            self._begun += 1
+            try:
+                input = open_source(source, self._reconnect, lambda: self.stopped)
+            except InterruptedError:
+                break
+            except (CaptureError, OSError) as error:  # a logger may have moved it since the start
+                self._fail(error, str(source), folder)
+                continue
+            if self.hints.clock == "arrival" and input.size is not None:
+                input.close()
+                raise ValueError(
+                    f"{input.name}: the clock 'arrival' is for feeds and pipes, not files"
+                )
+            self.sources.append(SourceReport(input.name, input, folder))
+            return True
+        return False
 
-    def diagnosis(self) -> str | None:
-        """What the source holds, while bytes have come but no frame has."""
-        return self._now[0].diagnosis()
-
-    def _share_read(self) -> float | None:
-        part = self._now[0]
-        return self._folder.share_read(part) if self._folder else part.share_read()
+    def _fail(self, error: Exception, name: str, folder: str | None) -> None:
+        named = CaptureError(f"{name}: {getattr(error, 'strerror', None) or error}")
+        if isinstance(error, NoFramesError):
+            named = NoFramesError(*named.args)
+        if self.frames or folder:
+            self.failures.append(named)
+        elif isinstance(error, CaptureError):
+            raise named from error.__cause__
+        else:
+            raise error
 
     def _run(self) -> Generator[CaptureBatch, None, None]:
         # Once glibc has freed a block this large, it keeps the batches' memory for reuse. Without
         # that they fault their pages in again and again, which takes longer than the scan.
         np.empty(1 << 24, np.uint8)
-        yield from self._read_part()
-        while self._folder and not self._stopped and (path := self._folder.next_file(self._now[0])):
-            self._follows_gps = self.reading.clock == "gps"
-            self._now = _opened(path, self._hints, False), self._notes()
-            yield from self._read_part()
-        if self._warn and not self._closed:
-            self._give_warnings()
+        is_open = self.sources or self.open_next()
+        while is_open:
+            source = self.sources[-1]
+            try:
+                yield from self._read(source)
+            except (CaptureError, OSError, ImportError) as error:
+                holds_none = isinstance(error, NoFramesError) and not source.frames
+                source.refusal = CaptureError(str(error))  # with no traceback to keep buffers
+                if holds_none and (source.folder or self.stopped):
+                    source.remarks = [f"{source.lack()}."]
+                else:
+                    self._fail(error, source.name, source.folder)
+            else:
+                self._remark_on(source)
+            self._before = source if source.frames else self._before
+            is_open = self.open_next()
+        if self.failures:
+            raise self.failures[0]
+        if not (self.frames or self.stopped) and any(source.refusal for source in self.sources):
+            raise self.no_frames()
 
-    def _read_part(self) -> Iterator[CaptureBatch]:
-        part = self._now[0]
-        part.follows_gps = self._follows_gps
-        try:
-            for batch in part.batches(self._receiver):
-                self._name_format(part)
-                if self._hints.stripped_parity:
+    def _remark_on(self, source: SourceReport) -> None:
+        before = self._before
+        if not source.frames:
+            # A data set has a file for each partition, even for one with no rows.
+            if not (source.folder and source.format == "parquet" and not source.notes):
+                source.remarks = [f"{source.lack()}."]
+        elif source.folder and source.span and before and before.span:
+            source.remarks = [_OTHER_CLOCK] * (source.reading.clock != before.reading.clock)
+
+    def _judge_of_samples(self) -> Receiver:
+        if self._receiver is None:
+            self._receiver = Receiver(strict=True)
+        return self._receiver
+
+    def _read(self, source: SourceReport) -> Generator[CaptureBatch, None, None]:
+        hints, before = self.hints, self._before
+        clock_before = before.reading.clock if before else None
+        batches = batches_of(source, hints, self._judge_of_samples, clock_before == "gps")
+        if self._reads_ahead and not source.live:
+            batches = read_ahead(batches, self.stop)
+        periods = dict.fromkeys(DAILY, DAY) | {"counter": 2**48 / (hints.tick_rate or BEAST_RATE)}
+        with closing(source.input), closing(batches):
+            for batch in batches:
+                if hints.stripped_parity:
                     restore_parity(batch.frames)
-                if self._hints.clock == "arrival":
-                    batch.time[:], batch._counter[:] = batch._arrival, 0
-                if self._folder:
-                    self._folder.see(batch)
+                if not source.span:
+                    goes_on = before and before.span and batch._clock == clock_before
+                    source.span = Span(before.span.end if before and goes_on else math.nan)
+                period = periods.get(batch._clock or "")
+                batch._source = source
+                batch._unwrapped = source.span.add(np.asarray(batch.time), period)
+                source.frames += len(batch)
+                self.frames += len(batch)
                 yield batch
-        except CaptureError as error:
-            raise CaptureError(f"{part.origin.name}: {error}") from error.__cause__
-        finally:
-            self._name_format(part)
-            part.origin.close()
-
-    def _name_format(self, part: "Part") -> None:
-        self.format = part.detected.format if part.detected else self.format
-
-    def _give_warnings(self) -> None:
-        faults = {kind: n for kind, n in self._notes().items() if kind not in NO_FAULTS}
-        causes = [f"{n.total} {cause} (first at {n.places[0]})" for cause, n in faults.items()]
-        for text in [f"skipped {', '.join(causes)}"] * bool(causes) + [*self.reading.guesses]:
-            warnings.warn(f"{self.name}: {text}", CaptureWarning, stacklevel=4)
 
 
-class Table(Capture):
-    """A capture whose batches hold every row, and the wanted cells of each."""
-
-    def __next__(self) -> RowBatch:
-        return cast(RowBatch, super().__next__())
-
-    @property
-    def columns(self) -> list[str]:
-        """The labels of all columns, from the first batch on."""
-        detected = self._now[0].detected
-        return detected.columns.labels if detected and detected.columns else []
-
-    @property
-    def found(self) -> list[str | None]:
-        """For each wanted column, its label."""
-        detected = self._now[0].detected
-        if detected is None or detected.columns is None:
-            return [None] * len(self._hints.wanted or ())
-        return [None if at is None else self.columns[at] for at in detected.columns.cells]
-
-    @property
-    def unit(self) -> str:
-        """What a batch's `place` counts: "line" or "row"."""
-        return self._now[0].unit
-
-
-def read(
-    source: "Source",
-    format: str | None = None,
-    column: Choice = None,
-    *,
-    time_column: Choice = None,
-    reconnect: bool = True,
-    warn: bool = True,
-    clock: Clock = None,
-    stripped_parity: bool = False,
-    rate: float | str | None = None,
-) -> Capture:
-    """Read a path, a folder, a binary file, "-" or "tcp://host:port" in batches.
-
-    The content decides the format, unless `format` does. `column` and `time_column` name a
-    column or JSON key, or count columns from 0. `clock` is "gps" for GPS stamps, a rate in Hz
-    for counters and columns of ticks, or "arrival" to time a feed's frames as they come.
-    `stripped_parity` puts back the parity of frames that end in their syndrome. The formats
-    "cu8", "cs16" and "cf32" are radio samples, `rate` a second, in which frames are found.
-
-    Memory is constant. A feed that drops is joined again, unless `reconnect` is False. Bad
-    lines are skipped and counted: see `Capture.skipped` and `Capture.reading`, and the
-    CaptureWarning at the end that `warn=False` turns off.
-    """
-    hints = Hints(format, column, time_column, clock, stripped_parity=bool(stripped_parity))
-    return Capture(source, checked(hints, rate), reconnect, warn)
-
-
-def read_table(
-    source: "Source",
-    wanted: Sequence[Wanted],
-    format: str | None = None,
-    column: Choice = None,
-    time_column: Choice = None,
-) -> Table:
-    """Read every row of a table, with up to four more of its cells as text."""
-    hints = Hints(format, column, time_column, wanted=(*wanted,))
-    return Table(source, checked(hints), reconnect=False, warn=False)
+def __getattr__(name: str) -> object:  # until cli/ has moved to Reader
+    if name.startswith("__"):
+        raise AttributeError(name)
+    return getattr(__import__("importlib").import_module("modescrc.capture._old"), name)

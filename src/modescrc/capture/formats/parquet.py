@@ -16,8 +16,9 @@ from ..batches import CaptureBatch, batch_of
 from ..detection.columns import choose
 from ..detection.findings import Chosen, Column, Detected
 from ..detection.text_sample import LINES_JUDGED, WRAPPING
-from ..errors import CaptureError
+from ..errors import CaptureError, NoFramesError
 from ..hints import Hints
+from ..reports import SourceReport
 from ..transport.streams import Stream
 
 _BATCH_ROWS, _ROWS_SEARCHED = 1 << 15, 1 << 11
@@ -107,29 +108,33 @@ def _holds_raw_bytes(values: Any) -> bool:
 
 
 class ParquetReader:
-    def __init__(self, hints: Hints) -> None:
-        self._arrow, self._hints = _arrow(), hints
+    def __init__(self, report: SourceReport, hints: Hints) -> None:
+        self._arrow, self._report, self._hints = _arrow(), report, hints
         self._in_hex: dict[int, bool] = {}
-        self.share_read = 0.0
+        report.format = "parquet"
 
     def batches(
-        self, stream: Stream, seekable: Any, start: Callable[[Detected], FrameScanner]
+        self, stream: Stream, start: Callable[[Detected], FrameScanner]
     ) -> Iterator[CaptureBatch]:
+        input = self._report.input
         with ExitStack() as cleanup:
-            if seekable is None:  # Parquet is read from its end
+            seekable = input.file
+            if stream is not input or input.size is None:  # Parquet is read from its end
                 seekable = cleanup.enter_context(tempfile.TemporaryFile())
                 shutil.copyfileobj(stream, seekable)
                 stream.raise_failure()
             try:
-                for batch in self._read(seekable, start):
+                for batch in () if stream.interrupted else self._read(seekable, start):
                     yield batch
                     if stream.interrupted:
                         return
-            except CaptureError:
+            except (CaptureError, MemoryError):
                 raise
             except (self._arrow.ArrowException, OSError, ValueError) as error:
+                is_sound = isinstance(error, NotImplementedError)
+                fault = "is beyond this pyarrow" if is_sound else "is damaged"
                 cause = " ".join(str(error).split())
-                raise CaptureError(f"the Parquet file is damaged: {cause}") from error
+                raise CaptureError(f"the Parquet file {fault}: {cause}") from error
 
     def _read(
         self, source: Any, start: Callable[[Detected], FrameScanner]
@@ -144,7 +149,7 @@ class ParquetReader:
         wanted = {chosen.frames, *chosen.times.columns, *chosen.cells} - {None}
         for columns in self._columns(file, wanted, _BATCH_ROWS):
             batch = self._convert(scanner, chosen, columns)
-            self.share_read = scanner.position / file.metadata.num_rows
+            self._report.share_read = scanner.position / file.metadata.num_rows
             yield batch
 
     @staticmethod
@@ -180,7 +185,7 @@ class ParquetReader:
         nested = {at for at, field in enumerate(schema) if self._arrow.types.is_nested(field.type)}
         if (chosen := choose(columns, self._hints, trust_names=True)) is None:
             names = ", ".join(ascii(column.name) for column in columns)
-            raise CaptureError(f"no frames found in the Parquet columns {names}")
+            raise NoFramesError(f"no frames found in the Parquet columns {names}")
         if self._hints.time_column is None and nested & {*chosen.times.columns}:
             chosen = chosen._replace(times=chosen.times._replace(columns=()))
         for at in nested & {chosen.frames, *chosen.times.columns, *chosen.cells}:

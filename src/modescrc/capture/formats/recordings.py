@@ -1,60 +1,117 @@
 """A file or feed of radio samples, in which the framer finds the frames."""
 
 from collections.abc import Iterator
+from typing import Any
 
-from ..._backend.interface.scanning import Layout, Note, Syntax
+import numpy as np
+
+from ..._backend import kernel
+from ..._backend.interface.scanning import BEAST_RATE, Scanned
+from ...framer import FoundFrames
 from ...receiver import Receiver
 from ..batches import CaptureBatch, batch_of
-from ..detection.findings import Detected
-from ..hints import Hints
-from ..notes import Skipped
-from ..parts import Part
+from ..errors import CaptureError
+from ..hints import SAMPLE_FORMATS, Hints
+from ..notes import Skipped, added
 from ..readings import Reading
-from ..transport.sources import Origin
-from ..transport.streams import decompressed
-from .samples import SampleScanner
+from ..reports import SourceReport
+from ..transport.streams import Stream
+from . import sigmf
+from .samples import JUDGED_BYTES, LEAST_RATE, MOST_RATE, SAMPLE_BYTES, Framer, likely_format
+from .wav import Wav, is_wav
 
 _STEP = 1 << 19  # bytes searched at a time
+_WAIT = 0.02  # for a new address's second frame: well inside the 100 ms that a pipe may take
 
 
-class Recording(Part):
-    def __init__(self, origin: Origin, hints: Hints) -> None:
-        super().__init__(origin, hints)
-        self._samples: SampleScanner | None = None
-        self._is_over = self._was_stopped = False
+def _described(stream: Stream, name: str, hints: Hints) -> tuple[str, str, float, Wav | None]:
+    """The source's format, that of its samples, and their rate. What the user says wins."""
+    if hints.wanted is not None or hints.needs_columns or hints.pattern:
+        raise CaptureError("it holds radio samples, and not a table with columns")
+    if hints.stripped_parity or hints.clock not in (None, "arrival"):
+        raise CaptureError("radio samples have no parity stripped, and take no clock but arrival")
+    wav = Wav(stream) if hints.format == "wav" or is_wav(stream) else None
+    rate: Any
+    if hints.format in SAMPLE_FORMATS:
+        source = format = hints.format
+    elif wav:
+        source, format, rate = "wav", wav.format, wav.rate
+    else:
+        source, (format, rate) = "sigmf", sigmf.description(name)
+    if hints.rate:
+        return source, format, hints.rate, wav
+    if not isinstance(rate, int | float) or not LEAST_RATE <= rate <= MOST_RATE:
+        said = "gives no rate" if rate is None else f"gives its rate as {rate!a}"
+        raise CaptureError(
+            f"the recording {said}, and Mode S takes from 2e6 to 20e6 samples a second: "
+            f"if you know better, pass --format {source} and --rate"
+        )
+    return source, format, float(rate), wav
 
-    def notes(self) -> dict[str, Skipped]:
-        total, places = self._samples.notes()[Note.CUT_RECORD] if self._samples else (0, [])
-        if not total or self._was_stopped:
-            return {}
-        return {"cut_sample": Skipped(total, [f"byte {place}" for place in places])}
 
-    def diagnosis(self) -> str | None:
-        words = "samples with no frames in them; the rate or the format may be wrong"
-        return words if self.detected and not self.frames else None
+def _pieces(stream: Stream, room: memoryview) -> Iterator[memoryview]:
+    while size := stream.fill(room):
+        yield room[:size]
 
-    def reading(self) -> Reading:
-        if self._hints.clock == "arrival":
-            return super().reading()
-        complaint = self._samples.complaint() if self._samples and self._is_over else None
-        guesses = (complaint,) if complaint else ()
-        return Reading(None, None, "samples", "the count of samples", guesses)
 
-    def batches(self, receiver: Receiver | None = None) -> Iterator[CaptureBatch]:
-        format, rate = str(self._hints.format), float(self._hints.rate or 0)
-        buffer = memoryview(bytearray(_STEP))
-        while not self._is_over:
-            # A new connection starts at a new sample, after a gap of unknown length.
-            self._samples = samples = SampleScanner(format, rate, receiver)
-            stream, size = decompressed(self.origin), 1
-            while size:
-                size, self._was_stopped = stream.readinto(buffer), self.origin.interrupted
-                if size and self.detected is None:
-                    self.detected = Detected(format, Layout(Syntax.BEAST))
-                batch = batch_of(samples.scan(buffer[:size], not size)[1])
-                batch._reception = samples.reception
-                self.frames += len(batch)
-                if len(batch):
-                    yield batch
-            stream.raise_failure()
-            self._is_over = not self.origin.resume()
+def _batch(found: FoundFrames, clock: str | None) -> CaptureBatch:
+    counter = np.rint(found.time * BEAST_RATE).clip(1).astype(np.uint64)  # 0 means none
+    batch = batch_of(Scanned(found.frames, found.time.copy(), found.signal, counter))
+    batch._reception, batch._rms, batch._clock = found, found._rms, clock
+    return batch
+
+
+def recording_batches(
+    stream: Stream, report: SourceReport, hints: Hints, receiver: Receiver
+) -> Iterator[CaptureBatch]:
+    """One connection's. The next starts at a new sample, after a gap of unknown length."""
+    if not stream.peek(1):
+        return stream.raise_failure()
+    report.format, format, rate, wav = _described(stream, report.name, hints)
+    effort = hints.effort or ("low" if kernel() == "python" else "high")
+    framer = Framer(rate=rate, format=format, effort=effort, receiver=receiver, wait=_WAIT)
+    reading = Reading(None, None, "samples", "the count of samples")
+    if hints.clock == "arrival":
+        reading = Reading(None, None, "arrival", "the time of arrival")
+    report.reading, report.noise = reading, 0.0
+    report.describe = lambda: "samples with no frames in them; the rate or the format may be wrong"
+
+    room, width, earlier = memoryview(bytearray(_STEP)), SAMPLE_BYTES[format], report.seconds
+    opening, size, frames, likely = bytearray(), 0, 0, format
+
+    def judge_format() -> str:
+        likely = likely_format(bytes(opening), format) or format
+        if likely != format:
+            doubt = (
+                f"its samples are read as {format}, but they look like {likely}, and most frames "
+                f"may be lost: pass --format {likely}"
+            )
+            report.reading = reading._replace(guesses=(doubt,))
+            if stream.live and not stream.ended:  # whose end may be days away
+                import logging
+
+                logging.getLogger("modescrc").warning("%s: %s", report.name, doubt)
+        return likely
+
+    for piece in wav.samples(room) if wav else _pieces(stream, room):
+        if size < JUDGED_BYTES:
+            opening += piece[: JUDGED_BYTES - size]
+            likely = judge_format() if len(opening) == JUDGED_BYTES else likely
+        found, size = framer.feed(piece), size + len(piece)
+        report.noise, report.seconds = framer.noise, earlier + size // width / rate
+        frames += len(found)
+        yield _batch(found, reading.clock)
+    found, likely = framer.finish(), judge_format() if size < JUDGED_BYTES else likely
+
+    if not frames + len(found) and size >= width:
+        doubt = (
+            f"no frames in {size // width / rate:.3g} s of {format} samples at {rate / 1e6:g} MHz: "
+            f"the rate or the format may be wrong{f'; they look like {likely}' * (likely != format)}"
+        )
+        report.reading = reading._replace(guesses=(doubt,))
+    if not stream.interrupted and (size % width or (wav and wav.missing)):
+        count = max(-(-wav.missing // width) if wav else 1, 1)
+        cut = Skipped(count, [f"byte {size - size % width}{' of the samples' * bool(wav)}"])
+        report.notes = added(report.notes, {"cut_sample": cut})
+    yield _batch(found, reading.clock)
+    stream.raise_failure()

@@ -1,4 +1,4 @@
-"""Radio samples as a source of frames."""
+"""Radio samples with no header: their rate, and the format that they seem to be in."""
 
 import numbers
 import re
@@ -15,16 +15,16 @@ from ..._backend.interface.framer import (
     Settings,
     StreamFormat,
 )
-from ..._backend.interface.scanning import Note, Scanned
+from ..._backend.interface.scanning import Scanned
 from ...framer import StreamSearch, as_found
 from ...receiver import Receiver, Reception
 
-SAMPLE_FORMATS = tuple(VALUE_TYPES)
-
 _WAIT = 0.02  # for a new address's second frame: well inside the 100 ms that a pipe may take
 _BEAST_RATE = 12e6
+_USUAL_RATES = {"cs8": "8e6", "ru16": "12e6", "rs16": "12e6"}
+SAMPLE_BYTES = {"cu8": 2, "cs8": 2, "cs16": 4, "cf32": 8, "ru16": 2, "rs16": 2}
 _PREFIXES = {"": 1, "k": 1e3, "m": 1e6}
-_FEWEST_BYTES = 1024  # to judge by
+_FEWEST_BYTES, JUDGED_BYTES = 1024, 1 << 17  # to judge a format by
 
 
 def _rate_flag(rate: str) -> str:
@@ -43,18 +43,18 @@ def _as_hertz(rate: Any) -> float:
 
 
 def checked_rate(format: str | None, rate: Any) -> float | None:
-    """The rate in Hz, which samples must have and other formats must not."""
-    if format not in SAMPLE_FORMATS:
-        if rate is not None:
-            raise ValueError(
-                "a rate is for radio samples, whose format must be given too: "
-                "pass --format cu8, cs16 or cf32 (format= in Python)"
-            )
-        return None
-    if rate is None:
+    """The rate in Hz, which bare samples must have, WAV and SigMF may, and the rest must not."""
+    if rate is None and format in SAMPLE_BYTES:
         raise ValueError(
             f"{format} samples do not say their rate: pass the one that they were recorded at, "
             f"such as {_rate_flag('2.4e6')}"
+        )
+    if rate is None:
+        return None
+    if format not in (*SAMPLE_BYTES, "wav", "sigmf"):
+        raise ValueError(
+            "a rate is for radio samples, whose format must be given too: "
+            f"pass --format {', '.join(SAMPLE_BYTES)}, wav or sigmf (format= in Python)"
         )
     hertz = _as_hertz(rate)
     if not LEAST_RATE <= hertz <= MOST_RATE:
@@ -67,28 +67,41 @@ def checked_rate(format: str | None, rate: Any) -> float | None:
     return hertz
 
 
-def _values(sample: bytes, format: str) -> Array:
-    return np.frombuffer(sample[: len(sample) // 8 * 8], VALUE_TYPES[format])
-
-
 def _is_centred(values: Array, reach: float) -> bool:
     """Whether these swing both ways about zero, mostly within `reach` of it."""
     both_ways = min((values > 0).mean(), (values < 0).mean()) > 0.15
     return bool(both_ways and (abs(values) < reach).mean() > 0.7)
 
 
-def likely_format(sample: bytes) -> str | None:
+def likely_format(sample: bytes, stated: str | None = None) -> str | None:
     """The sample format in which these bytes look like a radio's noise, if any."""
     if len(sample) < _FEWEST_BYTES:
         return None
-    with np.errstate(invalid="ignore"):
-        floats = _values(sample, "cf32").astype(np.float64)
+
+    def values(kind: str) -> Array:
+        with np.errstate(invalid="ignore"):
+            return np.frombuffer(sample[: len(sample) // 8 * 8], kind).astype(np.float64)
+
+    floats, words, signed = values("<f4"), values("<i2"), values("i1")
     size = abs(floats)
     if ((size == 0) | (size > 1e-9) & (size < 1e5)).mean() > 0.98 and _is_centred(floats, 1e5):
         return "cf32"
-    if _is_centred(_values(sample, "cu8") - 127.5, 56):
+    if _is_centred(values("u1") - 127.5, 56):
         return "cu8"
-    return "cs16" if _is_centred(_values(sample, "cs16").astype(np.int32), 6000) else None
+    if words.min() >= 0 and words.max() < 4096 and _is_centred(words - 2048, 900):
+        return "ru16"
+    # Signed bytes pass for words too, but the two bytes of a word do not swing alike.
+    even, odd = signed[::2].std(), signed[1::2].std()
+    if odd / 1.4 < even < min(1.4 * odd, 60) and _is_centred(signed - np.median(signed), 56):
+        return "cs8"
+    if not _is_centred(words, 14000):
+        return None
+    # A carrier at a quarter of the rate turns over in two values; I and Q stay as they were.
+    # Noise alone may show neither.
+    likeness = (words[2:] * words[:-2]).sum() / (words * words).sum()
+    if abs(likeness) > 0.25:
+        return "cs16" if likeness > 0 else "rs16"
+    return "rs16" if stated == "rs16" else "cs16"
 
 
 def samples_hint(sample: bytes, name: str = "") -> str | None:
@@ -100,11 +113,30 @@ def samples_hint(sample: bytes, name: str = "") -> str | None:
         r"(?<![\d.])(\d{7,8}(?!\d)|\d\d?(?:\.\d+)?m(?=sps|hz|[^a-z]|$))", name.lower()
     )
     rates = [rate for rate in map(_as_hertz, named) if LEAST_RATE <= rate <= MOST_RATE]
-    rate = f"{rates[0] / 1e6:g}e6" if len(rates) == 1 else "2.4e6"
+    rate = f"{rates[0] / 1e6:g}e6" if len(rates) == 1 else _USUAL_RATES.get(format, "2.4e6")
     return (
         f"this looks like I/Q radio samples: pass --format {format} --rate {rate}, or the rate "
         f'that they were recorded at (format="{format}", rate={rate} in Python)'
     )
+
+
+class Framer:  # until the public Framer takes samples
+    noise = 0.0
+
+    def __init__(self, rate: float, format: str, effort: str, receiver: Any, wait: float) -> None:
+        settings = Settings(StreamFormat[format.upper()], rate, SAMPLE_PHASES, wait)
+        self._stream = StreamSearch(settings, receiver)
+
+    def _found(self, records: Array) -> Any:
+        found: Any = as_found(records)
+        found.signal = found._rms = records["signal"].copy()
+        return found
+
+    def feed(self, data: Any) -> Any:
+        return self._found(self._stream.run("feed_samples", data))
+
+    def finish(self) -> Any:
+        return self._found(self._stream.run("finish"))
 
 
 class SampleScanner:
@@ -130,21 +162,3 @@ class SampleScanner:
         self.reception = found = as_found(records)
         counter = np.rint(found.time * _BEAST_RATE).clip(1).astype(np.uint64)  # 0 means none
         return len(data), Scanned(found.frames, found.time, records["signal"].copy(), counter)
-
-    def notes(self) -> list[tuple[int, list[int]]]:
-        cut = self.position % self._width if self._ended else 0
-        return [
-            (1, [self.position - cut]) if cut and kind == Note.CUT_RECORD else (0, [])
-            for kind in Note
-        ]
-
-    def complaint(self) -> str | None:
-        """What to say at the end, if there were samples but no frames."""
-        if self._frames or self.position < self._width:
-            return None
-        seconds, likely = self.position // self._width / self._rate, likely_format(self._start)
-        other = f"; they look like {likely}" if likely not in (None, self._format) else ""
-        return (
-            f"no frames in {seconds:.3g} s of {self._format} samples at {self._rate / 1e6:g} MHz: "
-            f"the rate or the format may be wrong{other}"
-        )

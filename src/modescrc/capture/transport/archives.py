@@ -1,20 +1,28 @@
 """Undoing gzip, bzip2, xz and zstd, up to the last byte that a damaged archive can give.
 
+An archive is a run of members, each packed by itself.
+
 Not by gzip.open and its like: they drop what they had decoded when they meet damage, and some
-stop without a word at a later part that is damaged or cut short.
+stop without a word at a later member that is damaged or cut short.
 """
 
 import re
+import sys
 import zlib
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from copy import copy
+from importlib import import_module
 from itertools import chain
 from typing import Any
+
+import numpy as np
 
 from ..errors import CaptureError
 
 PIECE = 1 << 16
 _OUTPUT_STEP = 1 << 18
+_WINDOW_BITS = 31 if sys.maxsize > 1 << 32 else 30  # the most that zstd --long writes
 _SKIPPABLE = rb"[\x50-\x5f]\x2a\x4d\x18"  # a zstd frame that holds no data
 _MAGIC = {
     rb"\x1f\x8b\x08": "gzip",
@@ -48,22 +56,31 @@ class _Gunzip:
 
 
 class _Unzstd:
-    """The same for zstd. The library's decompressor has no limit on its output, so it is given
-    one block a call, which is at most 128 KiB. Damage then also costs no block before it."""
+    """The same for either zstd library. zstandard's decompressor has no limit on its output, so it
+    is given one block a call, which is at most 128 KiB. Damage then also costs no block before it.
+    """
 
-    def __init__(self, library: Any, context: Any) -> None:
-        self._library, self._zstd = library, context.decompressobj()
+    def __init__(self, zstd: Any) -> None:
+        self._zstd = zstd
         self._held, self._left = memoryview(b""), 0
         self._measure: Callable[[], int] = self._frame_header
         self.needs_input, self.eof, self.unused_data = True, False, b""
+        self.window = 0  # the bytes of memory that the frame asks for
 
     def _frame_header(self) -> int:
-        if len(head := bytes(self._held[:8])) < 8:
+        if len(head := bytes(self._held[:18])) < 8:
             return 0
         if re.match(_SKIPPABLE, head):
-            return 8 + int.from_bytes(head[4:], "little")
+            return 8 + int.from_bytes(head[4:8], "little")
+        # RFC 8878, 3.1.1.1. A single segment has no window's size: its content is the window.
+        is_single = head[4] >> 5 & 1
+        content_at = 6 - is_single + (0, 1, 2, 4)[head[4] & 3]
+        if len(head) < (size := content_at + (is_single, 2, 4, 8)[head[4] >> 6]):
+            return 0
+        content = int.from_bytes(head[content_at:size], "little")
+        self.window = content if is_single else 8 + (head[5] & 7) << 7 + (head[5] >> 3)
         self._measure = self._block
-        return int(self._library.frame_header_size(head))
+        return size
 
     def _block(self) -> int:
         if len(self._held) < 3:
@@ -87,7 +104,7 @@ class _Unzstd:
 
 
 def _decompressor(kind: str) -> tuple[Callable[[], Any], type[Exception]]:
-    """What makes the decompressor for one part of an archive, and what that raises on damage."""
+    """What makes the decompressor for one member of an archive, and what that raises on damage."""
     if kind == "bzip2":
         import bz2
 
@@ -96,24 +113,45 @@ def _decompressor(kind: str) -> tuple[Callable[[], Any], type[Exception]]:
         import lzma
 
         return lzma.LZMADecompressor, lzma.LZMAError
-    if kind == "zstd":
-        import zstandard
-
-        context = zstandard.ZstdDecompressor(max_window_size=1 << 31)  # as zstd --long writes
-        return lambda: _Unzstd(zstandard, context), zstandard.ZstdError
-    return _Gunzip, zlib.error
+    return _zstd() if kind == "zstd" else (_Gunzip, zlib.error)
 
 
-def _outputs(part: Any, data: bytes) -> Iterator[bytes]:
-    yield part.decompress(data, _OUTPUT_STEP)
-    while not (part.eof or part.needs_input):
-        yield part.decompress(b"", _OUTPUT_STEP)
+def _zstd() -> tuple[Callable[[], Any], type[Exception]]:
+    with suppress(ImportError):  # Python has it from 3.14 on
+        zstd = import_module("compression.zstd")
+        options = {zstd.DecompressionParameter.window_log_max: _WINDOW_BITS}
+        return lambda: _Unzstd(zstd.ZstdDecompressor(options=options)), zstd.ZstdError
+    try:
+        library = import_module("zstandard")
+    except ImportError as error:
+        raise ImportError(
+            "reading zstd needs zstandard: pip install zstandard, or pipe it in with zstd -dc"
+        ) from error
+    context = library.ZstdDecompressor(max_window_size=1 << _WINDOW_BITS)
+    return lambda: _Unzstd(context.decompressobj()), library.ZstdError
 
 
-def _salvage(part: Any, sound: Iterable[bytes], damaged: bytes, given: int) -> Iterator[bytes]:
+def _lacks_memory(member: Any) -> bool:
+    """zstd has one error for all causes, so this tries for the memory that it would have taken."""
+    window = getattr(member, "window", 0)
+    try:
+        if 0 < window <= 1 << 31:  # no compressor asks for more
+            np.empty(window + (1 << 20), np.uint8)
+    except (MemoryError, ValueError):
+        return True
+    return False
+
+
+def _outputs(member: Any, data: bytes) -> Iterator[bytes]:
+    yield member.decompress(data, _OUTPUT_STEP)
+    while not (member.eof or member.needs_input):
+        yield member.decompress(b"", _OUTPUT_STEP)
+
+
+def _salvage(member: Any, sound: Iterable[bytes], damaged: bytes, given: int) -> Iterator[bytes]:
     """Go over the damaged piece again a byte at a time, and give all after `given` bytes."""
     for data in chain(sound, (damaged[at : at + 1] for at in range(len(damaged)))):
-        for output in _outputs(part, data) if not part.eof else ():
+        for output in _outputs(member, data) if not member.eof else ():
             yield output[given:]
             given = max(given - len(output), 0)
 
@@ -121,34 +159,36 @@ def _salvage(part: Any, sound: Iterable[bytes], damaged: bytes, given: int) -> I
 def unpacked(
     kind: str, read: Callable[[], bytes], again: Callable[[int, int], Iterable[bytes] | None]
 ) -> Iterator[bytes]:
-    """The content of every part in turn. `again` gives the input between two places, if it can."""
-    new_part, damage = _decompressor(kind)
+    """The content of every member in turn. `again` gives the input between two places, if it can."""
+    new_member, damage = _decompressor(kind)
     data, place = b"", 0  # the input in hand, and where it starts
     while data := data or read():
         place += len(data) - len(data := data.lstrip(b"\0"))  # padding
         if not data:
             continue
-        part, start, given = new_part(), place, 0
+        member, start, given = new_member(), place, 0
         while True:
-            before = (part.snapshot(), given) if kind == "gzip" else None
+            before = (member.snapshot(), given) if kind == "gzip" else None
             try:
-                for output in _outputs(part, data):
+                for output in _outputs(member, data):
                     given += len(output)
                     yield output
-            except damage as error:
-                # The call that failed took its output with it.
-                try:
+            except (damage, MemoryError) as error:
+                if isinstance(error, MemoryError) or (not given and _lacks_memory(member)):
+                    raise CaptureError(
+                        f"there is not enough memory to unpack the {kind} archive: unpack it on a "
+                        "larger machine, or pack it again with a smaller window"
+                    ) from error
+                with suppress(damage):  # the call that failed took its output with it
                     if before:
                         yield from _salvage(before[0], (), data, given - before[1])
                     elif kind != "zstd" and (sound := again(start, place)) is not None:
-                        yield from _salvage(new_part(), sound, data, given)
-                except damage:
-                    pass
+                        yield from _salvage(new_member(), sound, data, given)
                 raise CaptureError(f"the {kind} archive is damaged: {error}") from error
             place += len(data)
-            if part.eof:
+            if member.eof:
                 break
             if not (data := read()):
                 raise CaptureError(f"the {kind} archive is damaged: it is cut short")
-        data = part.unused_data
+        data = member.unused_data
         place -= len(data)

@@ -1,0 +1,116 @@
+"""What Beast, text and Parquet share: a scanner, and what it learns of times and faults."""
+
+from collections.abc import Iterator
+
+from ..._backend.interface.scanning import BEAST_RATE, FrameScanner, Note, TimeOrigin
+from ..batches import CaptureBatch, with_guessed_times
+from ..detection import scanner_for
+from ..detection.findings import Certainty, Detected, hertz
+from ..errors import CaptureError
+from ..hints import Hints
+from ..notes import Skipped, added, listed
+from ..readings import Reading
+from ..reports import SourceReport
+from .stamps import StampJudge
+
+_MAY_BE_GPS = "the stamps are read as a 12 MHz counter; if they are GPS, give --clock gps"
+_TAKEN_FOR_GPS = "its stamps are too few to tell, and are read as GPS, like those before them"
+
+
+class Scan:
+    """Lasts as long as its source, so a feed that is joined again is not detected again."""
+
+    def __init__(self, report: SourceReport, hints: Hints, follows_gps: bool) -> None:
+        self._report, self._hints, self._follows_gps = report, hints, follows_gps
+        self._detected: Detected
+        self._own_notes: dict[str, Skipped] = {}
+        self.scanner: FrameScanner | None = None
+        self.judge: StampJudge | None = None
+
+    def start(self, detected: Detected) -> FrameScanner:
+        report, hints = self._report, self._hints
+        layout = detected.layout._replace(other_records=hints.other_records)
+        self._detected = detected
+        self.scanner = scanner = scanner_for(detected._replace(layout=layout), hints)
+        self.judge = StampJudge(scanner, report.live) if hints.clock is None else None
+        report.format, report.describe = detected.format, None
+        if columns := detected.columns:
+            report.columns = columns.labels
+            report.found = [None if at is None else columns.labels[at] for at in columns.cells]
+        return scanner
+
+    def note_cut_start(self, place: str) -> None:
+        self._own_notes = added(self._own_notes, {"cut_record": Skipped(1, [place])})
+
+    def ready(self, scans: Iterator[CaptureBatch | None]) -> Iterator[CaptureBatch]:
+        """Each batch, once it is clear what its stamps are. None asks for those being held."""
+        failure = None
+        try:
+            for batch in scans:
+                if self.judge:
+                    yield from self._reported(
+                        self.judge.release() if batch is None else self.judge.take(batch)
+                    )
+                elif batch is not None:
+                    yield from self._reported([batch])
+        except CaptureError as error:
+            failure = error
+        yield from self._reported(self.judge.finish(self._follows_gps) if self.judge else [])
+        if failure:
+            raise failure
+
+    def _reported(self, batches: list[CaptureBatch]) -> list[CaptureBatch]:
+        report, judge = self._report, self.judge
+        report.notes = notes = self._notes()
+        if self.scanner is None:
+            return batches
+        totals = {} if judge and judge.held else {kind: n.total for kind, n in notes.items()}
+        report.describe = lambda: f"only {listed(totals, ' and ')}" if totals else None
+        doubts = [_MAY_BE_GPS] * judge.suspects_gps if judge else []
+        doubts += [_TAKEN_FOR_GPS] * judge.assumed_gps if judge else []
+        report.reading = reading = self._reading(self.scanner, doubts)
+        for batch in batches:
+            batch._clock = reading.clock
+            is_arrival_avr = report.format == "avr" and reading.clock == "arrival"
+            batch._keeps_zero_stamps = report.format == "beast" or is_arrival_avr
+        is_guess = doubts or self._detected.times.certainty == Certainty.GUESS
+        if is_guess and reading.clock != "arrival":
+            return [*map(with_guessed_times, batches)]
+        return batches
+
+    def _notes(self) -> dict[str, Skipped]:
+        unit, counts = self._report.unit, self.scanner.notes() if self.scanner else ()
+        notes = {
+            Note(kind).name.lower(): Skipped(total, [f"{unit} {place}" for place in places])
+            for kind, (total, places) in enumerate(counts)
+            if total
+        }
+        if self.judge and self.judge.damaged:
+            notes = added({"bad_time": Skipped(self.judge.damaged, ["the start"])}, notes)
+        return added(self._own_notes, notes)
+
+    def _reading(self, scanner: FrameScanner, doubts: list[str]) -> Reading:
+        times, columns = self._detected.times, self._detected.columns
+        frame_column = columns.labels[columns.frames] if columns else None
+        if self._hints.clock == "arrival":
+            return Reading(frame_column, None, "arrival", "the time of arrival")
+        clock, words = (times.clock, times.words) if times.clock else self._clock_met(scanner)
+        time_column = " + ".join(columns.labels[at] for at in times.columns) if columns else ""
+        guesses = *filter(None, [times.guess]), *doubts
+        return Reading(frame_column, time_column or None, clock, words, guesses)
+
+    def _clock_met(self, scanner: FrameScanner) -> tuple[str | None, str]:
+        """For times that only scanning shows."""
+        origins, judge = scanner.origins, self.judge
+        if origins & TimeOrigin.TEXT:
+            return "seconds", "the times beside the frames"
+        wall = ", and readsb's wall clock" if origins & TimeOrigin.WALL_CLOCK else ""
+        is_gps = origins & TimeOrigin.GPS or (judge and judge.found_gps)
+        if is_gps and not getattr(judge, "overturned", False):
+            is_said = self._hints.clock == "gps" or scanner.first_status
+            return "gps", f"GPS stamps{'' if is_said else ', told by their pattern'}{wall}"
+        if origins & TimeOrigin.COUNTER:
+            return "counter", f"a {hertz(self._hints.tick_rate or BEAST_RATE)} counter{wall}"
+        if origins & TimeOrigin.OWN_RATE:
+            return "counter", "the receiver's own counter"
+        return ("epoch", "readsb's wall clock") if wall else (None, "none")
