@@ -3,6 +3,7 @@
 import gzip
 import io
 import os
+import pickle
 import socket
 import threading
 
@@ -30,20 +31,41 @@ def test_a_folder_is_its_files_in_order(tmp_path):
         frames, times, capture = gather(mc.read(tmp_path))
     assert frames == FRAMES * 3 and times[::40] == [1700000000, 1600000000, None]
     assert capture.skipped == {"no_frame": (1, ["line 41 of 10.csv"])}
-    assert capture.name == str(tmp_path) and capture._share_read() == 1
-    empty, order = capture.reading.guesses
-    assert empty == "3.csv: it is empty" and order.startswith("10.csv: it is out of time order")
+    assert capture.name == str(tmp_path) and capture._reader.share_read() == 1
+    order, empty = capture.reading.guesses
+    assert empty == f"{tmp_path / '3.csv'}: no frames found: it is empty."
+    assert f"out of time order: {tmp_path / '10.csv'} starts" in order
 
 
 def test_a_folder_that_cannot_be_read(tmp_path):
-    with pytest.raises(mc.CaptureError, match="holds no files"):
+    with pytest.raises(mc.CaptureError, match="has no files"):
         mc.read(tmp_path)
-    (tmp_path / "a").write_text(AVR)
     (tmp_path / "b").write_text("Notes on the antenna\n")
+    with pytest.raises(mc.CaptureError, match=r"b: no frames found"):
+        list(mc.read(tmp_path))
+
+
+def test_notes_in_a_folder_are_a_warning(tmp_path):
+    for name, text in {"a": AVR, "b": "Notes on the antenna\n", "c": AVR}.items():
+        (tmp_path / name).write_text(text)
+    with pytest.warns(mc.CaptureWarning, match=r"b: no frames found"):
+        assert gather(mc.read(tmp_path))[0] == FRAMES * 2
+
+
+def test_damage_in_a_folder_is_raised_after_the_rest_has_been_read(tmp_path):
+    (tmp_path / "a.gz").write_bytes(gzip.compress(AVR.encode())[:12])
+    (tmp_path / "b").write_text(AVR)
     capture = mc.read(tmp_path)
     assert len(next(capture)) == 40
-    with pytest.raises(mc.CaptureError, match=r"b: no frames found"):
+    with pytest.raises(mc.CaptureError, match=r"a\.gz: the gzip archive is damaged"):
         next(capture)
+
+
+def test_a_batch_can_be_pickled(tmp_path):
+    (tmp_path / "a").write_text(timed(1700000000))
+    (batch,) = mc.read(tmp_path / "a")
+    again = pickle.loads(pickle.dumps(batch))
+    assert (again.frames == HEARD.frames).all() and again.time[1] == 1700000001
 
 
 @pytest.mark.parametrize("blank", ["\n", " \r\n", ",,\n", "\r"])
@@ -141,7 +163,7 @@ def test_stop_delivers_what_has_arrived(live):
 
 
 def stop_once_read(capture):
-    while not capture._origin.consumed:
+    while not capture._reader.current.consumed:
         threading.Event().wait(0.01)
     capture.stop()
 

@@ -101,8 +101,8 @@ def test_stopping_a_compressed_pipe_is_no_damage():
     deflate = zlib.compressobj(wbits=31)
     os.write(inlet, deflate.compress(f"*{SQUITTER};\n".encode()) + deflate.flush(zlib.Z_SYNC_FLUSH))
     with open(outlet, "rb") as pipe:
-        stream = decompressed(origin := open_source(pipe, False))
-        threading.Timer(0.05, origin.interrupt).start()
+        stream = decompressed(open_source(pipe, False, (stopped := threading.Event()).is_set))
+        threading.Timer(0.05, stopped.set).start()
         assert SQUITTER.encode() in stream.readall()
         stream.raise_failure()
     os.close(inlet)

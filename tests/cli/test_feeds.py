@@ -232,7 +232,7 @@ def test_closing_from_another_thread_ends_a_blocked_read(server, kind):
             source = stack.enter_context(near.makefile("rb"))
         capture, batches = mc.read(source), []
         if kind == "waiting feed":
-            capture._origin._delay = 2 * PATIENCE
+            capture._reader.current.input._delay = 2 * PATIENCE
             server.accept()[0].close()
         reader = threading.Thread(target=lambda: batches.append(list(capture)), daemon=True)
         reader.start()

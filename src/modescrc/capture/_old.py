@@ -2,6 +2,7 @@
 """What cli/ still imports, until it has moved to Reader."""
 
 from . import Capture, read  # noqa: F401
+from .batches import CaptureBatch  # noqa: F401
 from .hints import Hints, Wanted, checked  # noqa: F401
 from .notes import Skipped  # noqa: F401
 from .reader import Reader

@@ -17,7 +17,7 @@ from .errors import CaptureError, NoFramesError
 from .formats.choice import batches_of
 from .formats.sigmf import data_file
 from .hints import Hints
-from .reports import SourceReport, merged, warnings_about
+from .reports import SourceReport, merged, order_warnings, source_warnings
 from .timeline import DAILY, DAY, Span
 from .transport.folders import files_in
 from .transport.read_ahead import read_ahead
@@ -145,7 +145,9 @@ class Reader:
         return reports
 
     def warnings(self) -> list[str]:
-        return warnings_about(self.sources)
+        """Order matters only to a receiver, and a table's rows go to none."""
+        order = order_warnings(self.sources) if self.hints.wanted is None else []
+        return order + source_warnings(self.sources)
 
     def no_frames(self) -> CaptureError:
         """Why there were none."""
@@ -164,8 +166,6 @@ class Reader:
             self._begun += 1
             try:
                 input = open_source(source, self._reconnect, lambda: self.stopped)
-            except InterruptedError:
-                break
             except (CaptureError, OSError) as error:  # a logger may have moved it since the start
                 self._fail(error, str(source), folder)
                 continue

@@ -1,7 +1,7 @@
 """What is known of each source, during its reading and after, and what to warn of."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
@@ -124,7 +124,7 @@ def merged(files: Sequence[SourceReport]) -> SourceReport:
     return whole
 
 
-def _order_warnings(sources: Sequence[SourceReport]) -> list[str]:
+def order_warnings(sources: Sequence[SourceReport]) -> list[str]:
     timed = [source for source in sources if source.span and source.reading.clock != "samples"]
     late = [
         (before, after)
@@ -145,16 +145,23 @@ def _order_warnings(sources: Sequence[SourceReport]) -> list[str]:
     ]
 
 
-def warnings_about(sources: Sequence[SourceReport]) -> list[str]:
-    """Each thing that is to be said, once, and of which sources."""
+def grouped(said: Iterable[tuple[str, SourceReport]]) -> dict[str, str]:
+    """Each thing that is said of sources, once, and of which."""
     names: dict[str, dict[str, None]] = {}
-    for source in sources:
-        for sentence in (*(source.reading.guesses if source.frames else ()), *source.remarks):
-            names.setdefault(sentence, {})[source.name] = None
-    grouped = [
-        f"{name}{f' and {len(more):,} more' * bool(more)}: {sentence}"
-        for sentence, (name, *more) in names.items()
-    ]
+    for words, source in said:
+        names.setdefault(words, {})[source.name] = None
+    return {
+        words: name + f" and {len(more):,} more" * bool(more)
+        for words, (name, *more) in names.items()
+    }
+
+
+def source_warnings(sources: Sequence[SourceReport]) -> list[str]:
+    remarks = grouped(
+        (sentence, source)
+        for source in sources
+        for sentence in (*(source.reading.guesses if source.frames else ()), *source.remarks)
+    )
     misread = [
         f"Most of {source.name} was not understood: read as {source.format}, it gave "
         f"{source.frames:,} frame{'s' * (source.frames > 1)} and {unread}. If it holds more, say "
@@ -162,4 +169,4 @@ def warnings_about(sources: Sequence[SourceReport]) -> list[str]:
         for source in sources
         if source.notes and source.frames and (unread := source.unread())
     ]
-    return [*_order_warnings(sources), *grouped, *dict.fromkeys(misread)]
+    return [*(f"{names}: {words}" for words, names in remarks.items()), *dict.fromkeys(misread)]

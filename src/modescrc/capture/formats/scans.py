@@ -105,8 +105,7 @@ class Scan:
         if origins & TimeOrigin.TEXT:
             return "seconds", "the times beside the frames"
         wall = ", and readsb's wall clock" if origins & TimeOrigin.WALL_CLOCK else ""
-        is_gps = origins & TimeOrigin.GPS or (judge and judge.found_gps)
-        if is_gps and not getattr(judge, "overturned", False):
+        if origins & TimeOrigin.GPS or (judge and judge.found_gps):
             is_said = self._hints.clock == "gps" or scanner.first_status
             return "gps", f"GPS stamps{'' if is_said else ', told by their pattern'}{wall}"
         if origins & TimeOrigin.COUNTER:

@@ -186,9 +186,18 @@ def is_feed(source: object) -> bool:
 
 
 def open_source(source: Source, reconnect: bool, is_stopped: Callable[[], bool] = bool) -> Input:
-    """Raises InterruptedError if it is stopped while it waits for the other end."""
-    if is_feed(source):
-        return _Feed(str(source), reconnect, is_stopped)
+    """A source that is stopped while it waits for its other end is an empty one."""
+    try:
+        if is_feed(source):
+            return _Feed(str(source), reconnect, is_stopped)
+        return _open_file(source, is_stopped)
+    except InterruptedError:
+        unopened = Input(None, str(source), is_stopped, owned=False)
+        unopened.is_feed, unopened.live, unopened.ended = is_feed(source), True, True
+        return unopened
+
+
+def _open_file(source: Source, is_stopped: Callable[[], bool]) -> Input:
     if source == "-" or source is sys.stdin:
         if sys.stdin is None:
             raise CaptureError("standard input is closed")
@@ -204,7 +213,9 @@ def open_source(source: Source, reconnect: bool, is_stopped: Callable[[], bool] 
             f"a source is a path, a binary file or tcp://host:port, not {type(source).__name__}"
         )
     name = getattr(source, "name", None)
-    return _File(source, name if isinstance(name, str) and name else "the stream", is_stopped, False)
+    return _File(
+        source, name if isinstance(name, str) and name else "the stream", is_stopped, False
+    )
 
 
 def read_text(source: Source) -> str:
