@@ -52,6 +52,15 @@ def test_other_columns_do_not_matter(kernel):
         load(data, time_column="tags")
 
 
+def test_a_dotted_path_reaches_into_a_struct():
+    rows = [{"rx": {"n": 1, "at": t}, "hex": f} for f, t in zip(FRAMES, TIMES, strict=True)]
+    data = parquet(("n", range(40)), ("m", [None, *rows[1:]]))
+    found = load(data, column="m.hex", time_column="m.rx.at", warn=False)
+    assert found[:2] == (FRAMES[1:], TIMES[1:])
+    with pytest.raises(mc.CaptureError, match=r"'m' is nested: name a member, such as 'm\.rx'"):
+        load(data, column="m")
+
+
 @pytest.mark.parametrize(
     ("columns", "start"),
     [

@@ -167,6 +167,6 @@ def source_warnings(sources: Sequence[SourceReport]) -> list[str]:
         f"{source.frames:,} frame{'s' * (source.frames > 1)} and {unread}. If it holds more, say "
         "how to read it with --format, --column or --pattern."
         for source in sources
-        if source.notes and source.frames and (unread := source.unread())
+        if source.notes and source.frames and not source.is_samples and (unread := source.unread())
     ]
     return [*(f"{names}: {words}" for words, names in remarks.items()), *dict.fromkeys(misread)]

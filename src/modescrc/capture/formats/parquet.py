@@ -5,7 +5,7 @@ import shutil
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -107,10 +107,23 @@ def _holds_raw_bytes(values: Any) -> bool:
     return 2 * sum(cell.isascii() and cell.decode().isprintable() for cell in cells) < len(cells)
 
 
+class _Field(NamedTuple):
+    name: str
+    type: Any
+    path: tuple[int, ...]  # the place of its column, and then its place in each struct
+
+
+def _members(field: _Field) -> Iterator[_Field]:
+    for at, inner in enumerate(field.type if _arrow().types.is_struct(field.type) else ()):
+        yield (member := _Field(f"{field.name}.{inner.name}", inner.type, (*field.path, at)))
+        yield from _members(member)
+
+
 class ParquetReader:
     def __init__(self, report: SourceReport, hints: Hints) -> None:
         self._arrow, self._report, self._hints = _arrow(), report, hints
         self._in_hex: dict[int, bool] = {}
+        self._fields: list[_Field] = []
         report.format = "parquet"
 
     def batches(
@@ -152,21 +165,23 @@ class ParquetReader:
             self._report.share_read = scanner.position / file.metadata.num_rows
             yield batch
 
-    @staticmethod
-    def _columns(file: Any, wanted: set[Any], rows: int) -> Iterator[dict[int, Any]]:
+    def _columns(self, file: Any, wanted: set[Any], rows: int) -> Iterator[dict[int, Any]]:
         """By position, since asking for a name brings every column that has it."""
-        names = file.schema_arrow.names
-        for table in file.iter_batches(
-            rows, columns=[*{names[at] for at in wanted}], use_threads=False
-        ):
-            find = table.schema.get_all_field_indices
-            nth = {at: names[:at].count(names[at]) for at in wanted}
-            yield {at: _plain(table.column(sorted(find(names[at]))[nth[at]])) for at in wanted}
+        names, paths = file.schema_arrow.names, {at: self._fields[at].path for at in wanted}
+        asked = {names[path[0]] for path in paths.values()}
+        for table in file.iter_batches(rows, columns=[*asked], use_threads=False):
+            columns = {}
+            for at, (outer, *inner) in paths.items():
+                namesakes = sorted(table.schema.get_all_field_indices(names[outer]))
+                values = table.column(namesakes[names[:outer].count(names[outer])])
+                for member in inner:
+                    values = values.flatten()[member]
+                columns[at] = _plain(values)
+            yield columns
 
     def _sample(self, file: Any, at: int) -> Column:
-        field = file.schema_arrow.field(at)
-        kind = getattr(field.type, "storage_type", field.type)
-        if not self._arrow.types.is_nested(kind):
+        name, kind, _ = self._fields[at]
+        if not self._arrow.types.is_nested(getattr(kind, "storage_type", kind)):
             # A column that cannot be read matters only if it is chosen by its name.
             with suppress(self._arrow.ArrowException, OSError):
                 values = next(self._columns(file, {at}, _ROWS_SEARCHED))[at]
@@ -174,24 +189,27 @@ class ParquetReader:
                     values = values.drop_null()
                 values = values.slice(0, LINES_JUDGED)
                 self._in_hex[at] = _holds_raw_bytes(values)
-                return Column(
-                    field.name, _cells(values, self._in_hex[at]), _typed_unit(values.type)
-                )
-        return Column(field.name, [])
+                return Column(name, _cells(values, self._in_hex[at]), _typed_unit(values.type))
+        return Column(name, [])
 
     def _choose(self, file: Any) -> Chosen:
-        schema = file.schema_arrow
-        columns = [self._sample(file, at) for at in range(len(schema))]
-        nested = {at for at, field in enumerate(schema) if self._arrow.types.is_nested(field.type)}
-        if (chosen := choose(columns, self._hints, trust_names=True)) is None:
+        hints, schema = self._hints, file.schema_arrow
+        fields = [_Field(field.name, field.type, (at,)) for at, field in enumerate(schema)]
+        # A struct's members count only where the user names them.
+        named = {hints.column, hints.time_column, *(each.choice for each in hints.wanted or ())}
+        members = [m for field in fields for m in _members(field) if m.name in named]
+        self._fields = fields = fields + [m for m in members if m.name not in schema.names]
+        columns = [self._sample(file, at) for at in range(len(fields))]
+        nested = {at for at, field in enumerate(fields) if self._arrow.types.is_nested(field.type)}
+        if (chosen := choose(columns, hints, trust_names=True)) is None:
             names = ", ".join(ascii(column.name) for column in columns)
             raise NoFramesError(f"no frames found in the Parquet columns {names}")
-        if self._hints.time_column is None and nested & {*chosen.times.columns}:
+        if hints.time_column is None and nested & {*chosen.times.columns}:
             chosen = chosen._replace(times=chosen.times._replace(columns=()))
         for at in nested & {chosen.frames, *chosen.times.columns, *chosen.cells}:
-            raise CaptureError(
-                f"the Parquet column {columns[at].name!a} is nested, and cannot be read"
-            )
+            member = next(_members(fields[at]), None)
+            mend = f"name a member, such as {member.name!a}" if member else "it cannot be read"
+            raise CaptureError(f"the Parquet column {columns[at].name!a} is nested: {mend}")
         return chosen
 
     def _quick_seconds(self, chosen: Chosen, columns: dict[int, Any]) -> "Array | None":

@@ -5,12 +5,15 @@ import gzip
 import io
 import lzma
 import os
+import subprocess
+import sys
 import threading
 import zlib
+from contextlib import suppress
+from importlib import import_module
 
 import numpy as np
 import pytest
-import zstandard
 
 import modescrc as mc
 from modescrc.capture.transport.sources import files_in, open_source
@@ -18,12 +21,34 @@ from modescrc.capture.transport.streams import decompressed
 from support import SQUITTER
 
 TEXT = np.random.default_rng(0).bytes(150_000).hex().encode()
-ZSTD = zstandard.ZstdCompressor(write_checksum=True).compress
+
+
+def zstd_library():
+    for name in "compression.zstd", "zstandard":
+        with suppress(ImportError):
+            return import_module(name)
+    return pytest.skip("needs Python 3.14, or zstandard")
+
+
+def zstd(data, window_log=20, end=True):
+    """As a stream, whose header cannot give the content's size."""
+    library = zstd_library()
+    if library.__name__ == "zstandard":
+        settings = library.ZstdCompressionParameters(window_log=window_log, write_checksum=1)
+        packer = library.ZstdCompressor(compression_params=settings).compressobj()
+        block = library.COMPRESSOBJ_FLUSH_BLOCK
+    else:
+        names = library.CompressionParameter
+        packer = library.ZstdCompressor(None, {names.window_log: window_log, names.checksum_flag: 1})
+        block = packer.FLUSH_BLOCK
+    return packer.compress(data) + (packer.flush() if end else packer.flush(block))
+
+
 PACKERS = {
     "gzip": gzip.compress,
     "bzip2": lambda data: bz2.compress(data, 1),
     "xz": lambda data: lzma.compress(data, preset=0),
-    "zstd": ZSTD,
+    "zstd": zstd,
 }
 SKIPPABLE = b"\x50\x2a\x4d\x18\x03\0\0\0abc"
 
@@ -59,17 +84,44 @@ def given(request, tmp_path):
 
 @pytest.mark.parametrize("kind", PACKERS)
 @pytest.mark.parametrize("step", [1, 7, 1000])
-def test_parts_follow_one_another_however_they_arrive(kind, step):
+def test_members_follow_one_another_however_they_arrive(kind, step):
     parts = TEXT[:900], b"", b"a" * 300_000, TEXT[:5]
     archive = (b"\0" * 4 * (kind != "zstd")).join(map(PACKERS[kind], parts))
     assert unpacked(Trickle(archive, step)) == (b"".join(parts), "")
 
 
 def test_zstd_with_skippable_frames_and_a_long_window():
-    settings = zstandard.ZstdCompressionParameters(window_log=28)
-    packer = zstandard.ZstdCompressor(compression_params=settings).compressobj()
-    archive = SKIPPABLE + ZSTD(b"one") + SKIPPABLE + packer.compress(TEXT) + packer.flush()
+    archive = SKIPPABLE + zstd(b"one") + SKIPPABLE + zstd(TEXT, 28)
     assert unpacked(Trickle(archive, 999)) == (b"one" + TEXT, "")
+
+
+@pytest.mark.parametrize("size", [0, 1, 255, 256, 70_000])
+def test_zstd_whose_header_gives_the_size_of_its_content(size):
+    archive = zstd_library().compress(TEXT[:size])
+    assert unpacked(Trickle(archive * 2, 1 + size // 9)) == (TEXT[:size] * 2, "")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on memory that is kept")
+def test_a_sound_archive_is_not_blamed_for_a_lack_of_memory(tmp_path):
+    archive = bytearray(zstd(f"*{SQUITTER};\n".encode() * 9))
+    archive[5] = 20 << 3  # a window of 1 GiB
+    (tmp_path / "in").write_bytes(archive)
+    assert unpacked(tmp_path / "in")[1] == ""
+    program = """
+import resource, sys, modescrc
+in_use = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+resource.setrlimit(resource.RLIMIT_AS, (in_use + (400 << 20),) * 2)
+list(modescrc.read(sys.argv[1]))
+"""
+    done = subprocess.run([sys.executable, "-c", program, tmp_path / "in"], capture_output=True)
+    assert b"not enough memory to unpack the zstd archive" in done.stderr.splitlines()[-1]
+
+
+def test_zstd_with_no_library_says_what_to_install(monkeypatch):
+    for name in "compression.zstd", "zstandard":
+        monkeypatch.setitem(sys.modules, name, None)
+    with pytest.raises(ImportError, match="pip install zstandard"):
+        list(mc.read(io.BytesIO(b"\x28\xb5\x2f\xfd" + bytes(9))))
 
 
 @pytest.mark.parametrize(("kind", "back"), [("gzip", 6), ("bzip2", 3), ("xz", 10), ("zstd", 1)])
@@ -81,10 +133,10 @@ def test_a_wrong_checksum_costs_nothing(given, kind, back):
 
 
 def test_damage_in_the_middle_costs_only_what_follows(given):
-    deflate, zstd = zlib.compressobj(wbits=31), zstandard.ZstdCompressor().compressobj()
+    deflate = zlib.compressobj(wbits=31)
     for sound in (
         deflate.compress(TEXT) + deflate.flush(zlib.Z_SYNC_FLUSH),
-        zstd.compress(TEXT) + zstd.flush(zstandard.COMPRESSOBJ_FLUSH_BLOCK),
+        zstd(TEXT, end=False),
     ):
         content, failure = unpacked(given(sound + b"\x06\0\0" * 99))  # no such type of block
         assert content == TEXT and "damaged" in failure
@@ -113,5 +165,6 @@ def test_the_files_of_a_folder(tmp_path):
     for name in *wanted, ".hidden", "10/_SUCCESS", "10/.a.crc", "out.csv.0a1b2c.partial":
         (tmp_path / name).parent.mkdir(exist_ok=True)
         (tmp_path / name).touch()
-    (tmp_path / "2/up").symlink_to(tmp_path)
+    with suppress(OSError):  # Windows lets few users make links
+        (tmp_path / "2/up").symlink_to(tmp_path)
     assert files_in(tmp_path) == [str(tmp_path / name) for name in wanted]
