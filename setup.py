@@ -6,10 +6,9 @@ import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from importlib.util import find_spec
 from pathlib import Path
 
-import numpy
-from Cython.Build import cythonize
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 from setuptools.errors import CCompilerError, ExecError, PlatformError
@@ -18,11 +17,35 @@ PACKAGE = Path("src/modescrc")
 CORE = PACKAGE / "core"
 C_SOURCES = sorted(map(str, [*CORE.rglob("*.c"), PACKAGE / "_backend/native/baseline.c"]))
 REQUIRED = os.environ.get("MODESCRC_REQUIRE_EXTENSION", "") not in ("", "0")
+DIRECTIVES = {
+    "language_level": 3,
+    "annotation_typing": False,
+    "auto_pickle": False,
+    "freethreading_compatible": True,
+}
+
+
+def job_count() -> int:
+    asked = os.environ.get("MODESCRC_JOBS", "").strip()
+    if asked and not (asked.isdecimal() and int(asked)):
+        raise SystemExit(f"MODESCRC_JOBS must be a whole number from 1 up, not {asked!r}")
+    return int(asked or os.cpu_count() or 1)
+
+
+def reach_numpy() -> bool:
+    """PyPI has no numpy for 32-bit ARM, and compiling one takes a Pi hours. So pyproject.toml asks
+    for none there, and the build uses the one that is installed, which pip hides from it."""
+    if not find_spec("numpy"):
+        ask = "import numpy; print(numpy.__path__[0])"
+        found = subprocess.run([sys.executable, "-E", "-c", ask], capture_output=True, text=True)
+        if found.returncode:
+            return False
+        sys.path.append(os.path.dirname(found.stdout.strip()))
+    return True
 
 
 class BuildExtensions(build_ext):
     def run(self) -> None:
-        # cythonize() drops Extension(optional=True), so the fallback is made here.
         try:
             super().run()
         except (CCompilerError, ExecError, PlatformError) as error:
@@ -36,23 +59,41 @@ class BuildExtensions(build_ext):
             )
 
     def build_extensions(self) -> None:
-        self.parallel = self.parallel or os.cpu_count()
+        self.parallel = self.parallel or job_count()
         core_flags = wrapper_flags = layer_flags = ["/std:c11"]
         if self.compiler.compiler_type != "msvc":
             last_word = os.environ.get("MODESCRC_CFLAGS", "").split()
             common = ["-g0", "-fvisibility=hidden"]
             # The core's rules rely on -O3's vectoriser, whatever flags Python was built with.
-            core_flags = ["-O3", *common, *self._branch_alignment(), *last_word]
+            # On Skylake to Comet Lake, a loop slows by a fifth if a jump crosses 32 bytes.
+            aligned = "-mbranches-within-32B-boundaries"
+            core_flags = ["-O3", *common, *self._accepted(aligned, f"-Wa,{aligned}"), *last_word]
             # Vector stores of a few pointers only slow down a call on one frame.
-            per_call = ["-fno-tree-slp-vectorize", "-fno-plt", *common, *last_word]
+            per_call = ["-fno-tree-slp-vectorize", *self._accepted("-fno-plt"), *common, *last_word]
             # The compiled .py files are chains of small functions, which gain from inlining.
             wrapper_flags, layer_flags = ["-O2", *per_call], ["-O3", *per_call]
         library = self._build_core(core_flags)
+        self._cythonize()  # which is slow, so only now that the compiler is known to work
         for extension in self.extensions:
             is_wrapper = "._backend.native." in extension.name
             extension.extra_compile_args = wrapper_flags if is_wrapper else layer_flags
             extension.extra_objects = [library]
         super().build_extensions()
+
+    def _cythonize(self) -> None:
+        import numpy
+        from Cython.Build import cythonize
+
+        generated = cythonize(
+            self.extensions,
+            build_dir="build/cython",
+            include_path=["src"],
+            compiler_directives=DIRECTIVES,
+            quiet=True,
+        )
+        for extension, made in zip(self.extensions, generated, strict=True):
+            extension.sources = made.sources
+            extension.include_dirs = [*made.include_dirs, numpy.get_include()]
 
     def _build_core(self, flags: list[str]) -> str:
         """A static library, from which each job's wrapper takes what it needs."""
@@ -69,16 +110,17 @@ class BuildExtensions(build_ext):
         self.compiler.create_static_lib(objects, "core", self.build_temp)
         return library
 
-    def _branch_alignment(self) -> list[str]:
-        """On Skylake to Comet Lake, a loop slows by a fifth if a jump crosses 32 bytes."""
-        flag = "-mbranches-within-32B-boundaries"
+    def _accepted(self, *spellings: str) -> list[str]:
+        """The first spelling of a flag that the compiler takes without a warning, if any."""
         with tempfile.TemporaryDirectory() as folder:
-            probe = "-Werror", "-x", "c", "-c", os.devnull, "-o", os.path.join(folder, "probe.o")
-            for spelling in flag, f"-Wa,{flag}":  # clang's, then gcc's
-                command = *self.compiler.compiler_so, spelling, "-Wno-pedantic", *probe
+            source = Path(folder, "probe.c")
+            source.write_text("int probe;\n")
+            for flag in spellings:
+                probe = "-Werror", flag, "-c", source, "-o", source.with_suffix(".o")
                 with suppress(OSError, subprocess.CalledProcessError):
+                    command = *self.compiler.compiler_so, *probe
                     subprocess.run(command, check=True, capture_output=True)
-                    return [spelling]
+                    return [flag]
         return []
 
 
@@ -87,7 +129,7 @@ def extension_of(source: Path) -> Extension:
         ".".join(source.with_suffix("").parts[1:]),
         [str(source)],
         depends=[*C_SOURCES, *map(str, CORE.rglob("*.h"))] if source.suffix == ".pyx" else [],
-        include_dirs=[str(CORE), numpy.get_include()],
+        include_dirs=[str(CORE)],
         define_macros=[("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")],
     )
 
@@ -95,21 +137,8 @@ def extension_of(source: Path) -> Extension:
 # A .py file with a .pxd beside it is compiled too; without a compiler it is interpreted.
 declared = (path.with_suffix(".py") for path in PACKAGE.rglob("*.pxd") if path.stem != "__init__")
 sources = sorted([*PACKAGE.rglob("*.pyx"), *filter(Path.exists, declared)])
-extensions = [*map(extension_of, sources)]
-
-# An sdist carries the sources, and never the C that is generated from them.
-if "sdist" not in sys.argv:
-    directives = {
-        "language_level": 3,
-        "annotation_typing": False,
-        "auto_pickle": False,
-    }
-    extensions = cythonize(
-        extensions,
-        build_dir="build/cython",
-        include_path=["src"],
-        compiler_directives=directives,
-        quiet=True,
-    )
-
-setup(ext_modules=extensions, cmdclass={"build_ext": BuildExtensions})
+setup(
+    ext_modules=[*map(extension_of, sources)],
+    cmdclass={"build_ext": BuildExtensions},
+    setup_requires=[] if reach_numpy() else ["numpy>=2.0"],
+)

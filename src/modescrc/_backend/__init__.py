@@ -33,7 +33,21 @@ else:
 
 
 def kernels() -> tuple[str, ...]:
-    """The names of the kernels that can run here, best first."""
+    """List the kernels that can run on this machine, fastest first.
+
+    A kernel is one implementation of the hot loops. "avx512", "avx512bw", "avx2" and "neon" use
+    those vector instructions, "table" is portable C, and "python" needs no compiler.
+
+    Returns
+    -------
+    tuple of str
+        Their names. The first is the default, and the last is always "python".
+
+    Examples
+    --------
+    >>> mc.kernels()[-1]
+    'python'
+    """
     return (*_compiled, "python")
 
 
@@ -66,13 +80,56 @@ def backend() -> Any:
 
 
 def kernel() -> str:
-    """The name of the kernel in use."""
+    """Name the kernel that calls from this thread or task run on.
+
+    It is the first of `kernels()`, unless `use_kernel` or the environment variable
+    MODESCRC_KERNEL has chosen another.
+
+    Returns
+    -------
+    str
+        One of `kernels()`.
+
+    Raises
+    ------
+    ValueError
+        If MODESCRC_KERNEL names a kernel that cannot run here.
+
+    Examples
+    --------
+    >>> mc.kernel() in mc.kernels()
+    True
+    """
     return current().name
 
 
 @contextmanager
 def use_kernel(name: str) -> Iterator[None]:
-    """Use this kernel within the block, in this thread or task only."""
+    """Run the calls in a `with` block on one kernel, to compare its speed or its answers.
+
+    The choice holds in this thread or task only. Set MODESCRC_KERNEL to choose for a whole process.
+
+    Parameters
+    ----------
+    name : str
+        One of `kernels()`.
+
+    Returns
+    -------
+    context manager
+        It puts the earlier kernel back when the block ends.
+
+    Raises
+    ------
+    ValueError
+        On entering the block, if there is no such kernel here.
+
+    Examples
+    --------
+    >>> with mc.use_kernel("python"):
+    ...     mc.kernel(), mc.syndrome("8D4840D6202CC371C32CE0576098")
+    ('python', 0)
+    """
     token = CHOSEN.set(_named(name, "use_kernel"))
     try:
         yield
