@@ -138,6 +138,8 @@ def test_zeroed_parity_is_explained(check, tmp_path):
 @pytest.mark.heavy
 def test_a_plot_and_a_name_that_stays_text(check, tmp_path):
     pytest.importorskip("matplotlib")
+    if os.name == "nt":
+        pytest.skip("Windows allows no such name")
     name = "$\\frac{$ <b>\x1b[2J"
     (tmp_path / name).write_bytes(BEAST * 900)
     assert "\x1b" not in check(name, "--plot", "out.svg").out

@@ -1,21 +1,17 @@
 """`modescrc check` on folders, several files and samples, and what its summary says of them."""
 
-import errno
 import gzip
 import json
 import os
 import sys
 from collections import Counter
-from unittest.mock import Mock
 
 import numpy as np
 import pytest
 
 import modescrc as mc
 from modescrc.cli import main
-from modescrc.cli.check import output
 from modescrc.cli.check.rates import Histogram
-from modescrc.cli.check.write_behind import WriteBehind
 from support import SQUITTER, altitude_reply, flipped, sealed, squitter
 
 REPLY, NOON = altitude_reply(0x4840D6), 1_714_132_800  # on 2024-04-26
@@ -164,13 +160,6 @@ def test_a_full_disk(check, format):
         pytest.importorskip("pyarrow")
     said = check(f"in -o /dev/full --output-format {format}", {"in": log(0)}, status=2)
     assert "/dev/full: No space left" in said and "free some space" in said
-
-
-def test_a_failure_on_the_writing_thread_ends_the_run(check, monkeypatch):
-    full = Mock(writelines=Mock(side_effect=OSError(errno.ENOSPC, "full")))
-    monkeypatch.setattr(output, "WriteBehind", lambda _: WriteBehind(full))
-    assert "out.csv: No space left" in check("in -o out.csv", {"in": log(0)}, status=2)
-    assert os.listdir() == ["in"]
 
 
 def test_a_folder_is_read_past_files_that_are_damaged_or_gone(check, tmp_path):

@@ -3,57 +3,31 @@
 import json
 import os
 import select
-import signal
 import socket
-import subprocess
 import threading
 import time
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, suppress
 
 import pytest
+from processes import (
+    ON_WINDOWS,
+    PATIENCE,
+    eventually,
+    interrupt,
+    needs_terminal,
+    next_line,
+    sending,
+    started,
+    url,
+)
 
 import modescrc as mc
-from modescrc.cli import main
-from modescrc.cli.watching import silence
+from modescrc.capture.transport.waiting import is_ready
+from modescrc.cli import main, watching
 from support import MODESCRC, SQUITTER, altitude_reply, flipped, squitter, tool
 
 pytestmark = pytest.mark.heavy
 LINE = f"*{SQUITTER};\n".encode()
-PATIENCE = 30  # seconds before a test gives up; it measures nothing
-
-
-@contextmanager
-def started(*command, **streams):
-    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE) | streams
-    with subprocess.Popen([*map(str, command)], bufsize=0, **pipes) as process:
-        try:
-            yield process
-        finally:
-            process.kill()
-
-
-def next_line(stream):
-    assert select.select([stream], [], [], PATIENCE)[0], "nothing came out"
-    return stream.readline()
-
-
-def eventually(condition):
-    deadline = time.monotonic() + PATIENCE
-    while not (found := condition()):
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-    return found
-
-
-@pytest.fixture
-def server():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        listener.settimeout(PATIENCE)
-        yield listener
-
-
-def url(listener):
-    return f"tcp://127.0.0.1:{listener.getsockname()[1]}"
 
 
 def test_a_thin_feed_flows_reconnects_and_ends_on_ctrl_c(server):
@@ -65,7 +39,7 @@ def test_a_thin_feed_flows_reconnects_and_ends_on_ctrl_c(server):
         with server.accept()[0] as second:
             second.sendall(LINE)
             assert next_line(process.stdout) == LINE
-            process.send_signal(signal.SIGINT)
+            interrupt(process)
             *notices, summary = process.communicate(timeout=PATIENCE)[1].splitlines()
     assert process.returncode == 0 and b"trying again" in notices[0]
     assert (json.loads(summary)["frames"], json.loads(summary)["skipped"]) == (2, 1)
@@ -94,7 +68,7 @@ def test_a_feed_that_drops_inside_its_first_record(server):
         with server.accept()[0] as second:
             second.sendall(LINE)
             assert next_line(process.stdout) == LINE
-            process.terminate()
+            interrupt(process, "SIGTERM")
             summary = process.communicate(timeout=PATIENCE)[1].splitlines()[-1]
     assert json.loads(summary)["skipped"] == 1
 
@@ -110,7 +84,7 @@ def test_an_interrupted_run_leaves_nothing_under_the_final_name(tmp_path):
     with started(*MODESCRC, "check", "-", "--output", tmp_path / "out.avr") as process:
         process.stdin.write(LINE)
         eventually(lambda: any(path.stat().st_size for path in tmp_path.iterdir()))
-        process.terminate()
+        interrupt(process, "SIGTERM")
         assert process.wait(PATIENCE) == 130 and b"1 of 1 frames" in process.stdout.read()
     assert [(path.suffix, path.read_bytes()) for path in tmp_path.iterdir()] == [(".partial", LINE)]
 
@@ -123,6 +97,7 @@ def test_a_closed_pipe_ends_quietly(tmp_path):
         assert (process.wait(PATIENCE), process.stderr.read()) == (0, b"")
 
 
+@needs_terminal
 def test_running_counts_on_a_terminal():
     screen, terminal = os.openpty()
     pytest.importorskip("termios").tcsetwinsize(terminal, (24, 100))
@@ -148,29 +123,9 @@ def test_a_signal_leaves_a_feed_its_whole_output(server, tmp_path, ending):
             connection.sendall(LINE * 3)
         assert b"trying again" in next_line(process.stderr)  # so all three have been read
         for _ in range(2):
-            process.send_signal(getattr(signal, ending))
+            interrupt(process, ending)
         assert b"3 of 3 frames" in process.communicate(timeout=PATIENCE)[0]
     assert parquet.read_table(tmp_path / "out.parquet")["frame"].to_pylist() == [SQUITTER] * 3
-
-
-@contextmanager
-def sending(server, *steps):
-    """Sends bytes and waits for seconds, in turn, and then stays connected."""
-    done = threading.Event()
-
-    def send():
-        with server.accept()[0] as connection:
-            for step in steps:
-                connection.sendall(step) if isinstance(step, bytes) else time.sleep(step)
-            done.wait(PATIENCE)
-
-    thread = threading.Thread(target=send)
-    thread.start()
-    try:
-        yield url(server)
-    finally:
-        done.set()
-        thread.join()
 
 
 @pytest.mark.parametrize("clock", [[], ["--clock", "arrival"]])
@@ -188,7 +143,7 @@ def test_a_feed_with_no_times_expires_by_arrival_and_ends_on_time(server, capsys
     ("sent", "words"), [(b"", "it is silent"), (b"HTTP/1.1 400 Bad Request\r\n", "HTTP/1.1 400")]
 )
 def test_a_feed_with_no_frames_says_so(server, capsys, monkeypatch, sent, words):
-    monkeypatch.setattr(silence, "_FIRST_SILENCE", 0.3)
+    monkeypatch.setattr(watching, "_FIRST_SILENCE", 0.3)
     with sending(server, sent) as feed:
         assert main(["check", feed, "--duration", "0.8"]) == 2
     notice, failure = capsys.readouterr().err.splitlines()
@@ -196,7 +151,7 @@ def test_a_feed_with_no_frames_says_so(server, capsys, monkeypatch, sent, words)
 
 
 def test_a_receiver_that_hears_nothing_is_not_taken_for_a_wrong_port(server, capsys, monkeypatch):
-    monkeypatch.setattr(silence, "_FIRST_SILENCE", 0.3)
+    monkeypatch.setattr(watching, "_FIRST_SILENCE", 0.3)
     with sending(server, b"*0000;\n" * 3) as feed:
         assert main(["check", feed, "--duration", "0.8"]) == 2
     assert capsys.readouterr().err.splitlines()[0].endswith("it sends only 3 keep-alives")
@@ -221,7 +176,7 @@ def test_a_frame_in_piped_samples_comes_out_before_100_ms_more_have_gone_in():
             assert next_line(check.stdout) == f"*{frame};\n".encode()
 
 
-@pytest.mark.parametrize("kind", ["feed", "waiting feed", "pipe", "socket"])
+@pytest.mark.parametrize("kind", ["feed", "waiting feed", "pipe", *["socket"] * (not ON_WINDOWS)])
 def test_closing_from_another_thread_ends_a_blocked_read(server, kind):
     with ExitStack() as stack:
         source = url(server)
@@ -242,6 +197,7 @@ def test_closing_from_another_thread_ends_a_blocked_read(server, kind):
         assert batches == [[]]
 
 
+@pytest.mark.skipif(ON_WINDOWS, reason="a pipe cannot be made non-blocking there before 3.12")
 def test_what_an_earlier_reader_left_in_a_buffer_is_not_waited_for():
     outlet, inlet = os.pipe()
     os.write(inlet, b"a greeting\n" + LINE)
@@ -254,10 +210,11 @@ def test_ctrl_c_works_while_the_reader_of_a_pipe_has_stalled(tmp_path):
     (tmp_path / "in").write_bytes(LINE * 100_000)
     with started(*MODESCRC, "check", tmp_path / "in", "--output", "-") as process:
         assert next_line(process.stdout) == LINE
-        process.send_signal(signal.SIGINT)
+        interrupt(process)
         assert process.wait(PATIENCE) == 130 and b"Traceback" not in process.stderr.read()
 
 
+@needs_terminal
 def test_a_terminal_gets_no_binary_and_notices_on_lines_of_their_own(server):
     screen, terminal = os.openpty()
     pytest.importorskip("termios").tcsetwinsize(terminal, (24, 100))
@@ -317,7 +274,7 @@ def test_through_dump1090(dump1090, tmp_path, written, inlet, outlet):
         # dump1090 forwards only to those already connected, and from an aircraft's second frame.
         def heard_back():
             sender.sendall((tmp_path / f"a.{written}").read_bytes() * 2)
-            return select.select([process.stdout], [], [], 0.3)[0]
+            return is_ready(process.stdout, 0.3)
 
         eventually(heard_back)
         heard_back()

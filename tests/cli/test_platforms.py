@@ -2,6 +2,7 @@
 
 import errno
 import io
+import os
 import select
 import socket
 import sys
@@ -11,6 +12,7 @@ from unittest.mock import Mock
 import pytest
 
 from modescrc.capture.transport import sources, waiting
+from modescrc.capture.writing import destination
 from modescrc.cli import main
 from support import SQUITTER
 
@@ -71,6 +73,17 @@ def test_on_windows_a_closed_pipe_is_an_invalid_argument(
 
     (tmp_path / "in").write_text(SQUITTER)
     monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(Closed()))
-    monkeypatch.setattr("modescrc.cli.os_errors.sys", Mock(platform=platform))
+    monkeypatch.setattr(
+        "modescrc.capture.writing.destination.sys",
+        SimpleNamespace(platform=platform, stdout=sys.stdout),
+    )
     assert main(["check", str(tmp_path / "in"), "-o", "-"]) == status
     assert bool(capsys.readouterr().err) == bool(status)
+
+
+def test_on_windows_the_null_device_is_no_terminal(tmp_path, monkeypatch):
+    with open(os.devnull, "wb") as nowhere:
+        claiming = SimpleNamespace(isatty=lambda: True, fileno=nowhere.fileno)
+        assert not destination.is_terminal(claiming)
+    (tmp_path / "in").write_text(SQUITTER)
+    assert main(["check", str(tmp_path / "in"), "-o", os.devnull, "--output-format", "beast"]) == 0

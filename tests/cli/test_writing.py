@@ -1,6 +1,7 @@
 """The bytes of each output: C against its twin, and both against Python's own formatting."""
 
 import io
+import json
 import math
 
 import numpy as np
@@ -8,7 +9,9 @@ import pytest
 
 import modescrc as mc
 from modescrc._backend import backend
-from modescrc._backend.interface.emit import Form, Records, Rows
+from modescrc._backend.interface.emit import Form, Records, ResultColumns
+from modescrc.capture.batches import CaptureBatch
+from modescrc.capture.writing import receptions, tables
 from modescrc.capture.writing.frame_writers import counters
 from support import ALL_CALL, SQUITTER, random_rows, rows_of
 
@@ -38,7 +41,7 @@ def random_results(count):
     def sometimes(values, none):
         return np.where(rng.random(count) < 0.3, none, values)
 
-    return Rows(
+    return ResultColumns(
         sometimes(rng.permutation(times_of_every_kind(count))[:count], np.nan),
         random_rows(count),
         rng.integers(0, 25, count, "u1"),
@@ -84,7 +87,9 @@ def test_every_form_matches_the_twin(compiled, count):
 
 def test_known_lines(kernel):
     columns = [17, 11], [8, 3], [0x00AB0C, 2**32 - 1], [-1, 22], [4, -1], [1, 0], [0, 26]
-    rows = Rows(np.array([1.5, np.nan]), rows_of([SQUITTER, ALL_CALL]), *map(np.array, columns))
+    rows = ResultColumns(
+        np.array([1.5, np.nan]), rows_of([SQUITTER, ALL_CALL]), *map(np.array, columns)
+    )
     assert joined(backend().emit.table_lines(rows, False)).decode() == (
         f"1.5,{SQUITTER},17,implausible,00AB0C,,04,1,\n,{ALL_CALL},11,unverified,,22,,0,26\n"
     )
@@ -111,20 +116,25 @@ def test_times_become_counters_modulo_their_period(start):
     assert counters(times, own).tolist() == [0, 0, 77, *expected[3:]]
 
 
-@pytest.mark.parametrize("sizes", [[], [1], [9, 0, 700, 1], [3] * 700])
-def test_parquet_holds_what_json_lines_hold(kernel, monkeypatch, sizes):
-    import json
-
-    from modescrc.capture.writing import parquet_writer
-
-    parquet = pytest.importorskip("pyarrow.parquet")
-    monkeypatch.setattr(parquet_writer, "_GROUP_ROWS", 601)
-    rows, file = random_results(sum(sizes)), io.BytesIO()
-    rows.bds[:650], rows.signal[:650] = -1, 7  # a group with none, and one with no nulls
-    writer = parquet_writer.ParquetWriter(file)
+def as_parquet(rows, sizes):
+    writer = tables.ParquetWriter(receptions.TABLE, file := io.BytesIO())
     for end, size in zip(np.cumsum(sizes), sizes, strict=True):
-        writer.write(Rows(*(column[end - size : end] for column in rows)))
+        some = ResultColumns(*(column[end - size : end] for column in rows))
+        result = mc.Reception(*(getattr(some, name) for name in mc.Reception._fields))
+        writer.write(CaptureBatch(some.frames, some.time, some.signal), result)
     writer.finish()
+    return file
+
+
+@pytest.mark.parametrize("sizes", [[], [1], [9, 0, 700, 1], [3] * 70])
+def test_parquet_holds_what_json_lines_hold(kernel, monkeypatch, sizes):
+    parquet = pytest.importorskip("pyarrow.parquet")
+    monkeypatch.setattr(tables, "_GROUP_ROWS", 101)
+    monkeypatch.setattr(tables, "_MOST_PIECES", 7)
+    rows = random_results(sum(sizes))
+    rows.bds[:150], rows.signal[:150] = -1, 7  # a group with none, and one with no nulls
+    rows.status[rows.status == mc.Status.MALFORMED] = 0  # no capture gives such a row
+    file = as_parquet(rows, sizes)
     with mc.use_kernel("python"):
         expected = [*map(json.loads, backend().emit.table_lines(rows, True))]
     table = parquet.read_table(file)
@@ -135,37 +145,11 @@ def test_parquet_holds_what_json_lines_hold(kernel, monkeypatch, sizes):
     assert pytest.importorskip("polars").read_parquet(file.getvalue()).to_dicts() == expected
 
 
-@pytest.mark.parametrize("sizes", [[], [700, 3], [1] * 50])
-def test_parquet_is_read_as_if_pyarrow_had_written_it(compiled, monkeypatch, sizes):
-    from modescrc.capture.writing import parquet_writer
-
-    parquet, pandas, polars = map(pytest.importorskip, ("pyarrow.parquet", "pandas", "polars"))
-    monkeypatch.setattr(parquet_writer, "_GROUP_ROWS", 601)
-    ours, theirs = io.BytesIO(), io.BytesIO()
-    writer = parquet_writer.ParquetWriter(ours)
-    for size in sizes:
-        writer.write(random_results(size))
-    writer.finish()
-    parquet.write_table(parquet.read_table(ours), theirs)
-    layout = parquet.read_metadata(ours)
-    assert layout.schema.equals(parquet.read_metadata(theirs).schema)
-    assert pandas.read_parquet(ours).equals(pandas.read_parquet(theirs))
-    assert polars.read_parquet(ours.getvalue()).equals(polars.read_parquet(theirs.getvalue()))
-    groups = map(layout.row_group, range(layout.num_row_groups))
-    assert all((g.column(1).compression == "SNAPPY") == (g.num_rows < 601) for g in groups)
-
-
-@pytest.mark.parametrize("aircraft", [1, 2, 3, 5, 17, 257, 65_537])
-def test_parquet_indices_of_every_width(compiled, aircraft):
-    from modescrc.capture.writing.parquet_writer import ParquetWriter
-
-    parquet, file = pytest.importorskip("pyarrow.parquet"), io.BytesIO()
-    rows = random_results(aircraft + 10)
-    rows.address[:] = np.arange(aircraft + 10) % aircraft * 255
-    writer = ParquetWriter(file)
-    writer.write(rows)
-    writer.finish()
-    assert parquet.read_table(file)["address"].to_pylist() == [f"{a:06X}" for a in rows.address]
-    limits = parquet.read_metadata(file).row_group(0).column(0).statistics
+def test_parquet_is_compressed_and_a_thin_feed_gives_few_groups():
+    parquet, rows = pytest.importorskip("pyarrow.parquet"), random_results(600)
+    layout = parquet.read_metadata(as_parquet(rows, [1] * 600))
+    assert layout.num_row_groups == 1
+    assert {layout.row_group(0).column(at).compression for at in range(9)} == {"ZSTD"}
+    limits = layout.row_group(0).column(0).statistics
     assert (limits.min, limits.max) == (np.nanmin(rows.time), np.nanmax(rows.time))
     assert limits.null_count == np.isnan(rows.time).sum()

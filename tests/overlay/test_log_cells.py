@@ -7,8 +7,8 @@ import pytest
 
 import modescrc as mc
 from modescrc._backend import backend
-from modescrc.cli.verify.column import Column
-from modescrc.cli.verify.spellings import Kind, address_of, as_text, register_of
+from modescrc.capture.requests.cells import CellReader
+from modescrc.capture.requests.spellings import Kind, address_of, as_text, register_of
 
 PLAIN, RESTORED, LIKELY, UNREADABLE, LOST = Kind
 
@@ -114,7 +114,7 @@ def test_distinct_cells_are_numbered_as_in_the_twin(compiled, bits):
 def test_more_spellings_than_a_table_holds(kernel):
     values = np.random.default_rng(0).integers(0, 1 << 24, 5000).repeat(2)
     cells = np.array([f"{value:06x}" for value in values] + ["0x" + "0" * 40], "S32")
-    found = Column(address_of).read(
+    found = CellReader(address_of).read(
         cells, np.zeros(len(cells), bool), lambda rows, some: values[rows] == some
     )
     assert found.values[:-1].tolist() == values.tolist()

@@ -255,6 +255,7 @@ def test_the_wrong_column_is_pointed_out(verify):
     assert "Nearly every reply is a mismatch" in verify(lines)
 
 
+@pytest.mark.skipif(os.name == "nt", reason="Windows allows no such name")
 def test_sources_and_folders_are_one_run(verify, tmp_path):
     (tmp_path / "logs").mkdir()
     swapped = reply(A, 0x50)
@@ -282,7 +283,7 @@ def test_empty_files_and_folders(verify, tmp_path):
     report = verify(None, "logs", "--json", status=1)
     assert report["verdict"] == COUNTS
     passed_over = [warning.split(": no ")[0] for warning in report["warnings"]]
-    assert passed_over == ["logs/0.txt", "logs/1.csv", "logs/3.csv"]
+    assert passed_over == [os.path.join("logs", name) for name in ("0.txt", "1.csv", "3.csv")]
 
 
 def test_the_sources_after_a_bad_one_are_read(verify, tmp_path):

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from .os_errors import described, drop_unwritable_output, is_closed_pipe
+from .os_errors import OUT_OF_MEMORY, described, drop_unwritable_output, is_from_starting_a_thread
 from .terminal import complain
 
 _COMMANDS = {
@@ -69,10 +69,18 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return 130
     except OSError as error:
+        from ..capture.writing.destination import is_closed_pipe
+
         drop_unwritable_output()
         if is_closed_pipe(error):
             return 0
         complain(described(error))
+    except MemoryError:
+        complain(OUT_OF_MEMORY)
+    except RuntimeError as error:
+        if not is_from_starting_a_thread(error):
+            raise
+        complain(f"cannot start a thread: {OUT_OF_MEMORY}")
     except (ValueError, ImportError) as error:
         complain(str(error))
     finally:

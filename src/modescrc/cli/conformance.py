@@ -4,8 +4,7 @@ import argparse
 import textwrap
 from pathlib import Path
 
-from ..capture.transport.sources import open_source
-from ..capture.transport.streams import as_utf8
+from ..capture.transport.sources import read_text
 from ..codec import to_hex
 from ..frames import FrameError
 from ..overlay import conformance
@@ -31,12 +30,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _read_replies(path: str) -> list[str | None]:
-    with open_source(path, reconnect=False) as origin:
-        stream = as_utf8(origin)
-        text = stream.readall().decode("utf-8-sig", "replace")
-        stream.raise_failure()
     replies: list[str | None] = []
-    for number, line in enumerate(text.splitlines(), 1):
+    for number, line in enumerate(read_text(path).splitlines(), 1):
         if entry := line.partition("#")[0].strip().strip('",'):
             try:
                 replies.append(None if entry == "-" else to_hex(entry))

@@ -12,16 +12,15 @@ import numpy as np
 from .. import simulate
 from .._backend import kernel
 from .._backend.interface import Array, Verdict
-from ..capture.reader import read
+from ..capture import read
 from ..capture.writing.frame_writers import as_beast, counters
 from ..codec import decode_ap, decode_dp, encode_ap, encode_dp
 from ..overlay.encoding import encode_interrogation
 from ..overlay.transponder import Transponder
 from ..overlay.verification import verify
 from ..receiver import Receiver
+from . import check as check_command
 from . import verify as verify_command
-from .check import summary_of
-from .check.summary_text import as_text
 from .terminal import counted, per_second, table
 from .timing import race
 
@@ -74,9 +73,9 @@ def _check(count: int) -> bool:
     heard = simulate.traffic(count, bit_error_rate=3e-4, bursts=0.01, noise=0.02)
     beast = as_beast(heard.frames, counters(heard.time), np.full(count, 128, np.uint8))
     print("\n3. `modescrc check` on a simulated Beast capture with noise and bit errors\n")
-    start, summary = time.perf_counter(), summary_of(beast, "simulated capture")
-    print(as_text(summary, time.perf_counter() - start))
-    return summary.frames == count
+    start, check = time.perf_counter(), check_command.of_bytes(beast, "simulated capture")
+    print(check.as_text(time.perf_counter() - start))
+    return check.summary.totals.frames == count
 
 
 def _without_codes(frames: Array) -> Array:
@@ -126,7 +125,7 @@ def _find_the_faulty_aircraft(count: int) -> bool:
         bit_error_rate=0.002,
     )
     print(f"\n6. `modescrc verify` on a simulated log of {aircraft} aircraft, with bit errors\n")
-    summary = verify_command.summary_of(log.to_csv(), "simulated log")
+    summary = verify_command.of_bytes(log.to_csv(), "simulated log").summary
     report = summary.report()
     print(summary.as_text(report))
     return report.swapping == [faulty]

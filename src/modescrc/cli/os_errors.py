@@ -4,18 +4,8 @@ import errno
 import os
 import sys
 from contextlib import suppress
-from typing import IO, Any
 
-
-def is_closed_pipe(error: OSError) -> bool:
-    """Windows reports a write to a pipe whose reader has gone as an invalid argument."""
-    on_windows = sys.platform == "win32" and error.errno == errno.EINVAL and not error.filename
-    return on_windows or isinstance(error, BrokenPipeError)
-
-
-def send_nowhere(file: IO[Any]) -> None:
-    with suppress(OSError), open(os.devnull, "wb") as nowhere:
-        os.dup2(nowhere.fileno(), file.fileno())
+OUT_OF_MEMORY = "out of memory; free some, or raise this process's limit"
 
 
 def drop_unwritable_output() -> None:
@@ -24,7 +14,17 @@ def drop_unwritable_output() -> None:
         try:
             stream.flush()
         except OSError:
-            send_nowhere(stream)
+            with suppress(OSError), open(os.devnull, "wb") as nowhere:
+                os.dup2(nowhere.fileno(), stream.fileno())
+
+
+def is_from_starting_a_thread(error: Exception) -> bool:
+    """A thread that finds no room for its stack fails with a plain RuntimeError."""
+    from threading import Thread
+    from traceback import walk_tb
+
+    *_, (frame, _) = walk_tb(error.__traceback__)
+    return frame.f_code is Thread.start.__code__
 
 
 def described(error: OSError) -> str:
@@ -34,4 +34,4 @@ def described(error: OSError) -> str:
         return f"{cause}; the disk is full, so free some space or write to another disk"
     if error.errno == errno.EFBIG:
         return f"{cause}; write to a disk that takes larger files, or split the input"
-    return str(cause)
+    return OUT_OF_MEMORY if error.errno == errno.ENOMEM else str(cause)

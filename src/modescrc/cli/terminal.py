@@ -3,6 +3,11 @@
 import sys
 from collections.abc import Iterable, Sequence
 
+CLOCKS = (
+    "gps, a rate in Hz, a unit (s, ms, us, ns), or the order of dates (dmy, mdy, ymd) "
+    "(default: by content)"
+)
+
 
 def printable(text: str) -> str:
     """A file's name or content must not move the cursor, start a line, or fail to encode."""

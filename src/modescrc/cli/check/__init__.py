@@ -1,58 +1,118 @@
 """`modescrc check`: run the receiver over captures or live feeds."""
 
 import argparse
-import errno
 import io
-import sys
-import time
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
-from ..os_errors import drop_unwritable_output
-from ..terminal import complain
-from .checking import Check
-from .options import add_arguments, check_paths
+from ...capture.batches import CaptureBatch
+from ...capture.hints import Hints, checked
+from ...capture.reader import Reader
+from ...capture.transport.sources import Source, is_feed
+from ...capture.writing.outputs import FileOutput, NetworkOutput, Output
+from ...capture.writing.receptions import writers
+from ...receiver import Receiver, Reception
+from ..paths import check_sources, check_target
+from ..runner import Runner, report_stream
+from .options import add_arguments, check_options, file_format, network_format, writes_records
 from .summary import Summary
 
-__all__ = ["add_arguments", "run", "summary_of"]
+__all__ = ["Check", "add_arguments", "of_bytes", "run"]
 
 
-def summary_of(content: bytes, name: str, *flags: str) -> Summary:
+def _as_it_came(batch: CaptureBatch) -> str:
+    """In a pipe, the next tool gets what it would have got."""
+    return "beast" if batch._source.format == "beast" else "avr"
+
+
+class Check:
+    keeps_damaged = True
+
+    def __init__(self, options: argparse.Namespace, sources: Sequence[Source]) -> None:
+        self._options = o = options
+        settings = o.ttl, o.max_bits, o.min_sightings, o.addresses, o.data_parity
+        self._receiver = Receiver(*settings, strict=o.strict)
+        hints = Hints(
+            o.format,
+            o.column,
+            o.time_column,
+            o.clock,
+            stripped_parity=o.stripped_parity,
+            pattern=o.pattern,
+            effort=o.effort,
+            other_records=writes_records(o),
+        )
+        self.reader = Reader(
+            sources,
+            checked(hints, o.rate),
+            reconnect=not o.no_reconnect,
+            receiver=Receiver(*settings, strict=True),  # for samples
+            read_ahead=True,
+        )
+        self.summary = Summary(self.reader, self._receiver)
+
+    def outputs(self, say: Callable[[str], None]) -> Iterator[Output]:
+        """The network comes first, so that its frames wait for nothing."""
+        o = self._options
+        push = o.output if is_feed(o.output) else None
+        if push or o.listen:
+            self.summary.network = NetworkOutput(push, o.listen, network_format(o), say)
+            yield self.summary.network
+        if o.output and not push:
+            yield FileOutput(o.output, writers(o.pass_through), file_format(o), _as_it_came)
+        if o.plot:
+            from .plot import Plot
+
+            yield Plot(o.plot, o.sources)
+        if o.stats:
+            from .stats import Stats
+
+            is_alone = not (o.output or o.listen or o.plot)
+            yield Stats(self.summary, o.stats, o.json, report_stream(o.output), is_alone)
+
+    def judged(self) -> Iterator[tuple[CaptureBatch, Reception]]:
+        for batch in self.reader:
+            # Frames found in samples are already judged. A second time, repairs would be valid.
+            result: Any = batch._reception
+            if result is None:
+                has_times = batch._source.span and not batch.time_is_guess
+                time = batch._arrival if batch._source.is_feed and not has_times else batch.time
+                result = self._receiver.check(batch.frames, time)
+            self.summary.totals.add(batch, result)
+            yield batch, result
+
+    def progress(self) -> tuple[int, int]:
+        return self.summary.totals.frames, self.summary.totals.accepted
+
+    def failures(self) -> list[Exception]:
+        failures: list[Exception] = [*self.reader.failures]
+        if (network := self.summary.network) and network.relay.replay_is_short:
+            failures.append(OSError(f"{network.name}: some of the frames reached no reader"))
+        return failures
+
+    def as_dict(self, seconds: float) -> dict[str, Any]:
+        return self.summary.as_dict(seconds)
+
+    def as_text(self, seconds: float) -> str:
+        from .summary_text import as_text
+
+        return as_text(self.summary, seconds)
+
+
+def of_bytes(content: bytes, name: str) -> Check:
     """What the command finds in bytes that are at hand, for the demo."""
     add_arguments(parser := argparse.ArgumentParser())
     (file := io.BytesIO(content)).name = name
-    with ExitStack() as cleanup:
-        check = Check(parser.parse_args(["-", *flags]), cleanup)
-        check.read_source(file, in_folder=False)
-    return check.summary
-
-
-def _report(summary: Summary, seconds: float, options: argparse.Namespace) -> None:
-    if options.json:
-        import json
-
-        report = json.dumps(summary.as_dict(seconds))
-    else:
-        from .summary_text import as_text
-
-        report = as_text(summary, seconds)
-    is_taken = options.output in ("-", "/dev/stdout")
-    print(report, file=sys.stderr if is_taken else sys.stdout, flush=True)
+    check = Check(parser.parse_args(["-"]), [file])
+    for _ in check.judged():
+        pass
+    return check
 
 
 def run(options: argparse.Namespace) -> int:
-    check_paths(options)
-    with ExitStack() as cleanup:
-        check, start = Check(options, cleanup), time.perf_counter()
-        status = check.read_all()
-        seconds = time.perf_counter() - start
-        if status == 0:
-            check.commit()
-    try:
-        _report(check.summary, seconds, options)
-    except OSError as error:
-        if not (check.stop.signalled and error.errno == errno.EIO):  # the terminal has hung up
-            raise
-        drop_unwritable_output()
-    for failure in check.failures:
-        complain(str(failure))
-    return status
+    check_sources(options.sources)
+    for target in filter(None, (options.output, options.plot)):
+        check_target(target, options.sources)
+    check_options(options)
+    check = Check(options, options.sources)
+    return Runner(check, options.output, options.duration).run(options.json)

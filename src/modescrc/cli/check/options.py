@@ -6,8 +6,9 @@ import os
 
 from ...capture.hints import FORMATS
 from ...capture.transport.sources import is_feed
-from ...capture.writing.writers import WRITERS
-from ..paths import check_sources, refuse_overwriting
+from ...capture.writing.outputs import format_of
+from ...capture.writing.receptions import writers
+from ..terminal import CLOCKS
 
 
 def _seconds_or_none(text: str) -> float | None:
@@ -33,10 +34,10 @@ def _addresses(text: str) -> list[str]:
 
 def _registers(text: str) -> list[str]:
     """ "40,50" is two registers, and "4,0" one."""
-    parts = _addresses(text)
-    if len(parts) % 2 == 0 and all(len(part) == 1 for part in parts):
-        return [high + low for high, low in zip(parts[::2], parts[1::2], strict=True)]
-    return parts
+    words = _addresses(text)
+    if len(words) % 2 == 0 and all(len(word) == 1 for word in words):
+        return [high + low for high, low in zip(words[::2], words[1::2], strict=True)]
+    return words
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -46,11 +47,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     add = parser.add_argument_group("input").add_argument
     add("--format", help=f"{', '.join(FORMATS)} (default: by content)")
-    add("--column", help="the frames' column or JSON key: a name, or a number from 0")
+    add("--column", help="the frames' column: a name, a number from 0, or in JSON a key or a "
+        "dotted path such as data.raw")  # fmt: skip
     add("--time-column", metavar="COLUMN", help="the same for the times")
-    add("--clock", metavar="gps|arrival|HZ", help="what the times are: GPS stamps, when a feed's "
-        "frames arrive, or ticks at this rate (default: by content)")  # fmt: skip
-    add("--rate", metavar="HZ", help="samples a second, for --format cu8, cs16 and cf32")
+    add("--pattern", metavar="REGEX", help="read each line by this regular expression, with the "
+        "named groups frame and perhaps time and signal")  # fmt: skip
+    add("--clock", help=f"what the times are: arrival, {CLOCKS}")
+    add("--rate", metavar="HZ", help="samples a second, for radio samples that do not say")
+    add("--effort", choices=("low", "high"), help="how hard to search radio samples: high finds "
+        "more frames, and low takes less time (high)")  # fmt: skip
     add("--stripped-parity", action="store_true",
         help="the last 24 bits hold the syndrome: put the parity back")  # fmt: skip
     add("--duration", type=_duration, metavar="SECONDS", help="end a feed after this long")
@@ -71,22 +76,50 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print the summary as one JSON object")
     add("--output", "-o", metavar="FILE", help="results for each frame (.csv, .jsonl, .parquet), "
-        "or the accepted frames (.beast, .avr, .hex); - is standard output")  # fmt: skip
-    add("--output-format", choices=list(WRITERS), help="plain is *FRAME; lines, and time-hex is "
-        "time,FRAME (default: by the file's extension)")  # fmt: skip
+        "or the accepted frames (.beast, .avr, .hex); - is standard output, and tcp://HOST:PORT "
+        "is a decoder to send them to")  # fmt: skip
+    add("--listen", metavar="[HOST:]PORT", help="serve the accepted frames to whoever connects "
+        "(on 127.0.0.1, unless a host is given)")  # fmt: skip
+    add("--output-format", choices=list(writers()), help="plain is *FRAME; lines, and time-hex is "
+        "time,FRAME (default: by the file's extension, and beast on the network)")  # fmt: skip
+    add("--pass-through", action="store_true", help="also write Mode A/C replies and other sound "
+        "records to a file or a pipe, as is always done on the network")  # fmt: skip
+    add("--stats", type=_duration, metavar="SECONDS", help="print a line of counts this often")
     add("--plot", metavar="FILE", help="draw frames a second by status, and repairs by bit")
 
 
-def check_paths(options: argparse.Namespace) -> None:
-    check_sources(options.sources)
+def file_format(options: argparse.Namespace) -> str | None:
+    return options.output_format or format_of(options.output, writers())
+
+
+def _has_file(options: argparse.Namespace) -> bool:
+    return bool(options.output) and not is_feed(options.output)
+
+
+def network_format(options: argparse.Namespace) -> str:
+    """Parquet cannot be sent, so beside a file it is the file's format alone."""
+    is_for_file = options.output_format == "parquet" and _has_file(options)
+    return "beast" if is_for_file else options.output_format or "beast"
+
+
+def _file_takes_records(options: argparse.Namespace) -> bool:
+    return _has_file(options) and file_format(options) in (None, "beast", "avr", "plain")
+
+
+def writes_records(options: argparse.Namespace) -> bool:
+    """Whether any output takes records that are not frames."""
+    return bool(options.listen) or is_feed(options.output) or _file_takes_records(options)
+
+
+def check_options(options: argparse.Namespace) -> None:
+    output, plot = options.output, options.plot
     if any(map(is_feed, options.sources[:-1])) and not options.no_reconnect:
         raise ValueError("sources are read in turn and a feed never ends, so it must come last")
-    if options.output_format and not options.output:
-        raise ValueError("--output-format needs --output")
-    targets = [target for target in (options.output, options.plot) if target]
-    for target in targets:
-        refuse_overwriting(target, options.sources)
-        if os.path.isdir(target):
-            raise ValueError(f"{target} is a folder; name a file in it")
-    if len({*map(os.path.realpath, targets)}) < len(targets):
+    if (options.output_format or options.pass_through) and not (output or options.listen):
+        flag = "--output-format" if options.output_format else "--pass-through"
+        raise ValueError(f"{flag} needs --output or --listen")
+    if options.pass_through and _has_file(options) and not _file_takes_records(options):
+        format = file_format(options)
+        raise ValueError(f"{format} holds only frames; --pass-through needs beast, avr or plain")
+    if output and plot and os.path.realpath(output) == os.path.realpath(plot):
         raise ValueError("--output and --plot name the same file")

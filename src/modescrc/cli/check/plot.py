@@ -1,5 +1,6 @@
 """`check --plot`: frames a second by status, and repairs by bit position."""
 
+import math
 import os
 import time
 import warnings
@@ -9,13 +10,13 @@ import numpy as np
 
 from ..._backend.interface import Array
 from ..._backend.interface.receiver import Status
-from ...capture.reader import CaptureBatch
+from ...capture.batches import CaptureBatch
+from ...capture.timeline import DAILY, DATED, DAY, duration, moment
+from ...capture.writing.destination import Destination
 from ...receiver import Reception
 from ...results import require
-from ..paths import Destination
 from ..terminal import counted, printable
 from .rates import Bins, Histogram
-from .timeline import DAILY, DATED, DAY, duration, moment
 
 _COLOURS = {
     Status.VALID: "#1b7837",
@@ -83,7 +84,7 @@ def _mark_longest_gap(axes: Any, bins: Bins) -> None:
 
 
 class Plot(Destination):
-    def __init__(self, path: str) -> None:
+    def __init__(self, path: str, sources: list[str]) -> None:
         self._figure = require("matplotlib.figure", "--plot", "plot").Figure((9, 7), layout="tight")
         self._format = os.path.splitext(path)[1][1:].lower()
         if self._format not in self._figure.canvas.get_supported_filetypes():
@@ -92,19 +93,24 @@ class Plot(Destination):
         self._by_time, self._by_place = Histogram(1 / 64), Histogram(1)
         self._clocks: set[str | None] = set()
         self._repairs = np.zeros(112, np.int64)
-        self._repaired = 0
+        self._repaired, self._last_arrival = 0, math.nan  # of a feed's frames
+        self._title = printable(", ".join(os.path.basename(s.rstrip(os.sep)) for s in sources))
 
-    def add(
-        self, batch: CaptureBatch, result: Reception, times: "Array | float", clock: str | None
-    ) -> None:
-        timed = self._by_time.frames
+    def write(self, batch: CaptureBatch, result: Reception) -> None:
+        if not len(batch):
+            return
+        source, timed = batch._source, self._by_time.frames
+        self._last_arrival = batch._arrival if source.is_feed else math.nan
+        times, clock = batch._unwrapped, batch._clock
+        if source.is_feed and not source.span:
+            times, clock = np.array(batch._arrival), "arrival"
         self._by_time.add(np.broadcast_to(times, len(batch)), result.status)
         if self._by_time.frames > timed:
             self._clocks.add("epoch" if clock in DATED else clock)
         self._by_place.add(
             np.arange(len(batch), dtype=float) + self._by_place.frames, result.status
         )
-        repaired = np.flatnonzero(result.status == Status.CORRECTED)
+        repaired = np.flatnonzero((result.corrected > 0) & result.accepted)
         flips = np.unpackbits(batch.frames[repaired] ^ result.frames[repaired], axis=1)
         self._repaired += len(repaired)
         self._repairs += flips.sum(0, np.int64)
@@ -133,13 +139,12 @@ class Plot(Destination):
         axes.xaxis.set_major_formatter("{x:,.0f}")
         axes.locator_params("x", nbins=_MOST_TICKS, integer=True)
 
-    def draw(self, names: list[str], silence: float) -> None:
-        """`silence` is the seconds since a feed's last frame, or NaN."""
+    def commit(self) -> None:
         status, repairs = self._figure.subplots(2, height_ratios=(3, 2))
-        title = printable(", ".join(names))
+        title = self._title
         self._figure.suptitle(title if len(title) <= 90 else f"{title[:87]}...", parse_math=False)
         if len(self._clocks) == 1 and 2 * self._by_time.frames >= self._by_place.frames:
-            self._draw_rates(status, silence)
+            self._draw_rates(status, time.time() - self._last_arrival)
         elif self._by_place.frames:
             self._draw_shares(status)
         else:
@@ -156,4 +161,7 @@ class Plot(Destination):
         with self.writing(), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in another script
             self._figure.savefig(self.file, format=self._format)
-        self.commit()
+        super().commit()
+
+    def abandon(self, keep: bool = False) -> str:
+        return super().abandon()  # nothing has been drawn

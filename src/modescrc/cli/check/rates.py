@@ -39,7 +39,7 @@ class Histogram:
         self._is_whole = self._is_whole and bool((places == np.floor(places)).all())
         cells = np.floor(places / self._width).astype(np.int64) * _KINDS + status
         if cells.max() - (lowest := cells.min()) < _MOST_CELLS:
-            counts = np.bincount(cells - lowest)
+            counts = np.bincount((cells - lowest).astype(np.intp))
             cells, counts = np.flatnonzero(counts) + lowest, counts[counts > 0]
         else:
             cells, counts = np.unique(cells, return_counts=True)
@@ -79,7 +79,7 @@ class Histogram:
             factor *= 2
         bins //= factor
         table = np.zeros((bins[-1] - bins[0] + 1, _KINDS), np.int64)
-        np.add.at(table, (bins - bins[0], status), counts)
+        np.add.at(table, ((bins - bins[0]).astype(np.intp), status.astype(np.intp)), counts)
         edges = np.arange(bins[0], bins[-1] + 2) * (factor * self._width)
         edges[[0, -1]] = self._ends(near, edges)
         return Bins(edges, table, self.frames - int(counts.sum()))

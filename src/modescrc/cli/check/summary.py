@@ -1,21 +1,28 @@
-"""The totals of a check, for programs. summary_text.py has them for people."""
+"""The findings of a check, for programs. summary_text.py has them for people."""
 
 from collections import Counter
+from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
-
-from ..._backend import backend, kernel
-from ..._backend.interface.receiver import ADDRESS_BITMAP_BYTES, Status
+from ..._backend import kernel
+from ..._backend.interface.receiver import Status
 from ..._backend.interface.scanning import PLACES_KEPT
-from ...capture.reader import Skipped
-from ...receiver import Reception
-from .source_report import SourceReport, grouped, order_warnings
+from ...capture.notes import Skipped
+from ...capture.reader import Reader
+from ...capture.reports import SourceReport
+from ...capture.writing.outputs import NetworkOutput
+from ...receiver import Receiver
+from .totals import Totals, decibels
 
 _ZEROED_PARITY = (
     "Nearly all squitters end in 000000. This receiver seems to store the syndrome in place of "
     "the parity, so its frames count as corrupt. Give --stripped-parity to put the parity back."
 )
+_FEWEST_TO_JUDGE_GAIN = 100  # frames
+_MOST_STRONG = 0.1  # operators aim at a few in a hundred above -3 dBFS; more means clipping
+_MOST_NOISE = -12  # dBFS. A frame needs about 10 dB over the noise, so little room is left
+_WEAK = 26  # -20 dBFS, as a signal byte
+_LEAST_NOISE = -40  # dBFS. One step of an 8-bit converter is -42, and hides any noise below it
 
 
 def _places(found: list[tuple[SourceReport, Skipped]], several: bool) -> dict[str, Any]:
@@ -23,71 +30,84 @@ def _places(found: list[tuple[SourceReport, Skipped]], several: bool) -> dict[st
     return {"count": sum(note.total for _, note in found), "first": places[:PLACES_KEPT]}
 
 
+def _span(sources: list[SourceReport]) -> dict[str, Any] | None:
+    """None where there are no times, or they are on clocks that cannot be compared."""
+    timed = [source for source in sources if source.span]
+    if len({source.reading.clock for source in timed}) != 1:
+        return None
+    start, end = min(s.span.start for s in timed), max(s.span.end for s in timed)
+    return {"clock": timed[0].reading.clock, "start": start, "end": end}
+
+
+def _described(source: SourceReport) -> dict[str, Any]:
+    return {
+        "name": source.name,
+        "format": source.format,
+        "frames": source.frames,
+        "frame_column": source.reading.frame_column,
+        "time_column": source.reading.time_column,
+        "clock": source.reading.clock if source.span else None,
+    }
+
+
+def gain_advice(totals: Totals, noise: float | None) -> Iterator[str]:
+    """`noise` is in dBFS."""
+    if totals.levels.sum() < _FEWEST_TO_JUDGE_GAIN:
+        return
+    are_mostly_weak = totals.levels[:_WEAK].sum() > totals.levels[_WEAK:].sum()
+    if (strong := totals.strong_share or 0) > _MOST_STRONG:
+        yield f"The gain looks too high: {strong:.0%} of the frames are above -3 dBFS. Lower it."
+    elif noise is not None and noise > _MOST_NOISE:
+        yield f"The gain looks too high: the noise is at {noise} dBFS. Lower it."
+    elif noise is not None and noise < _LEAST_NOISE and not strong and are_mostly_weak:
+        yield (
+            f"The gain looks too low: the noise is at {noise} dBFS, and most frames are below "
+            "-20 dBFS. Raise it, unless the radio uses only some of its samples' bits."
+        )
+
+
 class Summary:
-    def __init__(self, strict: bool) -> None:
-        self._strict = strict
-        self.sources: list[SourceReport] = []
-        self.frames = 0
-        self.counts = np.zeros((32, len(Status)), np.uint64)  # by format and status
-        self.reasons: dict[str, int] = {}  # why frames were implausible
-        self._aircraft = np.zeros(ADDRESS_BITMAP_BYTES, np.uint8)
-        self._zeroed = 0
-        self._wide_repairs: Counter[int] = Counter()  # by bits. Those in samples may pass 2
+    def __init__(self, reader: Reader, receiver: Receiver) -> None:
+        self.reader, self._receiver = reader, receiver
+        self.totals = Totals()
+        self.network: NetworkOutput | None = None
 
-    def add(self, result: Reception) -> None:
-        self._zeroed += backend().tally.tally(result._columns(), self.counts, self._aircraft)
-        if result.corrected.max(initial=0) > 1:
-            sizes = np.bincount(result.corrected[result.corrected > 1])
-            self._wide_repairs += Counter(dict(enumerate(sizes.tolist())))
-        self.frames += len(result.status)
-        self.sources[-1].frames += len(result.status)
-
-    @property
-    def accepted(self) -> int:
-        return int(self.counts[:, : Status.KNOWN + 1].sum())
-
-    def _span(self) -> dict[str, Any] | None:
-        """None where there are no times, or they are on clocks that cannot be compared."""
-        timed = [source for source in self.sources if source.span]
-        if len({source.clock for source in timed}) != 1:
-            return None
-        start, end = min(s.span.start for s in timed), max(s.span.end for s in timed)
-        return {"clock": timed[0].clock, "start": start, "end": end}
-
-    def _warnings(self) -> list[str]:
-        judged = self.counts[17:20, [Status.VALID, Status.CORRECTED, Status.CORRUPT]]
-        warnings = [_ZEROED_PARITY] if self._zeroed > 0.8 * int(judged.sum()) else []
-        warnings += order_warnings(self.sources)
-        guesses = grouped((guess, source) for source in self.sources for guess in source.guesses)
-        warnings += [f"{names}: {guess}" for guess, names in guesses.items()]
-        return [*warnings, *dict.fromkeys(w for source in self.sources for w in source.warnings)]
+    def _warnings(self, noise: float | None) -> list[str]:
+        judged = self.totals.counts[17:20, [Status.VALID, Status.CORRECTED, Status.CORRUPT]]
+        zeroed = [_ZEROED_PARITY] if self.totals.zeroed > 0.8 * int(judged.sum()) else []
+        return [*zeroed, *self.reader.warnings(), *gain_advice(self.totals, noise)]
 
     def as_dict(self, seconds: float) -> dict[str, Any]:
-        counts, sources = self.counts.astype(np.int64), self.sources
-        by_status = dict(zip((s.name.lower() for s in Status), counts.sum(0).tolist(), strict=True))
-        several, wide = len(sources) > 1, self._wide_repairs
-        repairs = {1: by_status["corrected"] - wide.total(), 2: 0, **wide}
+        found, sources = self.totals.as_dict(), self.reader.reports()
+        several, radios = len(sources) > 1, [source for source in sources if source.is_samples]
+        noise = decibels(radios[-1].noise) if radios else None
         skipped = {
             cause: _places([(s, s.skipped[cause]) for s in sources if cause in s.skipped], several)
             for cause in dict.fromkeys(cause for source in sources for cause in source.skipped)
         }
-        return {
-            "frames": self.frames,
-            "accepted": self.accepted,
-            "df": {str(df): count for df, count in enumerate(counts.sum(1).tolist()) if count},
-            "status": {name: count for name, count in by_status.items() if count},
-            "strict": self._strict,
-            "implausible": self.reasons if by_status["implausible"] else {},
-            "aircraft": int(np.unpackbits(self._aircraft[self._aircraft != 0]).sum()),
-            "repairs": {str(bits): repairs[bits] for bits in sorted(repairs)},
+        found |= {
+            "strict": self._receiver._strict or bool(radios),
+            "implausible": self._receiver._reasons(),
             "skipped": sum(entry["count"] for entry in skipped.values()),
             "skipped_by_cause": skipped,
             "bad_times": _places([(source, source.bad_times) for source in sources], several),
             "other": dict(sum((Counter(source.other) for source in sources), Counter[str]())),
             "has_times": any(source.span for source in sources),
-            "span": self._span(),
-            "warnings": self._warnings(),
-            "sources": [source.as_dict() for source in sources],
+            "span": _span(sources),
+            "warnings": self._warnings(noise),
+            "sources": [*map(_described, sources)],
             "kernel": kernel(),
             "seconds": seconds,
         }
+        if radios:
+            registers = enumerate(self.totals.registers.tolist())
+            found["data_parity"] = {f"{bds:02X}": count for bds, count in registers if count}
+            found |= {"noise_dbfs": noise, "strong_share": self.totals.strong_share}
+        if self.network:
+            relay, readers = self.network.relay, self.network.readers
+            found |= {
+                "readers": readers,
+                "connections": relay.connections,
+                "dropped": relay.dropped,
+            }
+        return found

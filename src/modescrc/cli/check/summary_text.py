@@ -9,13 +9,13 @@ import numpy as np
 
 from ..._backend.interface.receiver import Status
 from ...capture.notes import in_words
+from ...capture.reports import SourceReport, grouped
+from ...capture.timeline import DATED, duration, moment
 from ..terminal import counted, per_second, printable, table
-from .source_report import SourceReport, grouped
 from .summary import Summary
-from .timeline import DATED, duration, moment
 
 _MOST_LISTED = 8
-Rows = Iterator[tuple[str, str]]
+Entries = Iterator[tuple[str, str]]
 
 
 def _where(entry: dict[str, Any]) -> str:
@@ -31,7 +31,7 @@ def _sources(sources: list[SourceReport]) -> str:
 
 
 def _by_format(summary: Summary) -> str:
-    counts = summary.counts.astype(np.int64)
+    counts = summary.totals.counts.astype(np.int64)
     seen = [status for status in Status if counts[:, status].any()]
     named = [(f"DF{df}", row) for df, row in enumerate(counts) if row.any()]
     rows = [["format", "frames", *(status.name.lower() for status in seen)]]
@@ -40,7 +40,7 @@ def _by_format(summary: Summary) -> str:
     return table(rows, "<" + ">" * (len(seen) + 1))
 
 
-def _frames(totals: dict[str, Any]) -> Rows:
+def _frames(totals: dict[str, Any]) -> Entries:
     accepted, frames, repairs = totals["accepted"], totals["frames"], totals["repairs"]
     yield "Accepted", f"{accepted:,} of {frames:,} frames ({accepted / max(frames, 1):.1%})"
     if totals["strict"]:
@@ -58,8 +58,26 @@ def _frames(totals: dict[str, Any]) -> Rows:
         yield "Also seen", ", ".join(in_words(kind, n) for kind, n in totals["other"].items())
 
 
+def levels(totals: dict[str, Any]) -> str:
+    """What an operator sets the gain by."""
+    noise, strong = totals["noise_dbfs"], totals["strong_share"]
+    said = [] if noise is None else [f"noise at {noise} dBFS"]
+    return ", ".join(said if strong is None else [*said, f"{strong:.1%} of frames above -3 dBFS"])
+
+
+def _station(totals: dict[str, Any]) -> Entries:
+    if registers := totals.get("data_parity"):
+        yield "Data Parity", ", ".join(f"{n:,} for register {bds}" for bds, n in registers.items())
+    if "noise_dbfs" in totals and levels(totals):
+        yield "Levels", levels(totals)
+    if "readers" in totals:
+        connections = counted(totals["connections"], "connection")
+        yield "Readers", f"{totals['readers']:,} at the end, and {connections} in all"
+        yield "Dropped", counted(totals["dropped"], "record")
+
+
 def _columns_of(source: SourceReport) -> str:
-    chosen = {"frames": source.frame_column, "times": source.time_column}
+    chosen = {"frames": source.reading.frame_column, "times": source.reading.time_column}
     return ", ".join(
         f"{what} from {'column ' * label.isdigit()}{label}"
         for what, label in chosen.items()
@@ -69,15 +87,15 @@ def _columns_of(source: SourceReport) -> str:
 
 def _clock_of(source: SourceReport) -> str:
     if source.span:
-        return source.times
-    if source.timed_by_arrival:
+        return source.reading.times
+    if source.is_feed:
         return "none, so addresses expire by arrival"
     return "none, so no address expires" + " (try --clock arrival)" * source.live
 
 
-def _readings(summary: Summary, totals: dict[str, Any]) -> Rows:
+def _readings(summary: Summary, totals: dict[str, Any]) -> Entries:
     """Each way in which the sources were read, once, and with a name if there are several."""
-    read = [source for source in summary.sources if source.frames]
+    read = [source for source in summary.reader.reports() if source.frames]
     for title, describe in ("Columns", _columns_of), ("Times", _clock_of):
         ways = grouped((describe(source), source) for source in read)
         for way in [*filter(None, ways)][:_MOST_LISTED]:
@@ -95,8 +113,8 @@ def _readings(summary: Summary, totals: dict[str, Any]) -> Rows:
 
 def as_text(summary: Summary, seconds: float) -> str:
     totals = summary.as_dict(seconds)
-    rate = per_second(summary.frames / max(seconds, 1e-9))
-    rows = [*_frames(totals), *_readings(summary, totals)]
+    rate = per_second(totals["frames"] / max(seconds, 1e-9))
+    rows = [*_frames(totals), *_readings(summary, totals), *_station(totals)]
     rows.append(("Rate", f"{rate} over {seconds:.2f} s, on the {totals['kernel']} kernel"))
     warnings = totals["warnings"]
     if len(warnings) > _MOST_LISTED + 1:
@@ -104,7 +122,7 @@ def as_text(summary: Summary, seconds: float) -> str:
         warnings = [*warnings[:_MOST_LISTED], f"--json lists {more}."]
     whole_words: dict[str, Any] = {"break_long_words": False, "break_on_hyphens": False}
     paragraphs = [
-        _sources(summary.sources),
+        _sources(summary.reader.reports()),
         _by_format(summary),
         table([(title, printable(text)) for title, text in rows], "<<"),
         *(textwrap.fill(printable(f"Warning: {w}"), 100, **whole_words) for w in warnings),

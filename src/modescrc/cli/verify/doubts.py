@@ -7,10 +7,10 @@ import numpy as np
 
 from ..._backend.interface import LAST_CODE, Array, Verdict
 from ..._backend.interface.subfields import ALL_CALL_ADDRESS
+from ...capture.requests import LogRows
 from ...codec import syndrome
 from ...overlay.doubts import doubts_about
 from ...overlay.findings import SwapReport
-from .requests import Rows
 
 _HAS_NO_AP = np.isin(np.arange(256) >> 3, (11, 17, 18, 19))  # by a frame's first byte
 _SWAPS_KEPT = 1 << 15  # the first ones, among which copies are looked for
@@ -22,13 +22,13 @@ class Doubts:
         self._swaps: list[tuple[Array, Array, Array]] = []  # addresses, times and frames
         self._room = _SWAPS_KEPT
 
-    def see(self, rows: Rows, address: Array, verdict: Array) -> None:
+    def see(self, rows: LogRows, address: Array, verdict: Array) -> None:
         wrong = np.flatnonzero(verdict == np.uint8(Verdict.MISMATCH))
         without_ap = wrong[_HAS_NO_AP.take(rows.frames[wrong, 0])]
         is_sound = syndrome(rows.frames[without_ap]) <= LAST_CODE  # not a reply with a spoilt DF
         is_asked = address[without_ap] != ALL_CALL_ADDRESS
         self._without_ap += int(np.count_nonzero(is_sound & is_asked))
-        if self._room:
+        if self._room and not rows.time_is_guess:  # what was guessed may be no time at all
             swapped = np.flatnonzero(verdict == np.uint8(Verdict.SWAPPED))
             if len(kept := swapped[np.isfinite(rows.time[swapped])][: self._room]):
                 self._swaps.append((address[kept], rows.time[kept], rows.frames[kept]))

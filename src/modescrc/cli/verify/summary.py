@@ -7,12 +7,12 @@ import numpy as np
 
 from ..._backend.interface import INVALID, Array, Verdict
 from ..._backend.interface.scanning import PLACES_KEPT
+from ...capture.requests import LogRows, Problem, Requests
 from ...overlay.findings import IgnoredOverlay, Swap, SwapReport
 from ...overlay.tally import SwapTally
 from ...overlay.verification import Verification
 from ..terminal import counted, printable, table
 from .doubts import Doubts
-from .requests import Problem, Requests, Rows
 
 _PROBLEMS = {
     Problem.BAD_ADDRESS: "with no readable address",
@@ -51,7 +51,7 @@ class Summary:
         self._problems = {problem: _Places() for problem in _PROBLEMS}
         self._restored = _Places()
 
-    def add(self, rows: Rows, asked: Requests, prefix: str) -> Verification:
+    def add(self, rows: LogRows, asked: Requests, prefix: str) -> Verification:
         """`prefix` goes before a row's number, to give its place."""
         address, spoilt = asked.address, np.flatnonzero(asked.problem)
         if len(spoilt):

@@ -1,4 +1,4 @@
-"""Output on other threads: copying into the page cache takes as long as formatting."""
+"""Work on other threads. Copying into the page cache takes as long as formatting does."""
 
 import sys
 import threading
@@ -26,14 +26,20 @@ def _reserver(file: IO[bytes]) -> Callable[[int, int], object]:
     return lambda at, size: None
 
 
+def started(call: Callable[[], object]) -> threading.Thread:
+    """A thread that uses the caller's kernel, and that the process does not wait for."""
+    thread = threading.Thread(target=copy_context().run, args=(call,), daemon=True)
+    thread.start()
+    return thread
+
+
 class Worker:
     """Makes calls in order on a thread of its own. A failure is raised by a later call."""
 
-    def __init__(self) -> None:
-        self._waiting: Queue[Callable[[], object] | None] = Queue(2)
+    def __init__(self, most_waiting: int = 2) -> None:
+        self._waiting: Queue[Callable[[], object] | None] = Queue(most_waiting)
         self._failure: Exception | None = None
-        self._thread = threading.Thread(target=copy_context().run, args=(self._work,), daemon=True)
-        self._thread.start()
+        self._thread = started(self._work)
 
     def _work(self) -> None:
         while (call := self._waiting.get()) is not None:

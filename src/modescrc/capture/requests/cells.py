@@ -7,9 +7,9 @@ import numpy as np
 
 from ..._backend import backend
 from ..._backend.interface import Array
-from .spellings import UNREADABLE, Kind, Reading, as_text
+from .spellings import UNREADABLE, Kind, Meaning, as_text
 
-Parser = Callable[[str, bool], Reading]
+Parser = Callable[[str, bool], Meaning]
 Fits = Callable[[Array, Array], Array]  # whether the parities of these rows suit these values
 Rival = Callable[[Array], Array]  # what else LIKELY values may have been
 
@@ -18,7 +18,7 @@ _FIRST_BITS, _MOST_BITS = 12, 21  # a million spellings at most, and then it sta
 _CONVINCING = 8  # the lead, in replies that fit, that settles a notation
 
 
-class Readings(NamedTuple):
+class Meanings(NamedTuple):
     values: Array  # int32
     kinds: Array  # uint8
 
@@ -35,29 +35,29 @@ class _Dictionary:
     def _start(self, bits: int) -> None:
         self._bits, self._distinct, self._size = bits, backend().distinct.Distinct(bits), 0
         shape = 2, 1 << bits - 1
-        self._known = Readings(np.empty(shape, np.int32), np.empty(shape, np.uint8))
+        self._known = Meanings(np.empty(shape, np.int32), np.empty(shape, np.uint8))
 
     def _learn(self, cell: bytes, cut_short: bool) -> None:
         text = as_text(cell, self._is_number)
-        readings = [UNREADABLE if cut_short else self._parse(text, bool(way)) for way in (0, 1)]
-        self.ambiguous |= readings[0] != readings[1]
-        for way, reading in enumerate(readings):
-            self._known.values[way, self._size], self._known.kinds[way, self._size] = reading
+        meanings = [UNREADABLE if cut_short else self._parse(text, bool(way)) for way in (0, 1)]
+        self.ambiguous |= meanings[0] != meanings[1]
+        for way, meaning in enumerate(meanings):
+            self._known.values[way, self._size], self._known.kinds[way, self._size] = meaning
         self._size += 1
 
-    def _look_up(self, cells: Array, ways: Sequence[int]) -> list[Readings]:
+    def _look_up(self, cells: Array, ways: Sequence[int]) -> list[Meanings]:
         numbers, new = self._distinct.number(cells)
         for cell in new:
             self._learn(cell, len(cell) == cells.itemsize)
         numbers = numbers.astype(np.intp)
-        found = [Readings(*(column[way].take(numbers) for column in self._known)) for way in ways]
+        found = [Meanings(*(column[way].take(numbers) for column in self._known)) for way in ways]
         if len(numbers) == len(cells):
             return found
         self._start(min(self._bits + 3, _MOST_BITS))
         pairs = zip(found, self._look_up(cells[len(numbers) :], ways), strict=True)
-        return [Readings(*map(np.concatenate, zip(*pair, strict=True))) for pair in pairs]
+        return [Meanings(*map(np.concatenate, zip(*pair, strict=True))) for pair in pairs]
 
-    def read(self, cells: Array, fits: Fits, usual: Sequence[int], decimal: bool) -> Readings:
+    def read(self, cells: Array, fits: Fits, usual: Sequence[int], decimal: bool) -> Meanings:
         """`decimal` is the notation where nothing tells."""
         if abs(self._leads[0]) >= _CONVINCING:
             return self._look_up(cells, [int(self.decimal)])[0]
@@ -75,7 +75,7 @@ class _Dictionary:
         return both[self.decimal]
 
 
-class Column:
+class CellReader:
     """Cells of digits alone may be hex or decimal: both "64" and the number 40 can mean register
     40. The replies decide, and failing them the `usual` values; once for text, once for numbers.
     """
@@ -92,13 +92,13 @@ class Column:
     def decimal(self) -> bool:
         return self._of_text.decimal or self._of_numbers.decimal
 
-    def read(self, cells: Array, is_number: Array, fits: Fits) -> Readings:
+    def read(self, cells: Array, is_number: Array, fits: Fits) -> Meanings:
         """`cells` are 'S32', and one that fills all 32 was cut short."""
         if not is_number.any():
             return self._of_text.read(cells, fits, self._usual, False)
         if is_number.all():
             return self._of_numbers.read(cells, fits, self._usual, True)
-        found = Readings(np.empty(len(cells), np.int32), np.empty(len(cells), np.uint8))
+        found = Meanings(np.empty(len(cells), np.int32), np.empty(len(cells), np.uint8))
 
         def fill(dictionary: _Dictionary, rows: Array, decimal: bool) -> None:
             found.values[rows], found.kinds[rows] = dictionary.read(
@@ -111,8 +111,8 @@ class Column:
         fill(self._of_numbers, np.flatnonzero(is_number), not cells[texts].view(np.uint8).any())
         return found
 
-    def settle(self, found: Readings, fits: Fits) -> None:
-        """Make each LIKELY reading RESTORED or LOST.
+    def settle(self, found: Meanings, fits: Fits) -> None:
+        """Make each LIKELY meaning RESTORED or LOST.
 
         A value that one reply has borne out is believed from then on, in damaged replies too: if
         those were dropped, the swaps among the rest would seem too many. Where it has a rival,

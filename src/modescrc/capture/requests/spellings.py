@@ -16,12 +16,12 @@ class Kind(IntEnum):
     LOST = 4  # a number that several addresses could have become
 
 
-class Reading(NamedTuple):
+class Meaning(NamedTuple):
     value: int
     kind: Kind = Kind.PLAIN
 
 
-UNREADABLE = Reading(0, Kind.UNREADABLE)
+UNREADABLE = Meaning(0, Kind.UNREADABLE)
 _NOTHING = ("", "-", "-1", "-1.0", "NONE", "NULL", "NAN", "NA", "N/A", "<NA>", "\\N")
 _YES, _NO = ("1", "1.0", "TRUE", "T", "YES", "Y"), ("0", "0.0", "FALSE", "F", "NO", "N")
 _ADDRESS = re.compile(r"(?:00)?([0-9A-F]{6})H?|0X0*([0-9A-F]{1,6})")  # 00: printed as a uint32
@@ -49,13 +49,13 @@ def _with_exponent(low: int, high: int) -> list[int]:
     return found
 
 
-def _only_one(addresses: list[int]) -> Reading:
+def _only_one(addresses: list[int]) -> Meaning:
     if len(addresses) == 1:
-        return Reading(addresses[0], Kind.RESTORED)
-    return Reading(0, Kind.LOST) if addresses else UNREADABLE
+        return Meaning(addresses[0], Kind.RESTORED)
+    return Meaning(0, Kind.LOST) if addresses else UNREADABLE
 
 
-def _rounded_address(text: str) -> Reading:
+def _rounded_address(text: str) -> Meaning:
     number = Decimal(text.replace(",", "."))
     last_place = int(number.as_tuple().exponent)
     value, slack = int(number), 10**last_place // 2 if last_place > 0 else 0
@@ -66,40 +66,40 @@ def _rounded_address(text: str) -> Reading:
     return _only_one(all_digits + _with_exponent(low, high))
 
 
-def address_of(text: str, decimal: bool) -> Reading:
+def address_of(text: str, decimal: bool) -> Meaning:
     """With `decimal`, digits alone are the address's value, and not its hex."""
     whole = _WHOLE.fullmatch(text)
     if whole and decimal:
-        return Reading(int(whole[1])) if int(whole[1]) <= 0xFFFFFF else UNREADABLE
+        return Meaning(int(whole[1])) if int(whole[1]) <= 0xFFFFFF else UNREADABLE
     if plain := _ADDRESS.fullmatch(text):
-        return Reading(int("".join(plain.groups("")), 16))
+        return Meaning(int("".join(plain.groups("")), 16))
     if whole:
         rivals = _with_exponent(int(whole[1]), int(whole[1]))
         if len(whole[1]) > 6:
             return _only_one(rivals)
-        return Reading(int(whole[1], 16), Kind.LIKELY if rivals else Kind.RESTORED)
+        return Meaning(int(whole[1], 16), Kind.LIKELY if rivals else Kind.RESTORED)
     if re.fullmatch(r"[0-9A-F]{1,5}", text):  # its zeros were dropped, or it was cut short
-        return Reading(int(text, 16), Kind.LIKELY)
+        return Meaning(int(text, 16), Kind.LIKELY)
     return _rounded_address(text) if _SCIENTIFIC.fullmatch(text) else UNREADABLE
 
 
-def register_of(text: str, decimal: bool) -> Reading:
+def register_of(text: str, decimal: bool) -> Meaning:
     """-1 for none."""
     if text in _NOTHING:
-        return Reading(-1)
+        return Meaning(-1)
     whole = re.fullmatch(r"(\d+)(?:\.0+)?", text)
     if whole and decimal:  # 4 may be 4.0, stored as a number
         kind = Kind.LIKELY if 0 < int(whole[1]) <= 9 else Kind.PLAIN
-        return Reading(int(whole[1]), kind) if int(whole[1]) <= 0xFF else UNREADABLE
+        return Meaning(int(whole[1]), kind) if int(whole[1]) <= 0xFF else UNREADABLE
     if re.fullmatch(r"0X[0-9A-F]{1,2}", text):
-        return Reading(int(text, 16))
+        return Meaning(int(text, 16))
     if whole and len(whole[1]) == 2:
-        return Reading(int(whole[1], 16))
+        return Meaning(int(whole[1], 16))
     if pair := re.fullmatch(r"(?:BDS ?)?([0-9A-F])[,.]?([0-9A-F])H?", text):
         # 4.0 is 4,0, or else 04 as a float.
-        return Reading(int(pair[1] + pair[2], 16), Kind.LIKELY if whole else Kind.PLAIN)
+        return Meaning(int(pair[1] + pair[2], 16), Kind.LIKELY if whole else Kind.PLAIN)
     if re.fullmatch(r"[0-9A-F]", text):  # 4 is 04, or else 4,0 as a number
-        return Reading(int(text, 16), Kind.PLAIN if text == "0" else Kind.LIKELY)
+        return Meaning(int(text, 16), Kind.PLAIN if text == "0" else Kind.LIKELY)
     return UNREADABLE
 
 
@@ -108,7 +108,7 @@ def with_digits_exchanged(registers: Array) -> Array:
     return registers >> 4 | (registers & 0xF) << 4
 
 
-def overlay_of(text: str, decimal: bool) -> Reading:
+def overlay_of(text: str, decimal: bool) -> Meaning:
     if text in _YES or text in _NO or text in _NOTHING:
-        return Reading(text in _YES)
+        return Meaning(text in _YES)
     return UNREADABLE

@@ -1,8 +1,8 @@
 """From the rows of a table to what each one asked for."""
 
-import argparse
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from enum import IntEnum
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,11 +10,12 @@ import numpy as np
 from ..._backend.interface import INVALID, Array
 from ..._backend.interface.scanning import Note
 from ..._backend.interface.subfields import ALL_CALL_ADDRESS
-from ...capture import CaptureError
-from ...capture.hints import Wanted
 from ...codec import syndrome
 from ...overlay.interrogation import decode_interrogation
-from .column import FIRST_ROWS, Column, Fits, Readings
+from ..errors import CaptureError
+from ..hints import Choice, Wanted
+from ..reports import SourceReport
+from .cells import FIRST_ROWS, CellReader, Fits, Meanings
 from .spellings import Kind, address_of, overlay_of, register_of, with_digits_exchanged
 
 ROLES = "address", "register", "overlay", "interrogation"
@@ -42,7 +43,7 @@ _OF_NOTE[[0, Note.CUT_FRAME]] = Problem.NONE, Problem.CUT_FRAME
 _OF_NOTE[Note.SPREADSHEET_NUMBER] = Problem.SPREADSHEET_NUMBER
 
 
-class Rows(NamedTuple):
+class LogRows(NamedTuple):
     """A batch of a table. `cells` and `is_number` have an array or None for each of ROLES."""
 
     place: Array
@@ -51,6 +52,7 @@ class Rows(NamedTuple):
     fault: Array
     cells: list[Any]
     is_number: list[Any]
+    time_is_guess: bool
 
 
 class Requests(NamedTuple):
@@ -61,49 +63,46 @@ class Requests(NamedTuple):
     restored: "Array | None"  # the rows whose address had been altered
 
 
-def wanted(options: argparse.Namespace) -> list[Wanted]:
-    """Columns that a flag has ruled out are not looked for."""
-    choices = [getattr(options, f"{role}_column") for role in ROLES]
+def wanted(choices: Sequence[Choice]) -> tuple[Wanted, ...]:
+    """From the user's choice for each of ROLES. Columns that one rules out are not looked for."""
     apart, whole = any(choice is not None for choice in choices[:3]), choices[3] is not None
     if apart and whole:
         raise ValueError(
             "the interrogations say what was asked: with --interrogation-column, leave out "
             "--address-column, --register-column and --overlay-column"
         )
-    return [
+    return tuple(
         Wanted(f"{role}s (--{role}-column)", choice, () if ruled_out else names)
         for role, choice, names, ruled_out in zip(
             ROLES, choices, _NAMES, (whole, whole, whole, apart), strict=True
         )
-    ]
+    )
 
 
-def _joined(parts: list[Rows]) -> Rows:
-    def join(arrays: Iterable[Any]) -> Any:
-        arrays = list(arrays)
-        return None if arrays[0] is None else np.concatenate(arrays)
+def _joined(batches: list[Any]) -> LogRows:
+    def join(arrays: Sequence[Any]) -> Any:
+        return arrays[0] if arrays[0] is None or len(arrays) == 1 else np.concatenate(arrays)
 
-    *columns, cells, is_number = zip(*parts, strict=True)
+    columns = ([getattr(batch, name) for batch in batches] for name in LogRows._fields)
+    *arrays, cells, is_number, guesses = columns
     lists = ([*map(join, zip(*each, strict=True))] for each in (cells, is_number))
-    return Rows._make([*map(join, columns), *lists])
+    return LogRows._make([*map(np.asarray, map(join, arrays)), *lists, any(guesses)])
 
 
-def with_whole_start(batches: Iterable[Any]) -> Iterator[Rows]:
-    """The first FIRST_ROWS rows come in one batch, even if the source then fails."""
-    stream = (Rows._make(getattr(batch, name) for name in Rows._fields) for batch in batches)
-    start: list[Rows] = []
-    count = 0
-    try:
-        while count < FIRST_ROWS and (rows := next(stream, None)) is not None:
-            start.append(rows)
-            count += len(rows.place)
-    except (CaptureError, KeyboardInterrupt):
-        if start:
-            yield _joined(start)
-        raise
-    if start:
-        yield _joined(start)
-    yield from stream
+def tables_of(batches: Iterable[Any]) -> Iterator[tuple[SourceReport, LogRows]]:
+    """Each source's first FIRST_ROWS rows come in one batch, even if the source then fails."""
+    for source, stream in groupby(batches, lambda batch: batch._source):
+        start, count = [], 0
+        try:
+            for batch in stream:
+                start.append(batch)
+                if (count := count + len(batch)) >= FIRST_ROWS:
+                    rows, start = _joined(start), []
+                    yield source, rows
+        except CaptureError:
+            yield from [(source, _joined(start))] if start else ()
+            raise
+        yield from [(source, _joined(start))] if start else ()
 
 
 def _interrogations(cells: Array) -> Any:
@@ -115,7 +114,7 @@ def _interrogations(cells: Array) -> Any:
 class RequestReader:
     """Reads one table, whose first rows settle which columns hold the requests."""
 
-    def __init__(self, first: Rows) -> None:
+    def __init__(self, first: LogRows) -> None:
         address, register, overlay, interrogation = (cells is not None for cells in first.cells)
         if interrogation and address:  # a column of that name may hold something else
             asked = _interrogations(first.cells[3][:FIRST_ROWS])
@@ -123,20 +122,20 @@ class RequestReader:
         used = address, register, overlay and register, False
         self.used = (False, False, False, True) if interrogation else used
         self._columns = {
-            "address": Column(address_of),
-            "register": Column(register_of, _USUAL_REGISTERS, with_digits_exchanged),
-            "overlay": Column(overlay_of),
+            "address": CellReader(address_of),
+            "register": CellReader(register_of, _USUAL_REGISTERS, with_digits_exchanged),
+            "overlay": CellReader(overlay_of),
         }
 
     @property
     def in_decimal(self) -> list[str]:
         return [role for role, column in self._columns.items() if column.decimal]
 
-    def _cells(self, role: str, rows: Rows, fits: Fits) -> Readings:
+    def _cells(self, role: str, rows: LogRows, fits: Fits) -> Meanings:
         index = ROLES.index(role)
         return self._columns[role].read(rows.cells[index], rows.is_number[index], fits)
 
-    def read(self, rows: Rows) -> Requests:
+    def read(self, rows: LogRows) -> Requests:
         count = len(rows.place)
         problem = _OF_NOTE.take(rows.fault) if rows.fault.any() else np.zeros(count, np.uint8)
         if self.used[3]:
@@ -149,7 +148,7 @@ class RequestReader:
             problem[requests.address == ALL_CALL_ADDRESS] = Problem.NONE
         return requests
 
-    def _from_columns(self, rows: Rows, problem: Array) -> Requests:
+    def _from_columns(self, rows: LogRows, problem: Array) -> Requests:
         def overlays(some: Array) -> Array:
             """What was overlaid on the parity, or -1."""
             return np.where(rows.fault[some], -1, syndrome(rows.frames[some]).astype(np.int32))
@@ -164,7 +163,7 @@ class RequestReader:
             rest = overlays(some) ^ values
             return np.asarray((rest == 0) | (rest == bds[some].clip(0).astype(np.int32) << 16))
 
-        def note(found: Readings, unreadable: Problem, lost: Problem) -> None:
+        def note(found: Meanings, unreadable: Problem, lost: Problem) -> None:
             if found.kinds.any():
                 problem[found.kinds == Kind.UNREADABLE] = unreadable
                 problem[found.kinds == Kind.LOST] = lost

@@ -1,0 +1,194 @@
+"""One run of `check` or `verify`: signals, progress, outputs and the exit status.
+
+The work is done on a thread of its own, and the main thread only watches. So a signal is heard at
+once on every platform, and a write that has stalled can be left behind.
+"""
+
+import errno
+import json
+import math
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from typing import IO, Any, Protocol
+
+from ..capture.errors import CaptureError
+from ..capture.reader import Reader
+from ..capture.writing.destination import is_standard_output
+from ..capture.writing.outputs import Output
+from ..capture.writing.threads import started
+from .os_errors import drop_unwritable_output
+from .terminal import complain
+from .watching import Stall, Watch
+
+INTERRUPTED = 130
+_SIGNALS = "SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"  # the last is Ctrl-Break, on Windows
+_LOOK_SECONDS = 0.05
+_PATIENCE = 1.5  # seconds after a signal, for the reader of an output to take the rest
+
+
+class Command(Protocol):
+    """What `check` and `verify` each bring to a run."""
+
+    reader: Reader
+    keeps_damaged: bool  # whether output from a damaged file is worth keeping
+
+    def outputs(self, say: Callable[[str], None]) -> Iterator[Output]:
+        """Opens each in turn."""
+
+    def judged(self) -> Iterator[tuple[Any, Any]]:
+        """Each batch of the reader with its result, once they are in the totals."""
+
+    def progress(self) -> tuple[int, int]:
+        """The frames so far, and how many were accepted."""
+
+    def failures(self) -> list[Exception]:
+        """What went wrong without ending the run."""
+
+    def as_dict(self, seconds: float) -> dict[str, Any]: ...
+    def as_text(self, seconds: float) -> str: ...
+
+
+def report_stream(output: str | None) -> IO[str]:
+    """Words never mix with frames."""
+    return sys.stderr if is_standard_output(output) else sys.stdout
+
+
+@contextmanager
+def _handling_signals(handler: Callable[..., None]) -> Iterator[None]:
+    numbers = [getattr(signal, name) for name in _SIGNALS if hasattr(signal, name)]
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) == signal.SIG_IGN:
+        numbers.remove(signal.SIGHUP)  # as nohup asks
+    may_handle = threading.current_thread() is threading.main_thread()
+    before = {number: signal.signal(number, handler) for number in numbers if may_handle}
+    try:
+        yield
+    finally:
+        for number, previous in before.items():
+            signal.signal(number, previous)
+
+
+class Runner:
+    def __init__(self, command: Command, output: str | None, duration: float | None = None) -> None:
+        self._command, self._reader = command, command.reader
+        self._duration, self._deadline = duration or math.inf, math.inf
+        self._watch = Watch(self._reader, command.progress, is_standard_output(output))
+        self._stream = report_stream(output)
+        self._outputs: list[Output] = []
+        self._signalled_at = math.inf
+        self._stall: Stall | None = None  # the call in progress, if it may wait for ever
+        self._left_behind: list[Stall] = []
+        self._start = time.perf_counter()
+
+    @property
+    def _signalled(self) -> bool:
+        return self._signalled_at < math.inf
+
+    def _on_signal(self, *_: object) -> None:
+        """The source ends as if it had no more, so that totals and outputs agree and are whole.
+        A repeat changes nothing: a closing terminal and `timeout` both send theirs twice."""
+        self._signalled_at = min(self._signalled_at, time.monotonic())
+        self._reader.stop()
+
+    def _call(self, output: Output | None, call: Callable[..., Any], *arguments: Any) -> Any:
+        """Notes a call that may wait for the reader of an output."""
+        may_stall = output is None or output.may_stall
+        stall = self._stall = Stall(output, time.monotonic()) if may_stall else None
+        try:
+            return call(*arguments)
+        finally:
+            if any(stall is other for other in self._left_behind):
+                raise SystemExit  # of this thread, which the run has gone on without
+            self._stall = None
+
+    def _watched(self, work: Callable[[], None]) -> None:
+        """Does the work on another thread, and raises what it raises."""
+        errors: list[BaseException] = []
+
+        def attempt() -> None:
+            try:
+                work()
+            except BaseException as error:
+                errors.append(error)
+
+        thread = started(attempt)
+        while thread.join(_LOOK_SECONDS) or thread.is_alive():
+            now, stall = time.monotonic(), self._stall
+            if now >= self._deadline:
+                self._reader.stop()
+            if stall and now - max(stall.since, self._signalled_at) > _PATIENCE:
+                self._left_behind.append(stall)
+                self._outputs = [output for output in self._outputs if output is not stall.output]
+                self._stall = None
+                return
+            self._watch.look(now, stall)
+        if errors:
+            raise errors[0]
+
+    def _read(self) -> None:
+        opening = self._command.outputs(self._watch.say)
+        while output := self._call(None, next, opening, None):  # a named pipe waits for its reader
+            self._outputs.append(output)
+        self._start, self._deadline = time.perf_counter(), time.monotonic() + self._duration
+        try:
+            with self._reader:
+                for batch, result in self._command.judged():
+                    for output in self._outputs:
+                        self._call(output, output.write, batch, result)
+        except CaptureError as error:
+            if not self._command.progress()[0] or error not in self._reader.failures:
+                raise
+
+    def _status(self) -> int:
+        source = self._reader.current
+        if self._signalled and not (source and source.is_feed):  # for a feed, that is how it ends
+            return INTERRUPTED
+        if not self._reader.frames and not self._signalled:
+            raise self._reader.no_frames()
+        if source and not source.live and time.monotonic() >= self._deadline:
+            self._watch.say(f"--duration ended the run in {source.name}")
+        return 2 if self._command.failures() else 0
+
+    def _commit(self) -> None:
+        while self._outputs:
+            self._call(self._outputs[0], self._outputs[0].commit)
+            del self._outputs[0]
+
+    def _abandon(self) -> None:
+        # What came from a pipe or a feed cannot be had again, nor a damaged archive read better.
+        is_precious = any(source.live for source in self._reader.sources)
+        is_precious |= self._command.keeps_damaged and bool(self._reader.failures)
+        keep = is_precious and self._command.progress()[0] > 0
+        while self._outputs:
+            output = self._outputs.pop(0)
+            if fate := self._call(output, output.abandon, keep):
+                self._watch.say(fate)
+
+    def _end(self, ending: Callable[[], None]) -> None:
+        while self._outputs:  # again, if one of them had to be left behind
+            self._watched(ending)
+
+    def run(self, as_json: bool) -> int:
+        """Gives the exit status."""
+        with _handling_signals(self._on_signal), closing(self._watch):
+            try:
+                self._watched(self._read)
+                seconds = time.perf_counter() - self._start
+                if (status := self._status()) == 0:
+                    self._end(self._commit)
+            finally:
+                self._end(self._abandon)
+        command = self._command
+        report = json.dumps(command.as_dict(seconds)) if as_json else command.as_text(seconds)
+        try:
+            print(report, file=self._stream, flush=True)
+        except OSError as error:
+            if not (self._signalled and error.errno == errno.EIO):  # the terminal has hung up
+                raise
+            drop_unwritable_output()
+        for failure in (failures := command.failures()):
+            complain(str(failure))
+        return status or 2 * bool(failures)
