@@ -39,7 +39,9 @@ def zstd(data, window_log=20, end=True):
         block = library.COMPRESSOBJ_FLUSH_BLOCK
     else:
         names = library.CompressionParameter
-        packer = library.ZstdCompressor(None, {names.window_log: window_log, names.checksum_flag: 1})
+        packer = library.ZstdCompressor(
+            None, {names.window_log: window_log, names.checksum_flag: 1}
+        )
         block = packer.FLUSH_BLOCK
     return packer.compress(data) + (packer.flush() if end else packer.flush(block))
 

@@ -24,12 +24,16 @@ def samples(format="cs16", rate=RATE, **settings):
 
 
 def chunk(name, body, size=None):
-    return name + struct.pack("<I", len(body) if size is None else size) + body + bytes(len(body) % 2)
+    return (
+        name + struct.pack("<I", len(body) if size is None else size) + body + bytes(len(body) % 2)
+    )
 
 
 def fmt(coding=1, bits=16, channels=2, rate=RATE, more=b""):
     width = channels * bits // 8
-    return chunk(b"fmt ", struct.pack("<HHIIHH", coding, channels, rate, rate * width, width, bits) + more)
+    return chunk(
+        b"fmt ", struct.pack("<HHIIHH", coding, channels, rate, rate * width, width, bits) + more
+    )
 
 
 def riff(*chunks, name=b"RIFF", size=None):

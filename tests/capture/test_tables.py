@@ -10,8 +10,8 @@ from reading import FRAMES, beast, gather, load
 
 import modescrc as mc
 from modescrc._backend.interface.scanning import Note
-from modescrc.capture.formats.parquet import is_data_set
-from modescrc.capture.reader import Wanted, read_table
+from modescrc.capture.hints import Hints, Wanted
+from modescrc.capture.reader import Reader
 from support import COMM_B, SQUITTER
 
 pa, pq = map(pytest.importorskip, ("pyarrow", "pyarrow.parquet"))
@@ -143,10 +143,15 @@ def test_a_partitioned_data_set_is_one_source(tmp_path):
     table = pa.table({"rawmsg": FRAMES, "mintime": TIMES, "hour": [i // 3 for i in range(40)]})
     pq.write_to_dataset(table, tmp_path, partition_cols=["hour"])
     pq.write_table(table.slice(0, 0), tmp_path / "no_rows.parquet")
-    assert is_data_set(tmp_path.rglob("*.parquet")) and not is_data_set([__file__])
+    list(reader := Reader([tmp_path], Hints()))
+    assert len(reader.sources) == 15 and [whole.frames for whole in reader.reports()] == [40]
     frames, times, capture = gather(mc.read(tmp_path))
     assert (frames, times, capture.format) == (FRAMES, TIMES, "parquet")
     assert capture.reading[:3] == ("rawmsg", "mintime", "epoch")
+
+
+def read_table(source, wanted):
+    return Reader([source], Hints(wanted=(*wanted,)))
 
 
 WANTED = Wanted("addresses", None, ("icao24",), True), Wanted("registers", None, ("bds",))
@@ -175,7 +180,7 @@ def test_every_row_with_its_cells(kernel, data, first, numbers):
     def whole(pick):
         return [value for batch in batches for value in pick(batch).tolist()]
 
-    assert [name and name.lower() for name in table.found] == ["icao24", None, "asked", "n"]
+    assert [name and name.lower() for name in table.current.found] == ["icao24", None, "asked", "n"]
     assert whole(lambda b: b.place) == [first + row for row in range(4)]
     assert whole(lambda b: b.fault) == [Note.NO_FRAME, 0, Note.SPREADSHEET_NUMBER, 0]
     assert whole(lambda b: mc.to_hex(b.frames)) == ["0" * 14, COMM_B] * 2

@@ -207,5 +207,6 @@ def read(
         format, column, time_column, clock,
         stripped_parity=bool(stripped_parity), pattern=pattern, effort=effort,
     )  # fmt: skip
-    reader = Reader([source], checked(hints, rate), reconnect=reconnect, receiver=receiver)
+    hints = checked(hints, rate)
+    reader = Reader([source], hints, reconnect=reconnect, receiver=receiver, spans=False)
     return Capture(reader, warn)

@@ -1,6 +1,5 @@
 """Sources in turn, as one stream of batches: the one policy for folders and damage."""
 
-import math
 import os
 import threading
 from collections.abc import Generator, Sequence
@@ -35,7 +34,7 @@ def _listed(sources: Sequence[Source], format: str | None) -> list[tuple[Source,
         elif files := files_in(source):
             listed += [(file, os.fsdecode(source)) for file in files]
         else:
-            raise NoFramesError(f"{os.fsdecode(source)}: no frames found: the folder has no files")
+            raise NoFramesError(f"{os.fsdecode(source)}: the folder has no files")
     # The two files of a SigMF recording are one source.
     paths = {os.fsdecode(source) for source, _ in listed if isinstance(source, str | os.PathLike)}
     return [
@@ -59,6 +58,7 @@ class Reader:
     joins `failures`, the rest are read, and the first failure is raised at the end.
 
     `receiver` judges what is found in radio samples, and is a new strict one by default.
+    `read_ahead` scans files on a second thread. Without `spans`, a lone source's is not measured.
     """
 
     def __init__(
@@ -69,11 +69,13 @@ class Reader:
         reconnect: bool = True,
         receiver: Receiver | None = None,
         read_ahead: bool = False,
+        spans: bool = True,
     ) -> None:
         self.hints, self._reconnect, self._reads_ahead = hints, reconnect, read_ahead
         self._receiver = receiver
         self._listed = _listed(sources, hints.format)
         self._starts = [0, *accumulate(_size(source) for source, _ in self._listed)]
+        self._keeps_spans = spans or len(self._listed) > 1  # which tell the order of files
         self._begun = 0
         self._before: SourceReport | None = None  # the last source that had frames
         self._batches, self._busy = self._run(), threading.Lock()
@@ -207,6 +209,7 @@ class Reader:
                     self._fail(error, source.name, source.folder)
             else:
                 self._remark_on(source)
+            source.describe = source.describe if source.live else None  # it may hold a sample
             self._before = source if source.frames else self._before
             is_open = self.open_next()
         if self.failures:
@@ -239,18 +242,12 @@ class Reader:
             for batch in batches:
                 if hints.stripped_parity:
                     restore_parity(batch.frames)
-                if not source.span:
-                    goes_on = before and before.span and batch._clock == clock_before
-                    source.span = Span(before.span.end if before and goes_on else math.nan)
-                period = periods.get(batch._clock or "")
+                if self._keeps_spans:
+                    if not source.span and before and before.span and batch._clock == clock_before:
+                        source.span = Span(before.span.end)
+                    period = periods.get(batch._clock or "")
+                    batch._unwrapped = source.span.add(np.asarray(batch.time), period)
                 batch._source = source
-                batch._unwrapped = source.span.add(np.asarray(batch.time), period)
                 source.frames += len(batch)
                 self.frames += len(batch)
                 yield batch
-
-
-def __getattr__(name: str) -> object:  # until cli/ has moved to Reader
-    if name.startswith("__"):
-        raise AttributeError(name)
-    return getattr(__import__("importlib").import_module("modescrc.capture._old"), name)

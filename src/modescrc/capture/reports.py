@@ -83,15 +83,20 @@ class SourceReport:
         describe = self.describe
         return describe() if describe and not self.frames else None
 
+    def contents(self) -> str | None:
+        """What it has held in place of frames."""
+        counts = {kind: note.total for kind, note in self.notes.items()}
+        return f"only {listed(counts, ' and ')}" if counts else None
+
     def lack(self) -> str:
         """Why it gave no frames."""
         if self.refusal:
             return str(self.refusal)
         if self.is_samples and self.reading.guesses:
             return self.reading.guesses[0]
-        if held := listed({kind: note.total for kind, note in self.notes.items()}):
+        if contents := self.contents():
             how = f"read as {self.format}, " * bool(self.format)
-            return f"no frames found: {how}it has only {held}"
+            return f"no frames found: {how}it has {contents}"
         return f"no frames found: {'nothing came' if self.live else 'it is empty'}"
 
     def unread(self) -> str:

@@ -3,7 +3,7 @@
 import binascii
 import shutil
 import tempfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, suppress
 from typing import Any, NamedTuple
 
@@ -23,15 +23,6 @@ from ..transport.streams import Stream
 
 _BATCH_ROWS, _ROWS_SEARCHED = 1 << 15, 1 << 11
 _PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
-
-
-def is_data_set(paths: Iterable[str]) -> bool:
-    """Whether these are the parts of one table: Parquet files, and perhaps some empty ones."""
-    starts = set()
-    for path in paths:
-        with open(path, "rb") as file:
-            starts.add(file.read(4))
-    return starts - {b""} == {b"PAR1"}
 
 
 def _arrow() -> Any:

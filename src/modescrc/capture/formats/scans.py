@@ -8,7 +8,7 @@ from ..detection import scanner_for
 from ..detection.findings import Certainty, Detected, hertz
 from ..errors import CaptureError
 from ..hints import Hints
-from ..notes import Skipped, added, listed
+from ..notes import Skipped, added
 from ..readings import Reading
 from ..reports import SourceReport
 from .stamps import StampJudge
@@ -23,7 +23,10 @@ class Scan:
     def __init__(self, report: SourceReport, hints: Hints, follows_gps: bool) -> None:
         self._report, self._hints, self._follows_gps = report, hints, follows_gps
         self._detected: Detected
-        self._own_notes: dict[str, Skipped] = {}
+        self._cut_starts: dict[str, Skipped] = {}
+        # What the report was last made from: making it anew for each batch costs a tenth of Beast.
+        self._clock_facts: object = None
+        self._counts: object = None
         self.scanner: FrameScanner | None = None
         self.judge: StampJudge | None = None
 
@@ -40,7 +43,8 @@ class Scan:
         return scanner
 
     def note_cut_start(self, place: str) -> None:
-        self._own_notes = added(self._own_notes, {"cut_record": Skipped(1, [place])})
+        self._cut_starts = added(self._cut_starts, {"cut_record": Skipped(1, [place])})
+        self._report.notes = self._cut_starts
 
     def ready(self, scans: Iterator[CaptureBatch | None]) -> Iterator[CaptureBatch]:
         """Each batch, once it is clear what its stamps are. None asks for those being held."""
@@ -60,34 +64,36 @@ class Scan:
             raise failure
 
     def _reported(self, batches: list[CaptureBatch]) -> list[CaptureBatch]:
-        report, judge = self._report, self.judge
-        report.notes = notes = self._notes()
-        if self.scanner is None:
+        """Brings the report up to date, and tells the batches how their times were read."""
+        report, scanner, judge = self._report, self.scanner, self.judge
+        if scanner is None:
             return batches
-        totals = {} if judge and judge.held else {kind: n.total for kind, n in notes.items()}
-        report.describe = lambda: f"only {listed(totals, ' and ')}" if totals else None
         doubts = [_MAY_BE_GPS] * judge.suspects_gps if judge else []
         doubts += [_TAKEN_FOR_GPS] * judge.assumed_gps if judge else []
-        report.reading = reading = self._reading(self.scanner, doubts)
+        stamps = judge and (judge.found_gps, bool(scanner.first_status))
+        if (clock_facts := (scanner.origins, stamps, doubts)) != self._clock_facts:
+            self._clock_facts, report.reading = clock_facts, self._reading(scanner, doubts)
+        if (counts := (scanner.notes(), judge.damaged if judge else 0)) != self._counts:
+            self._counts, report.notes = counts, self._notes(*counts)
+        report.describe = None if judge and judge.held else report.contents
+        clock = report.reading.clock
+        is_arrival_avr = report.format == "avr" and clock == "arrival"
         for batch in batches:
-            batch._clock = reading.clock
-            is_arrival_avr = report.format == "avr" and reading.clock == "arrival"
+            batch._clock = clock
             batch._keeps_zero_stamps = report.format == "beast" or is_arrival_avr
         is_guess = doubts or self._detected.times.certainty == Certainty.GUESS
-        if is_guess and reading.clock != "arrival":
-            return [*map(with_guessed_times, batches)]
-        return batches
+        return [*map(with_guessed_times, batches)] if is_guess and clock != "arrival" else batches
 
-    def _notes(self) -> dict[str, Skipped]:
-        unit, counts = self._report.unit, self.scanner.notes() if self.scanner else ()
+    def _notes(self, counts: list[tuple[int, list[int]]], bad_stamps: int) -> dict[str, Skipped]:
+        unit = self._report.unit
         notes = {
             Note(kind).name.lower(): Skipped(total, [f"{unit} {place}" for place in places])
             for kind, (total, places) in enumerate(counts)
             if total
         }
-        if self.judge and self.judge.damaged:
-            notes = added({"bad_time": Skipped(self.judge.damaged, ["the start"])}, notes)
-        return added(self._own_notes, notes)
+        if bad_stamps:
+            notes = added({"bad_time": Skipped(bad_stamps, ["the start"])}, notes)
+        return added(self._cut_starts, notes)
 
     def _reading(self, scanner: FrameScanner, doubts: list[str]) -> Reading:
         times, columns = self._detected.times, self._detected.columns
