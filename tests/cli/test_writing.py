@@ -63,7 +63,7 @@ def test_times_are_written_as_repr_writes_them(compiled):
     times = np.concatenate([*near, times_of_every_kind(15_000)])
     none = np.zeros(len(times), "u1")
     records = Records(times, np.zeros((len(times), 14), "u1"), none, none, none == 0)
-    lines = joined(backend().emit.frame_records(records, Form.TIME_HEX)).decode().splitlines()
+    lines = bytes(backend().emit.frame_records(records, Form.TIME_HEX)).decode().splitlines()
     expected = [repr(time) if math.isfinite(time) else "" for time in times.tolist()]
     assert [line.partition(",")[0] for line in lines] == expected
 
@@ -78,7 +78,7 @@ def test_every_form_matches_the_twin(compiled, count):
     def written():
         emit = backend().emit
         tables = [joined(emit.table_lines(rows, is_json)) for is_json in (False, True)]
-        return tables + [joined(emit.frame_records(records, form)) for form in Form]
+        return tables + [bytes(emit.frame_records(records, form)) for form in Form]
 
     found = written()
     with mc.use_kernel("python"):
@@ -98,10 +98,10 @@ def test_known_lines(kernel):
         '"code":22,"bds":null,"corrected":0,"signal":26}'
     )
     records = Records(rows.time, rows.frames, np.array([0x1A, 0]), rows.signal, np.ones(2, bool))
-    assert joined(backend().emit.frame_records(records, Form.BEAST)) == bytes.fromhex(
+    assert bytes(backend().emit.frame_records(records, Form.BEAST)) == bytes.fromhex(
         f"1A33 00000000001A1A 00 {SQUITTER} 1A32 000000000000 1A1A {ALL_CALL}"
     )
-    assert joined(backend().emit.frame_records(records, Form.AVR)).decode() == (
+    assert bytes(backend().emit.frame_records(records, Form.AVR)).decode() == (
         f"@00000000001A{SQUITTER};\n<0000000000001A{ALL_CALL};\n"
     )
 

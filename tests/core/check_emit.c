@@ -1,7 +1,6 @@
 /* Writing. The bytes are rows of all the columns. Each form must stay inside the room that it
  * asks for, agree on every kernel, and give what printf gives. */
 #include "check.h"
-#include "emit/dictionary.h"
 #include "emit/lines.h"
 
 enum { ROW_BYTES = 41, MOST_ROWS = 200 };
@@ -81,23 +80,6 @@ static void check_beast(const emitted_rows *rows, const uint8_t *out, const uint
     CHECK(out == end);
 }
 
-static void check_numbering(const uint32_t *addresses, size_t count)
-{
-    unsigned bits = 0;
-    while ((size_t)1 << bits <= count)
-        bits++;
-    uint32_t *slots = memset(buffer(NULL, (size_t)4 << bits), 0, (size_t)4 << bits);
-    uint32_t *distinct = buffer(NULL, 4 * count), *indices = buffer(NULL, 4 * count);
-    numbering found = modescrc_number_addresses(addresses, count, slots, bits, distinct, indices);
-    size_t present = 0;
-    for (size_t i = 0; i < count; i++)
-        CHECK(addresses[i] >> 24 || distinct[indices[present++]] == addresses[i]);
-    CHECK(present == found.present);
-    for (size_t i = 0; i < found.distinct; i++)
-        for (size_t k = 0; k < i; k++)
-            CHECK(distinct[i] != distinct[k]);
-}
-
 void check_emit(const uint8_t *data, size_t size)
 {
     static table_style styles[2];
@@ -119,7 +101,7 @@ void check_emit(const uint8_t *data, size_t size)
         .corrected = column_at(data, count, 40, 1),
         .kept = column_at(data, count, 37, 1),
     };
-    for (int form = -2; form <= RECORD_SIZED_HEX; form++) {
+    for (int form = -2; form <= RECORD_TIME_HEX; form++) {
         const uint8_t *first = NULL;
         size_t first_size = 0;
         EACH_KERNEL(rows.kernel) {
@@ -134,7 +116,6 @@ void check_emit(const uint8_t *data, size_t size)
         if (form == RECORD_BEAST)
             check_beast(&rows, first, first + first_size);
     }
-    check_numbering(rows.address, count);
     release_buffers();
 }
 

@@ -31,9 +31,6 @@ class ResultColumns(NamedTuple):
     signal: Array
 
 
-Rows = ResultColumns  # until its last importers have moved
-
-
 class Records(NamedTuple):
     """Frames to pass on: those of them that are `kept`."""
 
@@ -50,4 +47,3 @@ class Form(IntEnum):
     PLAIN = 2
     HEX = 3
     TIME_HEX = 4
-    SIZED_HEX = 5  # as Parquet keeps text: four bytes of length, then the digits

@@ -1,7 +1,4 @@
-"""Results as lines of text, and frames as records.
-
-Each function gives its bytes in pieces that stay in the cache.
-"""
+"""Results as lines of text, and frames as records."""
 
 cimport cython
 cimport numpy as cnp
@@ -51,16 +48,8 @@ cdef extern from "emit/lines.h" nogil:
     size_t modescrc_emit_records(record_form, const emitted_rows *, uint8_t *)
 
 
-cdef extern from "emit/dictionary.h" nogil:
-    ctypedef struct numbering:
-        size_t distinct, present
-
-    numbering modescrc_number_addresses(
-        const uint32_t *, size_t, uint32_t *, unsigned, uint32_t *, uint32_t *)
-
-
 cdef enum:
-    PIECE_ROWS = 8192
+    PIECE_ROWS = 8192  # their lines stay in the cache
 
 ROW_TYPES = "f8", "u1", "u1", "u1", "u4", "i1", "i2", "i1", "u1"
 RECORD_TYPES = "f8", "u1", "u8", "u1", "?"
@@ -101,14 +90,6 @@ cdef list checked(columns, types):
     return arrays
 
 
-def in_pieces(columns, types, room):
-    arrays = checked(columns, types)
-    count = len(arrays[0])
-    for start in range(0, count, PIECE_ROWS):
-        out = np.empty(min(count - start, PIECE_ROWS) * room, np.uint8)
-        yield [array[start:start + PIECE_ROWS] for array in arrays], out
-
-
 cdef emitted_rows rows_of(time, frames, signal):
     cdef emitted_rows rows
     rows.kernel = kernel_in_use()
@@ -125,7 +106,10 @@ def table_lines(columns, bint is_json):
     cdef emitted_rows rows
     cdef uint8_t *start
     cdef size_t size
-    for piece, out in in_pieces(columns, ROW_TYPES, ROOM_FOR_A_LINE):
+    arrays = checked(columns, ROW_TYPES)
+    for first in range(0, len(arrays[0]), PIECE_ROWS):
+        piece = [array[first:first + PIECE_ROWS] for array in arrays]
+        out = np.empty(len(piece[0]) * ROOM_FOR_A_LINE, np.uint8)
         time, frames, df, status, address, code, bds, corrected, signal = piece
         rows, start = rows_of(time, frames, signal), <uint8_t *>data_of(out)
         rows.df = <uint8_t *>data_of(df)
@@ -139,22 +123,8 @@ def table_lines(columns, bint is_json):
         yield out.data[:size]
 
 
-def frame_records(columns, int form):
-    cdef emitted_rows rows
-    cdef uint8_t *start
-    cdef size_t size
-    for piece, out in in_pieces(columns, RECORD_TYPES, ROOM_FOR_A_RECORD):
-        time, frames, stamp, signal, kept = piece
-        rows, start = rows_of(time, frames, signal), <uint8_t *>data_of(out)
-        rows.stamp = <uint64_t *>data_of(stamp)
-        rows.kept = <uint8_t *>data_of(kept)
-        with nogil:
-            size = modescrc_emit_records(<record_form>form, &rows, start)
-        yield out.data[:size]
-
-
 @cython.boundscheck(False)
-def records_among(columns, int form, before, ends, const uint8_t[::1] inserts):
+def frame_records(columns, int form, before=(), ends=(), const uint8_t[::1] inserts=b""):
     """The records in one piece, with inserts that end at `ends`, each after `before` rows."""
     time, frames, stamp, signal, kept = checked(columns, RECORD_TYPES)
     if len(before) != len(ends):
@@ -183,18 +153,3 @@ def records_among(columns, int form, before, ends, const uint8_t[::1] inserts):
                 memcpy(start + size, &inserts[at], stop - at)
             size, row, at = size + stop - at, place, stop
     return out.data[:size]
-
-
-def numbered(addresses):
-    """The distinct addresses in the order met, and an index for each row that has one."""
-    addresses = plain(addresses, "u4")
-    cdef size_t count = addresses.size
-    cdef unsigned bits = (addresses.size * 3 // 2).bit_length()
-    arrays = addresses, np.zeros(1 << <object>bits, np.uint32), *np.empty((2, count), np.uint32)
-    cdef uint32_t *words[4]
-    for at, array in enumerate(arrays):
-        words[at] = <uint32_t *>data_of(array)
-    cdef numbering found
-    with nogil:
-        found = modescrc_number_addresses(words[0], count, words[1], bits, words[2], words[3])
-    return arrays[2][:found.distinct], arrays[3][:found.present]

@@ -1,13 +1,11 @@
-"""Results as lines of text, and frames as records. Each function gives its bytes in pieces."""
+"""Results as lines of text, and frames as records."""
 
 import json
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
 from typing import Any
 
-import numpy as np
-
-from ..interface import Array
 from ..interface.emit import COLUMNS, STATUS_NAMES, Form, Records, ResultColumns
 
 
@@ -46,8 +44,6 @@ def _record(form: Form, time: float, frame: bytes, stamp: int, signal: int) -> b
         body = stamp.to_bytes(6) + bytes([signal]) + frame
         return (b"\x1a2" if len(frame) == 7 else b"\x1a3") + body.replace(b"\x1a", b"\x1a\x1a")
     digits = frame.hex().upper()
-    if form == Form.SIZED_HEX:
-        return len(digits).to_bytes(4, "little") + digits.encode()
     if form == Form.HEX:
         line = digits
     elif form == Form.TIME_HEX:
@@ -61,26 +57,18 @@ def _record(form: Form, time: float, frame: bytes, stamp: int, signal: int) -> b
     return f"{line}\n".encode()
 
 
-def frame_records(records: Records, form: Form) -> Iterator[bytes]:
-    columns = (column.tolist() for column in records)
-    for time, row, stamp, signal, kept in zip(*columns, strict=True):
-        if kept:
-            yield _record(form, time, _frame(row), stamp, signal)
-
-
-def records_among(
-    records: Records, form: Form, before: Array, ends: Array, inserts: bytes
+def frame_records(
+    records: Records,
+    form: Form,
+    before: Iterable[int] = (),
+    ends: Iterable[int] = (),
+    inserts: bytes = b"",
 ) -> bytes:
     """The records in one piece, with inserts that end at `ends`, each after `before` rows."""
-    starts = [0, *ends.tolist()]
-    pieces = [(row, 0, inserts[starts[i] : starts[i + 1]]) for i, row in enumerate(before.tolist())]
-    rows = np.flatnonzero(records.kept).tolist()
-    pieces += [(row, 1, text) for row, text in zip(rows, frame_records(records, form), strict=True)]
-    return b"".join(piece[2] for piece in sorted(pieces, key=lambda piece: piece[:2]))
-
-
-def numbered(addresses: Array) -> tuple[Array, Array]:
-    """The distinct addresses in the order met, and an index for each row that has one."""
-    places: dict[int, int] = {}
-    indices = [places.setdefault(a, len(places)) for a in addresses.tolist() if a <= 0xFFFFFF]
-    return np.array(list(places), np.uint32), np.array(indices, np.uint32)
+    spans = zip(before, pairwise([0, *ends]), strict=True)
+    pieces = [(row, inserts[start:end]) for row, (start, end) in spans]
+    rows = enumerate(zip(*(column.tolist() for column in records), strict=True))
+    for row, (time, frame, stamp, signal, kept) in rows:
+        if kept:
+            pieces.append((row, _record(form, time, _frame(frame), stamp, signal)))
+    return b"".join(text for _, text in sorted(pieces, key=lambda piece: piece[0]))

@@ -78,7 +78,7 @@ class StampJudge:
         stated, unstated = self._scanner.first_status or (None, len(batch))
         self._see(batch, unstated)
         self._frames += len(batch)
-        self.held += [batch] if len(batch) or getattr(batch, "_others", None) else []
+        self.held += [batch] if len(batch) or batch._others else []
         is_gps = self._verdict(stated)
         seems_gps = is_gps is None and self._is_time_of_day
         self.found_gps = bool(self._stamps and (is_gps or seems_gps))

@@ -147,6 +147,8 @@ class Outlet:
         with self._changed:
             if not live:
                 self._pace_replay()
+            if self._is_closed:  # by another thread, while a replay waited
+                return
             expires = monotonic() + STALE_SECONDS if live else math.inf
             chunk, self._context = _Chunk(data, records, self._context, expires), context
             if not (live or self._readers):

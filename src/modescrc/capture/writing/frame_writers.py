@@ -44,9 +44,10 @@ def counters(time: Array, original: "Array | None" = None) -> Array:
 
 def readsb_signal(batch: CaptureBatch) -> Array:
     """Beast's signal bytes. From samples, 255 times the RMS over the frame, gaps included."""
-    if getattr(batch, "_rms", None) is None:
+    if batch._rms is None:
         return batch.signal
-    return np.asarray(np.rint(batch._rms * 255).clip(1, 255), np.uint8)  # 0 means none
+    rms = batch._rms if batch._rms.dtype == np.uint8 else np.rint(batch._rms * 255)
+    return np.asarray(rms.clip(1, 255), np.uint8)  # 0 means none
 
 
 def record_starts(others: Others) -> Array:
@@ -93,12 +94,12 @@ def pieces_of(
 ) -> Iterator[Piece]:
     """The output for `rows` frames at a time."""
     stamps = batch._counter
-    if form in (Form.BEAST, Form.AVR) and not getattr(batch, "_keeps_zero_stamps", 0):
+    if form in (Form.BEAST, Form.AVR) and not batch._keeps_zero_stamps:
         stamps = counters(batch.time, stamps)
     signal = readsb_signal(batch) if form == Form.BEAST else batch.signal
     columns = batch.time, result.frames, stamps, signal, result.accepted
     others, first, count = (
-        _passed(getattr(batch, "_others", None), form, pass_through),
+        _passed(batch._others, form, pass_through),
         0,
         len(stamps),
     )
@@ -109,7 +110,7 @@ def pieces_of(
             start, end = (int(others.ends[at - 1]) if at else 0 for at in (first, stop))
             before, ends = others.before[first:stop] - row, others.ends[first:stop] - start
             some, first = Others(before, ends, others.data[start:end]), stop
-        if data := backend().emit.records_among(records, form, *some):
+        if data := backend().emit.frame_records(records, form, *some):
             yield Piece(data, int(np.count_nonzero(records.kept)) + len(some.before), some)
 
 
@@ -125,7 +126,7 @@ def frame_pieces(
 
 def _rendered(form: Form, frames: Array, counter: Array, signal: Array) -> bytes:
     records = Records(np.zeros(len(frames)), frames, counter, signal, np.ones(len(frames), bool))
-    return b"".join(map(bytes, backend().emit.frame_records(records, form)))
+    return bytes(backend().emit.frame_records(records, form))
 
 
 def as_beast(frames: Array, counter: Array, signal: Array) -> bytes:

@@ -33,7 +33,7 @@ typedef struct {
 
     /* For records. */
     const uint8_t *kept;   /* 0 leaves the row out */
-    const uint64_t *stamp; /* 48 bits of a 12 MHz counter; 0: none */
+    const uint64_t *stamp; /* 48 bits; 0: none */
 } emitted_rows;
 
 typedef struct {
@@ -61,7 +61,6 @@ enum record_form {
     RECORD_PLAIN,
     RECORD_HEX,
     RECORD_TIME_HEX,
-    RECORD_SIZED_HEX, /* as Parquet keeps text: four bytes of length, then the digits */
 };
 size_t modescrc_emit_records(enum record_form form, const emitted_rows *rows, uint8_t *out);
 

@@ -55,10 +55,6 @@ INLINE size_t emit_kept(enum record_form form, const emitted_rows *all, uint8_t 
             uint8_t *at = out;
             if (form == RECORD_BEAST) {
                 at = emit_beast(frame, rows.stamp[i], rows.signal[i], at);
-            } else if (form == RECORD_SIZED_HEX) {
-                memset(at, 0, 4);
-                *at = (uint8_t)(2 * bytes_in_frame(frame));
-                at = emit_frame(&block, row, frame, at + 4);
             } else {
                 if (form == RECORD_AVR) {
                     at = emit_avr_prefix(block.stamps + 16 * row, rows.stamp[i], rows.signal[i], at);
@@ -90,9 +86,7 @@ size_t modescrc_emit_records(enum record_form form, const emitted_rows *rows, ui
         return emit_kept(RECORD_PLAIN, rows, out);
     case RECORD_HEX:
         return emit_kept(RECORD_HEX, rows, out);
-    case RECORD_TIME_HEX:
-        return emit_kept(RECORD_TIME_HEX, rows, out);
     default:
-        return emit_kept(RECORD_SIZED_HEX, rows, out);
+        return emit_kept(RECORD_TIME_HEX, rows, out);
     }
 }
