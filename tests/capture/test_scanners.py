@@ -18,10 +18,18 @@ LAYOUTS = [
     *(Layout(Syntax.TABLE, b"\n", 1, d, 1, 0) for d in (b",", b";", b" ", b"\t")),
     Layout(Syntax.TABLE, frame_column=0, time_column=2),
     Layout(Syntax.JSON, frame_key=b"frame", time_key=b"t"),
-    Layout(Syntax.CONSOLE, late_times=True),
+    Layout(Syntax.CONSOLE, late_times=True, time_key=b"epoch"),
     Layout(Syntax.LINES, untimed=True),
     Layout(Syntax.TABLE, delimiter=b" ", frame_column=3, time_column=0, time_overhang=2),
     Layout(Syntax.TABLE, b"\n", 0, b";", 1, 0, times=TimeFormat(least=20, group=b",")),
+    Layout(Syntax.WORDS, frame_column=-1, time_column=0, time_overhang=2),
+    Layout(Syntax.WORDS, frame_column=1, time_key=b"t", part_column=0),
+    Layout(Syntax.WORDS, frame_column=-1, frame_key=b"frame", time_key=b"epoch")._replace(
+        every_row=True, cell_columns=(-1, 2), cell_keys=(b"t", b"")
+    ),
+    Layout(Syntax.JSON, frame_key=b"frame", time_key=b"a\n0\nframe")._replace(
+        every_row=True, cell_keys=(b"a\n1", b"t\nt", b"t")
+    ),
     Layout(Syntax.LINES, gps=True, times=TimeFormat(gps=True)),
     Layout(Syntax.LINES, counter_rate=1e3, times=TimeFormat(1e3)),
     Layout(Syntax.TABLE, frame_column=1, time_column=0, part_column=2),
@@ -266,7 +274,7 @@ def test_a_late_time_goes_to_its_own_frame(kernel):
         f"*{ALL_CALL};\n*{SQUITTER};\nx\nutc epoch: 2.5\nepoch: 3\n*{COMM_B};\n*7700;\nepoch: 4\n"
     )
     for cuts in (), range(len(text)):
-        found = scan(Layout(Syntax.CONSOLE, late_times=True), f"{text}*{ALL_CALL};".encode(), cuts)
+        found = scan(Layout(Syntax.CONSOLE, late_times=True, time_key=b"epoch"), f"{text}*{ALL_CALL};".encode(), cuts)
         np.testing.assert_equal(found[1], [NAN, 2.5, NAN, NAN])
 
 
@@ -327,6 +335,7 @@ WORDS = pieces(
     ),
     *("#MDS*", "#UAT*", ";(1,-80,3,000000011E1A3000)", "(", ")", "epoch: ", "22:13:20", "-", "8D "),
     *(f"*{ALL_CALL};", "1a31", "1a34", "1a1a", "0" * 18, *spellings(ALL_CALL), ',"a":'),
+    *("frame=", "t=", " t: ", "ME", "5 ms", "us", ".", "_", "&", "22:13:20:25:00:11:22", "*7700;"),
     *('{"frame":', ',"t":', '"frame"', *"*:@%<;,\"' \t\r\n\n#{}[]\\=|x\0"),
 )
 REGULAR = st.builds(
@@ -339,6 +348,8 @@ REGULAR = st.builds(
             *("@00003FFFFFFF{};\n", "14.11.2023,{},1:02:03\n", "#MDS*{};(1,000000011E1A3000)\n"),
             *("17.5,{}\n", '1714114801,"{}",x\r\n', "{},a,1714114801.25\n", "17,5;{};\n"),
             *("14 Nov  1:02:03 {}\n", "1714114801.5!ADS-B*{};\n", '7,"#MDS*{};(1)"\n'),
+            *("t=2024-04-26 07:00:01,25 frame={}\n", "DF17:1714114801:{}:x\n", "t='1 s' <{};\n"),
+            '{{"frame":"{}","t":{{"t":null}},"a":[{{"frame":1.5}}, "x,]", 3]}}\n',
             *('{{"t":1714114801.5,"frame":"{}","a":[{{"frame":1}}]}}\n', '{{"frame": "{}"}}\n'),
         ]
     ),
@@ -413,7 +424,7 @@ ENDINGS = pieces(
 @settings(max_examples=5 * settings.default.max_examples)
 @given(
     joined(DATE_WORDS, size=7)
-    | pieces("Nov 14 ", "1/2/2023 ", "13/1/23 ", "2023-11-14 ", "20231114"),
+    | pieces("Nov 14 ", "1/2/2023 ", "13/1/23 ", "24-04-26 ", "1.2.23 ", "2023-11-14 ", "20231114"),
     CLOCKS,
     joined(ENDINGS, size=4),
     st.sampled_from(

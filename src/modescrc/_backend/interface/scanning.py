@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from enum import IntEnum, IntFlag
+from itertools import zip_longest
 from typing import NamedTuple, Protocol, TypeAlias
 
 from . import Array
@@ -31,6 +32,7 @@ class Syntax(IntEnum):
     CONSOLE = 3
     TABLE = 4
     JSON = 5
+    WORDS = 6  # a log whose fields stand between any separators, or after their keys
 
 
 class TimeOrigin(IntFlag):
@@ -47,10 +49,18 @@ class DateOrder(IntEnum):
     EITHER = 0
     DAY_FIRST = 1
     MONTH_FIRST = 2
+    YEAR_FIRST = 3  # of a year in two digits
 
 
 PLACES_KEPT, CELL_BYTES = 5, 32
 BEAST_RATE, ADSBEE_RATE = 12e6, 48e6
+
+# Syntax.WORDS, as regular expressions. A word holds together over a decimal point, and over the
+# colons of a clock. A value is what follows a key; a date and its time are one value.
+WORD = rb"(?:[0-9A-Za-z]|(?<=\d)\.(?=\d)|(?<=\d)(?<!\d{3}):(?=\d\d(?![0-9A-Fa-f])))+"
+AFTER_KEY = rb"""["']? *+[=:][ \[(]*+"""
+_BARE = rb"""(?:[^\0- \x7f-\xff,:;|&)\]}"']|[,:](?=\d{1,3}(?![0-9A-Fa-f]))| (?=\d\d?:))*"""
+VALUE = rb""""[^"]*|'[^']*|(?=[*@%%<])%s;?|%s""" % (_BARE, _BARE)
 
 
 class TimeFormat(NamedTuple):
@@ -67,7 +77,11 @@ class TimeFormat(NamedTuple):
 
 
 class Layout(NamedTuple):
-    """Where a capture keeps its frames and times. Column -1 and the empty key are none."""
+    """Where a capture keeps its frames and times. Column -1 and the empty key are none.
+
+    In JSON, a key with newlines in it is a path, and they part its steps. In WORDS, a field has a
+    column or a key; a frame with neither is looked for in the whole line.
+    """
 
     syntax: Syntax
     newline: bytes = b"\n"
@@ -82,7 +96,7 @@ class Layout(NamedTuple):
     time_overhang: int = 0  # columns after its own that the time runs on into
     times: TimeFormat = TimeFormat()
     untimed: bool = False  # what stands before a line's frame is no time
-    late_times: bool = False  # a frame's time comes some lines below it, after "epoch:"
+    late_times: bool = False  # a frame's time comes some lines below it, after `time_key`
     counter_rate: float = 0  # in place of each format's own
     gps: bool = False  # stamps are GPS times, whatever status records say
     every_row: bool = False  # give the rows with no frame too, and the cells below
@@ -90,14 +104,22 @@ class Layout(NamedTuple):
     cell_keys: tuple[bytes, ...] = ()
     other_records: bool = False  # give the sound records that are no frames too
 
+    @property
+    def has_cells(self) -> list[bool]:
+        places = zip_longest(self.cell_columns, self.cell_keys)
+        return [bool(key) or (column is not None and column >= 0) for column, key in places]
 
-class Rows(NamedTuple):
+
+class RowDetails(NamedTuple):
     """More about each row of a table. Only `place` is filled without `every_row`."""
 
     place: Array  # from 1
     fault: Array  # a Note, or 0 where the frame was read
     cells: "list[Array | None]"  # text of CELL_BYTES at most
     is_number: "list[Array | None]"
+
+
+Rows = RowDetails  # until its last importers have moved
 
 
 class Others(NamedTuple):
@@ -129,7 +151,7 @@ class Scanner(Protocol):
 class FrameScanner(Scanner, Protocol):
     position: int  # bytes of Beast, or lines of text, used so far
     gps_times: bool
-    rows: Rows | None  # of the last scan, with `every_row` or from columns
+    rows: RowDetails | None  # of the last scan, with `every_row` or from columns
 
     @property
     def origins(self) -> int:

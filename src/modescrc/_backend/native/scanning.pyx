@@ -11,7 +11,7 @@ from modescrc._backend.native.kernels cimport kernel_in_use
 
 import numpy as np
 
-from ..interface.scanning import Others, Rows, Scanned, TimeFormat
+from ..interface.scanning import Others, RowDetails, Scanned, TimeFormat
 
 cnp.import_array()
 
@@ -55,7 +55,7 @@ cdef extern from "ingest/capture/scan.h" nogil:
         int time_overhang
         time_format times
         double counter_rate
-        bint every_row, untimed, late_times, gps_times, clock_is_given
+        bint every_row, has_paths, untimed, late_times, gps_times, clock_is_given
         bint has_status, first_status_is_gps
         uint64_t heading_lines, position
         uint64_t *notes
@@ -123,11 +123,12 @@ cdef class Scanner:
         self.state.counter_rate = layout.counter_rate
         self.state.gps_times = layout.gps
         self.state.clock_is_given = bool(layout.gps or layout.counter_rate)
-        self.has_cell = [at >= 0 for at in layout.cell_columns] or [*map(bool, layout.cell_keys)]
+        self.has_cell = layout.has_cells
         if len(self.has_cell) > MOST_CELLS:
             raise ValueError(f"at most {MOST_CELLS} cells of a row can be read")
         columns = layout.frame_column, layout.time_column, layout.part_column, *layout.cell_columns
         keys = layout.frame_key, layout.time_key, layout.part_key, *layout.cell_keys
+        self.state.has_paths = b"\n" in b"".join(keys)
         cdef Py_ssize_t role
         for role in range(ROLES):
             self.state.columns[role] = columns[role] if role < len(columns) else -1
@@ -173,7 +174,7 @@ cdef class Scanner:
         return frames, time, signal, counter
 
     cdef room_for_rows(self, size_t room):
-        rows = Rows(np.empty(room, np.uint64), np.zeros(room, np.uint8), [], [])
+        rows = RowDetails(np.empty(room, np.uint64), np.zeros(room, np.uint8), [], [])
         self.state.place = <uint64_t *>data_of(rows.place)
         self.state.fault = <uint8_t *>data_of(rows.fault)
         for at, is_there in enumerate(self.has_cell):
@@ -207,7 +208,7 @@ cdef class Scanner:
         if self.rows is not None:
             place, fault, cells, is_number = self.rows
             cells, is_number = first_of(count, cells), first_of(count, is_number)
-            self.rows = Rows(place[:count], fault[:count], cells, is_number)
+            self.rows = RowDetails(place[:count], fault[:count], cells, is_number)
         return Scanned(*first_of(count, arrays), self.others())
 
     def scan(self, const uint8_t[::1] data, bint last):

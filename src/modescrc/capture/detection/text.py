@@ -140,7 +140,7 @@ def _console(text: TextSample, hints: Hints) -> Detected:
     if not any(re.search(rb"\bepoch: *\d", line) for line in text.body[: 10 * LINES_JUDGED]):
         return _with_times(text, hints, "console", layout)
     times = Times(clock="epoch", words="seconds since 1970")
-    return Detected("console", layout._replace(late_times=True, untimed=True), times)
+    return Detected("console", layout._replace(late_times=True, time_key=b"epoch", untimed=True), times)
 
 
 def _lines_or_table(text: TextSample, hints: Hints) -> Detected | None:

@@ -12,7 +12,7 @@ from ...interface.scanning import (
     Layout,
     Note,
     Others,
-    Rows,
+    RowDetails,
     Scanned,
     TextColumn,
     TimeOrigin,
@@ -36,7 +36,7 @@ class BaseScanner:
         self.position = self.origins = 0
         self.gps_times = layout.gps
         self.first_status: tuple[bool, int] | None = None
-        self.rows: Rows | None = None
+        self.rows: RowDetails | None = None
         self._layout = layout
         self._wall_clock = math.nan
         self._counts = dict.fromkeys(Note, 0)

@@ -5,6 +5,7 @@ import re
 
 from ...interface.scanning import Note, Scanned, Syntax
 from .base import Frame
+from .fields import value_of
 from .text import AIRSPY, SEPARATORS, TAG, WRAPPING, TextScanner
 from .times import BLANK, parse_date, parse_time
 
@@ -19,7 +20,6 @@ _FIRST_OF_SEVERAL = re.compile(
     re.I,
 )
 _SPACED_BYTES = re.compile(rb"(?:\A|(?<=%s))(?:[0-9a-f]{2} )+..\Z" % _SEPARATOR, re.I | re.S)
-_LATE_TIME = re.compile(rb"epoch:[%s]*(%s*)" % (re.escape(BLANK), _NOT_BLANK))
 
 
 class LineScanner(TextScanner):
@@ -61,8 +61,8 @@ class LineScanner(TextScanner):
             self._found.append(outcome)
         if outcome is not Note.TEXT:
             self._awaits_time = self._layout.late_times and isinstance(outcome, Frame)
-        elif self._awaits_time and (late := _LATE_TIME.search(record)):
-            self._found[-1] = self._timed(self._found[-1], parse_time(late[1], self._layout.times))
+        elif self._awaits_time and (late := value_of(record, self._layout.time_key)) is not None:
+            self._found[-1] = self._timed(self._found[-1], parse_time(late, self._layout.times))
             self._awaits_time = False
 
     def _record(self, text: bytes) -> Frame | Note:

@@ -1,4 +1,4 @@
-"""Rows of tables and JSON objects, by regular expression."""
+"""Rows of tables, JSON objects and logs, once their fields have been found."""
 
 import math
 import re
@@ -7,40 +7,17 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...interface.scanning import CELL_BYTES, Layout, Note, Rows, Scanned, Syntax, TextColumn
+from ...interface.scanning import CELL_BYTES, Layout, Note, RowDetails, Scanned, Syntax, TextColumn
 from .base import Frame
+from .fields import fields_of
 from .text import SEPARATORS, WRAPPING, TextScanner
-from .times import BLANK, parse_time
-
-_JSON_TOKEN = re.compile(rb'"((?:\\.|[^"])*+)"?|[][{}:]', re.S)
-_JSON_VALUE = re.compile(rb'(?:"(?:\\.|[^"])*+)?[^,}]*', re.S)
-
-
-def _spans(line: bytes, delimiter: bytes) -> list[tuple[int, int]]:
-    """Of each field. Quotes count only at the start of one."""
-    stop = rb"\x00-\x20" if delimiter == b" " else re.escape(delimiter)
-    lead = stop if delimiter == b" " else re.escape(BLANK.replace(delimiter, b""))
-    field = rb'(?!\Z)[%s]*+((?:"[^"]*"?)*+[^%s]*)(?:[%s]|\Z)' % (lead, stop, stop)
-    return [match.span(1) for match in re.finditer(field, line)]
-
-
-def _json_fields(line: bytes) -> dict[bytes | None, bytes]:
-    fields: dict[bytes | None, bytes] = {}
-    depth, name = 0, None
-    for token in _JSON_TOKEN.finditer(line if line[:1] + line[-1:] == b"{}" else b""):
-        if token[1] is not None:
-            name = token[1]
-        elif token[0] != b":":
-            depth += 1 if token[0] in b"{[" else -1
-        elif depth == 1 and (value := _JSON_VALUE.match(line[token.end() :].lstrip(BLANK))):
-            fields.setdefault(name, value[0].strip(BLANK))
-    return {name: value for name, value in fields.items() if value != b"null"}
+from .times import parse_time
 
 
 class TableScanner(TextScanner):
     def __init__(self, layout: Layout) -> None:
         super().__init__(layout)
-        self._has_cell = [at >= 0 for at in layout.cell_columns] or [*map(bool, layout.cell_keys)]
+        self._has_cell = layout.has_cells
         self._rows: list[tuple[int, int, list[bytes]]] = []  # place, fault, cells
 
     def scan(self, data: bytes | memoryview, last: bool) -> tuple[int, Scanned]:
@@ -49,7 +26,7 @@ class TableScanner(TextScanner):
             lines, rest = [*lines, rest], b""
         for line in lines:
             if not self._passes_over(line):
-                self._take(self._fields(line), line.lstrip(SEPARATORS).startswith(b"#"))
+                self._take(fields_of(line, self._layout), line.lstrip(SEPARATORS).startswith(b"#"))
         rows = self._hand_over_rows()
         self.rows = rows if self._layout.every_row else None
         return len(data) - len(rest), self._hand_over()
@@ -64,22 +41,6 @@ class TableScanner(TextScanner):
             self._take([text[row] if text else b"" for text in texts], False)
         self.rows = self._hand_over_rows()
         return self._hand_over()
-
-    def _fields(self, line: bytes) -> list[bytes]:
-        layout = self._layout
-        if layout.syntax == Syntax.JSON:
-            fields = _json_fields(line.strip(SEPARATORS))
-            keys = layout.time_key, layout.part_key, *layout.cell_keys
-            others = (fields.get(key, b"") if key else b"" for key in keys)
-            return [fields.get(layout.frame_key, b""), *others]
-        spans = _spans(line, layout.delimiter)
-        cells = {at: line[start:stop] for at, (start, stop) in enumerate(spans)}
-        columns = layout.frame_column, layout.time_column, layout.part_column, *layout.cell_columns
-        found = [cells.get(column, b"") for column in columns]
-        if layout.time_column in cells:
-            time = spans[layout.time_column :][: 1 + layout.time_overhang]
-            found[1] = line[time[0][0] : time[-1][1]]
-        return found
 
     def _take(self, fields: list[bytes], is_comment: bool) -> None:
         layout = self._layout
@@ -101,13 +62,14 @@ class TableScanner(TextScanner):
         self._found.append(outcome)
         self._rows.append((self.position, fault, fields[3:]))
 
-    def _hand_over_rows(self) -> Rows:
+    def _hand_over_rows(self) -> RowDetails:
         found, self._rows = self._rows, []
         places, faults = [row[0] for row in found], [row[1] for row in found]
-        rows = Rows(np.array(places, np.uint64), np.array(faults, np.uint8), [], [])
+        rows = RowDetails(np.array(places, np.uint64), np.array(faults, np.uint8), [], [])
         for at, is_there in enumerate(self._has_cell):
             cells = [row[2][at] for row in found]
-            texts = [cell.strip(WRAPPING)[:CELL_BYTES] for cell in cells]
+            texts = [cell.strip(WRAPPING) for cell in cells]
+            texts = [t if len(t) <= CELL_BYTES else t.replace(b" ", b"")[:CELL_BYTES] for t in texts]
             is_json = self._layout.syntax == Syntax.JSON
             numbers = [is_json and bool(re.match(rb"[-\d]", cell)) for cell in cells]
             rows.cells.append(np.array(texts, f"S{CELL_BYTES}") if is_there else None)

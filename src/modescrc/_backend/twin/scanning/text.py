@@ -15,7 +15,7 @@ AIRSPY = rb";([0-9a-f]{8});([0-9a-f]{2});([0-9a-f]{2})[0-9a-f]{2}(?![0-9a-f])"
 _ADSBEE = rb";\([^)]*,([0-9a-f]{16})\)"
 _AVR = re.compile(rb".([0-9a-f]*)[%s]*(;[^*@%%<]*)?" % re.escape(WRAPPING), re.I | re.S)
 _HEX = rb"(?:[0-9a-f]{14}){1,2}"
-_SPACED = rb"[0-9a-f]{2}(?: [0-9a-f]{2}){6}(?:(?: [0-9a-f]{2}){7})?"
+_SPACED = rb"[0-9a-f]{2}(?=([ :-]))(?:\1[0-9a-f]{2}){6}(?:(?:\1[0-9a-f]{2}){7})?"
 _BODY_SIZES = {b"\x1a1": 9, b"\x1a2": 14, b"\x1a3": 21, b"\x1a4": 21}
 
 
@@ -94,7 +94,7 @@ class TextScanner(BaseScanner):
             return self._avr(text, False)
         text = re.sub(rb"^0[xX]", b"", text)
         if re.fullmatch(_HEX, text, re.I) or re.fullmatch(_SPACED, text, re.I):
-            return _unstamped(bytes.fromhex(text.decode()))
+            return _unstamped(bytes.fromhex(text.translate(None, b":-").decode()))
         if re.fullmatch(rb"(?:[01]{56}){1,2}", text):
             return _unstamped(int(text, 2).to_bytes(len(text) // 8))
         if re.fullmatch(rb"(?:[0-9a-f]{2})+", text, re.I):

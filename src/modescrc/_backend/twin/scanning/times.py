@@ -105,8 +105,10 @@ def _midnight(shape: str, values: list[int], sign: bytes, order: DateOrder) -> f
     first, second, third = [*values, 0, 0][:3]
     year = third + (2000 if shape.endswith("n") else 0)
     day_first, month_first = _moment(year, second, first), _moment(year, first, second)
-    if shape == "nnY" or (shape == "nnn" and sign != b"-"):
-        if sign == b"." or order == DateOrder.DAY_FIRST:
+    if shape == "nnY" or (shape == "nnn" and (sign != b"-" or order != DateOrder.EITHER)):
+        if order == DateOrder.YEAR_FIRST:
+            return _moment(2000 + first, second, third) if shape == "nnn" else math.nan
+        if order == DateOrder.DAY_FIRST or (order == DateOrder.EITHER and sign == b"."):
             return day_first
         if order == DateOrder.MONTH_FIRST or second > 12:
             return month_first
@@ -181,6 +183,8 @@ def parse_time(
         digits = text.translate(None, BLANK if times.group == b" " else times.group)
         is_number = len(text) <= _LONGEST and _NUMBER.fullmatch(digits)
         return _count(_number(digits), times) if is_number else math.nan
+    if with_unit := re.fullmatch(rb"(%s) ?([mun]?)s" % _NUMBER.pattern, text):
+        return _number(with_unit[1]) / {b"": 1, b"m": 1e3, b"u": 1e6, b"n": 1e9}[with_unit[2]]
     date = parse_date(text)
     if _NUMBER.fullmatch(text) and (math.isnan(date) or times.rate or times.gps):
         return _count(_number(text), times)

@@ -8,6 +8,8 @@ typedef struct {
     const uint8_t *start, *end;
 } text;
 
+#define NO_TEXT ((text){NULL, NULL})
+
 INLINE size_t size_of(text t)
 {
     return (size_t)(t.end - t.start);
@@ -99,6 +101,17 @@ INLINE unsigned lowest_bit(uint64_t bits)
 INLINE bool starts_with(text t, const char *prefix)
 {
     return size_of(t) >= strlen(prefix) && !memcmp(t.start, prefix, strlen(prefix));
+}
+
+/* Takes one character, if it is among the choices. */
+INLINE bool skip(text *t, const char *choices)
+{
+    for (; t->start < t->end && *choices; choices++)
+        if (*t->start == (uint8_t)*choices) {
+            t->start++;
+            return true;
+        }
+    return false;
 }
 
 #endif

@@ -2,11 +2,9 @@
 #ifndef MODESCRC_FIELDS_H
 #define MODESCRC_FIELDS_H
 
-#include "scan.h"
+#include "json.h"
 
 enum { PLAIN_ROLES = ROLE_TIME_PART }; /* a frame, and a time that is in one column */
-
-static const text no_text = {NULL, NULL};
 
 /* The first space or control character, eight bytes at a time. */
 INLINE const uint8_t *word_end(const uint8_t *p, const uint8_t *end)
@@ -60,44 +58,17 @@ INLINE void find_in_table(const scanner *s, text line, int roles, text *found)
     }
 }
 
-/* `p` is at an opening quote; gives the closing one, or `end`. */
-INLINE const uint8_t *string_end(const uint8_t *p, const uint8_t *end)
-{
-    for (;;) {
-        if ((p = find_byte((text){p + 1, end}, '"')) == end)
-            return end;
-        const uint8_t *slashes = p;
-        while (slashes[-1] == '\\')
-            slashes--;
-        if ((p - slashes) % 2 == 0)
-            return p;
-    }
-}
-
-INLINE bool is_key(text name, text key)
-{
-    return key.start && name.start && size_of(name) == size_of(key) &&
-           !memcmp(name.start, key.start, size_of(key));
-}
-
-/* `t` starts after the colon. A string keeps its quotes. */
-INLINE text json_value(text t)
-{
-    t = trim_start(t, is_blank);
-    const uint8_t *stop = size_of(t) && *t.start == '"' ? string_end(t.start, t.end) : t.start;
-    while (stop < t.end && *stop != ',' && *stop != '}')
-        stop++;
-    t = trim((text){t.start, stop}, is_blank);
-    return size_of(t) == 4 && starts_with(t, "null") ? (text){t.start, t.start} : t;
-}
-
 /* Follows strings and nesting, so that only the outer object's own keys count. */
 INLINE void find_in_json(const scanner *s, text line, int roles, text *found)
 {
-    text name = no_text;
+    text name = NO_TEXT;
     line = trim(line, is_separator);
     if (!size_of(line) || *line.start != '{' || line.end[-1] != '}')
         return;
+    if (UNLIKELY(s->has_paths)) {
+        modescrc_find_by_paths(s, line, roles, found);
+        return;
+    }
     long depth = 0, missing = 0;
     for (int role = 0; role < roles; role++)
         missing += s->keys[role].start != NULL;
@@ -109,7 +80,7 @@ INLINE void find_in_json(const scanner *s, text line, int roles, text *found)
         } else if (*p == ':' && depth == 1) {
             for (int role = 0; role < roles; role++)
                 if (is_key(name, s->keys[role]) && !found[role].start) {
-                    found[role] = json_value((text){p + 1, line.end});
+                    found[role] = json_value((text){p + 1, line.end}, '}');
                     missing--;
                 }
         } else {
@@ -144,11 +115,13 @@ INLINE void find_in_log(const scanner *s, text line, text *found)
 INLINE void find_fields(const scanner *s, text line, int roles, text *found)
 {
     for (int role = 0; role < roles; role++)
-        found[role] = no_text;
+        found[role] = NO_TEXT;
     if (s->syntax == SYNTAX_JSON)
         find_in_json(s, line, roles, found);
     else if (s->syntax == SYNTAX_TABLE)
         find_in_table(s, line, roles, found);
+    else if (s->syntax == SYNTAX_WORDS)
+        modescrc_find_in_words(s, line, roles, found);
     else
         find_in_log(s, line, found);
 }

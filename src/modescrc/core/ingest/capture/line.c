@@ -92,11 +92,9 @@ static enum note take_unmarked(scanner *s, text line)
 
 static void look_for_late_time(scanner *s, text t)
 {
-    while ((t.start = find_byte(t, 'e')) < t.end && !starts_with(t, "epoch:"))
-        t.start++;
-    if (size_of(t)) {
-        t = trim_start((text){t.start + strlen("epoch:"), t.end}, is_blank);
-        set_time(s, modescrc_parse_time((text){t.start, find(t, is_blank)}, &s->times));
+    text value = modescrc_value_of(t, s->keys[ROLE_TIME]);
+    if (value.start) {
+        set_time(s, modescrc_parse_time(value, &s->times));
         s->awaits_time = false;
     }
 }

@@ -16,7 +16,7 @@ static bool is_plain(const scanner *s)
 /* False if the row's time is empty. */
 INLINE bool read_time(const scanner *s, const text *found, int roles, double *time)
 {
-    text first = trim(found[ROLE_TIME], is_wrapping), second = no_text;
+    text first = trim(found[ROLE_TIME], is_wrapping), second = NO_TEXT;
     if (roles > PLAIN_ROLES)
         second = trim(found[ROLE_TIME_PART], is_wrapping);
     *time = NAN;
@@ -28,6 +28,16 @@ INLINE bool read_time(const scanner *s, const text *found, int roles, double *ti
     return true;
 }
 
+/* A long interrogation with spaces between its bytes fits a cell only without them. */
+NOINLINE static size_t copy_without_spaces(uint8_t *cell, text value)
+{
+    size_t size = 0;
+    for (; value.start < value.end && size < CELL_BYTES; value.start++)
+        if (*value.start != ' ')
+            cell[size++] = *value.start;
+    return size;
+}
+
 /* May clear the next row's cells as well. `end` is where the readable text ends. */
 INLINE void copy_cells(scanner *s, size_t row, const text *found, const uint8_t *end)
 {
@@ -37,7 +47,9 @@ INLINE void copy_cells(scanner *s, size_t row, const text *found, const uint8_t 
         text raw = found[ROLE_CELL + i], value = trim(raw, is_wrapping);
         size_t size = smaller(size_of(value), CELL_BYTES);
         uint8_t *cell = s->cells[i] + row * CELL_BYTES;
-        if (size && end && end - value.start >= CELL_BYTES)
+        if (UNLIKELY(size_of(value) > CELL_BYTES))
+            size = copy_without_spaces(cell, value);
+        else if (size && end && end - value.start >= CELL_BYTES)
             memcpy(cell, value.start, CELL_BYTES);
         else if (size)
             memcpy(cell, value.start, size);
@@ -158,7 +170,7 @@ INLINE void fields_at(const text_column *columns, size_t row, int roles, text *f
     for (int role = 0; role < roles; role++) {
         const int64_t *offsets = columns[role].offsets;
         const uint8_t *data = columns[role].data;
-        found[role] = offsets ? (text){data + offsets[row], data + offsets[row + 1]} : no_text;
+        found[role] = offsets ? (text){data + offsets[row], data + offsets[row + 1]} : NO_TEXT;
     }
 }
 

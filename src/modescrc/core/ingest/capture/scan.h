@@ -32,7 +32,8 @@ enum syntax {
     SYNTAX_LINES,   /* AVR, or a time and a frame */
     SYNTAX_CONSOLE, /* AVR among prose */
     SYNTAX_TABLE,
-    SYNTAX_JSON
+    SYNTAX_JSON,
+    SYNTAX_WORDS /* a log whose fields stand between any separators, or after their keys */
 };
 
 enum { PLACES_KEPT = 5, SMALLEST_RECORD = 14, MOST_CELLS = 4, CELL_BYTES = 32 };
@@ -56,10 +57,11 @@ typedef struct {
     bool every_row;         /* rows of a table that have no frame are kept too */
     int columns[ROLES]; /* -1: none */
     text keys[ROLES];   /* NULL: none */
+    bool has_paths;     /* some JSON key is a path: the keys of its steps, between newlines */
     int time_overhang;  /* columns after its own that the time runs on into */
     time_format times;
     bool untimed;        /* what stands before a line's frame is no time */
-    bool late_times;     /* a frame's time comes some lines below it, after "epoch:" */
+    bool late_times;     /* a frame's time comes some lines below it, after the time's key */
     double counter_rate; /* 0: each format's own */
     bool gps_times, clock_is_given;
 
@@ -125,6 +127,12 @@ const uint8_t *modescrc_trailer_end(text t);
 
 /* Keeps a Mode A/C or status record that text spelt, given its body before escaping. */
 enum note modescrc_take_other(scanner *s, uint8_t type, const uint8_t *body);
+
+/* What follows "key=" or "key:" in a line. Its start is NULL if the key is not there. */
+text modescrc_value_of(text line, text key);
+/* The first `roles` fields of a line in SYNTAX_WORDS, and of JSON that has paths. */
+void modescrc_find_in_words(const scanner *s, text line, int roles, text *found);
+void modescrc_find_by_paths(const scanner *s, text line, int roles, text *found);
 
 /* A row of a table or a JSON object, whatever it holds. */
 void modescrc_take_row(scanner *s, text line, bool is_comment);

@@ -1,6 +1,6 @@
 /* Times as people write them: "Tue Nov 14 22:13:20 CET 2023", "14/11/2023 10:13 PM",
  * "22:13:20.25". What stands before the time of day is the date, in any order. */
-#include "times.h"
+#include "time_parts.h"
 
 #define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
 
@@ -116,23 +116,26 @@ static double days_of(const date_fields *date, enum date_order order)
     const int first = date->values[0], second = date->values[1], third = date->values[2];
     const int year = date->shape[2] == 'n' ? 2000 + third : third;
     if (has_shape(date, "Ynn") || has_shape(date, "YMn"))
-        return modescrc_days_since_1970(first, second, third);
+        return days_since_1970(first, second, third);
     if (has_shape(date, "C"))
-        return modescrc_days_since_1970(first / 10000, first / 100 % 100, first % 100);
+        return days_since_1970(first / 10000, first / 100 % 100, first % 100);
     if (has_shape(date, "nMY") || has_shape(date, "nMn"))
-        return modescrc_days_since_1970(year, second, first);
+        return days_since_1970(year, second, first);
     if (has_shape(date, "MnY"))
-        return modescrc_days_since_1970(year, first, second);
+        return days_since_1970(year, first, second);
     if (has_shape(date, "nD"))
         return first;
-    if (!has_shape(date, "nnY") && !(has_shape(date, "nnn") && date->sign != '-'))
+    const bool has_short_year = has_shape(date, "nnn");
+    if (has_short_year ? order == EITHER_FIRST && date->sign == '-' : !has_shape(date, "nnY"))
         return NAN;
-    if (date->sign == '.' || (order == EITHER_FIRST && (first > 12 || first == second)))
+    if (order == YEAR_FIRST)
+        return has_short_year ? days_since_1970(2000 + first, second, third) : NAN;
+    if (order == EITHER_FIRST && (date->sign == '.' || first > 12 || first == second))
         order = DAY_FIRST;
     if (order == DAY_FIRST)
-        return modescrc_days_since_1970(year, second, first);
+        return days_since_1970(year, second, first);
     bool is_month_first = order == MONTH_FIRST || second > 12;
-    return is_month_first ? modescrc_days_since_1970(year, first, second) : NAN;
+    return is_month_first ? days_since_1970(year, first, second) : NAN;
 }
 
 /* The hour is the first run of one or two digits that has a colon after it. */
@@ -163,7 +166,7 @@ static double take_zone(text *t, text name)
     skip(&rest, " ");
     if (zone != 0 || !(starts_with(rest, "+") || starts_with(rest, "-")))
         return zone;
-    zone = modescrc_take_offset(&rest);
+    zone = take_offset(&rest);
     take_next_word(&rest); /* Go adds the zone's name, and JavaScript the same in brackets */
     if (starts_with(rest, " (") && rest.end[-1] == ')')
         rest.start = rest.end;
@@ -183,7 +186,7 @@ double modescrc_parse_spelled_time(text value, enum date_order order)
     int minute = take_number(&t, 2, 0, 59);
     bool has_seconds = skip(&t, ":");
     int second = has_seconds ? take_number(&t, 2, 0, 60) : 0;
-    double fraction = has_seconds ? modescrc_take_fraction(&t) : 0;
+    double fraction = has_seconds ? take_fraction(&t) : 0;
     text word = take_next_word(&t);
     bool has_half = is_word(word, "am") || is_word(word, "pm");
     if (has_half) {

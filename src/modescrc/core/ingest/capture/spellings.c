@@ -1,8 +1,12 @@
-/* One frame, in each of the ways that text spells it. docs/guides/captures.md gives the forms. */
+/* One frame, in each of the ways that text spells it. docs/guides/logs.md gives the forms. */
 #include "../../parity/hex_digits.h"
 #include "scan.h"
 
-static const stamp no_stamp = {NAN, 0, 0};
+/* Not a static object: some Windows SDKs define NAN as an expression that is not constant. */
+INLINE stamp no_stamp(void)
+{
+    return (stamp){NAN, 0, 0};
+}
 
 INLINE uint64_t hex_number(const uint8_t *digits, size_t count)
 {
@@ -73,7 +77,7 @@ static uint64_t adsbee_counter(text t)
 
 INLINE stamp read_trailer(scanner *s, text t)
 {
-    stamp at = no_stamp;
+    stamp at = no_stamp();
     uint8_t bytes[7];
     uint64_t ticks;
     if (decode_airspy_trailer(t, bytes)) {
@@ -117,13 +121,14 @@ enum note modescrc_take_avr(scanner *s, text t, bool after_time)
                         (uint8_t)hex_number(t.start + 12, stamp_digits - 12));
 }
 
-/* "8D 48 40 ..." */
+/* "8D 48 40 ...", "8D:48:40:..." or "8D-48-40-..." */
 static bool decode_spaced(text t, size_t bytes, uint8_t *frame)
 {
+    const uint8_t gap = t.start[2];
     for (size_t i = 0; i < bytes; i++)
-        if (!decode_hex(t.start + 3 * i, 1, frame + i) || (i && t.start[3 * i - 1] != ' '))
+        if (!decode_hex(t.start + 3 * i, 1, frame + i) || (i && t.start[3 * i - 1] != gap))
             return false;
-    return true;
+    return gap == ' ' || gap == ':' || gap == '-';
 }
 
 static bool decode_bits(text t, uint8_t *frame)
@@ -186,11 +191,11 @@ enum note modescrc_take_cell(scanner *s, text cell)
     uint8_t frame[LONG_BYTES];
     size_t size = size_of(cell);
     if (decode_frame(cell.start, size, frame))
-        return take_frame(s, frame, size / 2, no_stamp);
+        return take_frame(s, frame, size / 2, no_stamp());
     if ((size == SHORT_BITS || size == LONG_BITS) && decode_bits(cell, frame))
-        return take_frame(s, frame, size / 8, no_stamp);
+        return take_frame(s, frame, size / 8, no_stamp());
     if ((size == 3 * SHORT_BYTES - 1 || size == 3 * LONG_BYTES - 1) &&
         decode_spaced(cell, (size + 1) / 3, frame))
-        return take_frame(s, frame, (size + 1) / 3, no_stamp);
+        return take_frame(s, frame, (size + 1) / 3, no_stamp());
     return ends_in_exponent(cell) ? NOTE_SPREADSHEET_NUMBER : take_beast_in_hex(s, cell);
 }

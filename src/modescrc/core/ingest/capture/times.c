@@ -1,13 +1,8 @@
 /* The times that most logs write, read quickly: numbers and ISO 8601. */
-#include "times.h"
+#include "time_parts.h"
 
 /* Eight characters as loaded, less '0' each. The first is in the lowest byte. */
 #define ZEROS 0x3030303030303030u
-
-INLINE uint64_t not_digits(uint64_t eight)
-{
-    return (eight | (eight + 0x0606060606060606u)) & 0xF0F0F0F0F0F0F0F0u;
-}
 
 /* Pairs first, then pairs of pairs. */
 INLINE uint64_t eight_digits(uint64_t eight)
@@ -17,72 +12,7 @@ INLINE uint64_t eight_digits(uint64_t eight)
     return (eight * 10000 + (eight >> 32)) & 0xFFFFFFFFu;
 }
 
-/* Takes up to `most` digits, and gives how many. */
-INLINE int take_digits(text *t, int most, uint64_t *value)
-{
-    const uint8_t *p = t->start, *end = p + smaller(size_of(*t), (size_t)most);
-    uint64_t sum = 0;
-    for (; end - p >= 4; p += 4) { /* four at a time: pairs first, then the pair of pairs */
-        uint32_t four = load_le32(p) ^ 0x30303030;
-        if (not_digits(four))
-            break;
-        four = (four * 10 + (four >> 8)) & 0x00FF00FF;
-        sum = sum * 10000 + ((four * (100 << 16 | 1)) >> 16);
-    }
-    for (; p < end && (unsigned)(*p - '0') < 10; p++)
-        sum = sum * 10 + (unsigned)(*p - '0');
-    int count = (int)(p - t->start);
-    t->start = p;
-    *value = sum;
-    return count;
-}
-
-enum { MOST_DECIMALS = 18, LONGEST_TIME = 96 };
-static const double powers_of_ten[MOST_DECIMALS + 1] = {
-    1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9,
-    1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18};
-
-INLINE double take_fraction(text *t)
-{
-    uint64_t value;
-    if (!skip(t, ".,"))
-        return 0;
-    int count = take_digits(t, MOST_DECIMALS, &value);
-    while (at_digit(t))
-        t->start++;
-    return count ? (double)(int64_t)value / powers_of_ten[count] : NAN;
-}
-
-INLINE double take_milliseconds(text *t)
-{
-    int milliseconds = take_number(t, 3, 0, 999);
-    return milliseconds < 0 ? NAN : milliseconds / 1e3;
-}
-
-double modescrc_take_fraction(text *t)
-{
-    return skip(t, ":") ? take_milliseconds(t) : take_fraction(t);
-}
-
-double modescrc_days_since_1970(int year, int month, int day)
-{
-    static const int before_month[] = {0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, 365};
-    if (year < 1900 || year > 2199 || month < 1 || month > 12 || day < 1)
-        return NAN;
-    int leap = year % 4 == 0 && (year % 100 != 0 || year % 400 == 0), past = year - 1;
-    if (day > before_month[month] - before_month[month - 1] + (month == 2 && leap))
-        return NAN;
-    int from_year_1 = past * 365 + past / 4 - past / 100 + past / 400;
-    return from_year_1 - 719162 + before_month[month - 1] + (month > 2 && leap) + day - 1;
-}
-
-double modescrc_take_offset(text *t)
-{
-    int sign = skip(t, "+") ? 1 : skip(t, "-") ? -1 : 0;
-    int hours = take_number(t, 2, 0, 23);
-    int minutes = skip(t, ":") || at_digit(t) ? take_number(t, 2, 0, 59) : 0;
-    return sign && hours >= 0 && minutes >= 0 ? sign * (hours * 3600.0 + minutes * 60) : NAN;
-}
+enum { LONGEST_TIME = 96 };
 
 /* No zone means UTC. */
 static double take_zone(text *t)
@@ -90,7 +20,7 @@ static double take_zone(text *t)
     skip(t, " ");
     if (starts_with(*t, "UTC"))
         t->start += 3;
-    return !size_of(*t) || skip(t, "Zz") ? 0 : modescrc_take_offset(t);
+    return !size_of(*t) || skip(t, "Zz") ? 0 : take_offset(t);
 }
 
 /* 2024-04-26T07:00:01.5+02:00 and its kin, or 20240426070001, perhaps with milliseconds. */
@@ -111,13 +41,13 @@ NOINLINE static double parse_date(text t)
     bool has_seconds = !spaced || skip(&t, sign);
     ok &= has_seconds || *sign == ':';
     int second = has_seconds ? take_number(&t, 2, 0, 60) : 0;
-    double fraction = has_seconds ? modescrc_take_fraction(&t) : 0;
+    double fraction = has_seconds ? take_fraction(&t) : 0;
     if (!spaced && size_of(t) == 3 && at_digit(&t))
         fraction = take_milliseconds(&t);
     double zone = take_zone(&t);
     if (!ok || hour < 0 || minute < 0 || second < 0 || size_of(t))
         return NAN;
-    double midnight = modescrc_days_since_1970(year, month, day) * 86400;
+    double midnight = days_since_1970(year, month, day) * 86400;
     return midnight + hour * 3600 + minute * 60 + second - zone + fraction;
 }
 
@@ -125,7 +55,7 @@ INLINE double parse_number(text t)
 {
     uint64_t whole;
     int digits = take_digits(&t, 19, &whole);
-    double value = (double)whole + take_fraction(&t);
+    double value = (double)whole + take_decimals(&t);
     if (skip(&t, "Ee")) {
         bool negative = skip(&t, "-");
         if (!negative)
@@ -166,6 +96,17 @@ static double parse_spelled(text value, const time_format *format)
     return modescrc_parse_spelled_time((text){plain, end}, format->order);
 }
 
+/* A number that brings its own unit: 1250ms, or 100.5 us. */
+NOINLINE static double parse_with_unit(text t)
+{
+    t.end--;
+    const uint8_t prefix = size_of(t) ? t.end[-1] : 0;
+    const double rate = prefix == 'm' ? 1e3 : prefix == 'u' ? 1e6 : prefix == 'n' ? 1e9 : 1;
+    t.end -= rate > 1;
+    t.end -= size_of(t) && t.end[-1] == ' ';
+    return parse_number(t) / rate;
+}
+
 INLINE double parse_bare_time(text value, const time_format *format)
 {
     bool is_count = format->rate || format->gps;
@@ -174,6 +115,8 @@ INLINE double parse_bare_time(text value, const time_format *format)
         return time - format->zone;
     if (!isnan(time = parse_number(value)))
         return number_seconds(time, format);
+    if (size_of(value) && value.end[-1] == 's' && !isnan(time = parse_with_unit(value)))
+        return time;
     if (!may_be_date(value) || !is_count || isnan(time = parse_date(value)))
         time = parse_spelled(value, format);
     return time - format->zone;
@@ -241,10 +184,10 @@ INLINE double parse_iso(text t)
         return NAN;
     date = date * 10 + (date >> 8), time = time * 10 + (time >> 8); /* each byte starts a pair */
     int hour = time & 0xFF, minute = time >> 24 & 0xFF, second = time >> 48 & 0xFF;
-    double days = modescrc_days_since_1970((int)((date & 0xFF) * 100 + (date >> 16 & 0xFF)),
-                                           date >> 40 & 0xFF, (int)(day_tens * 10 + day_ones));
+    double days = days_since_1970((int)((date & 0xFF) * 100 + (date >> 16 & 0xFF)),
+                                  date >> 40 & 0xFF, (int)(day_tens * 10 + day_ones));
     t.start += 19;
-    double fraction = take_fraction(&t);
+    double fraction = take_decimals(&t);
     skip(&t, "Z");
     if (size_of(t) || hour > 23 || minute > 59 || second > 60)
         return NAN;
