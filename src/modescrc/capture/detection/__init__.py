@@ -32,6 +32,10 @@ def _is_all_avr(sample: bytes) -> bool:
 
 def detect(sample: bytes, is_all: bool, hints: Hints) -> Detected | None:
     """None if the sample shows no frames. `is_all` says that its last line is whole."""
+    if hints.pattern is not None:
+        from .pattern import detect_pattern
+
+        return detect_pattern(sample, is_all, hints)
     if hints.format == "beast" or (hints.format is None and _is_beast(sample)):
         return Detected("beast", Layout(Syntax.BEAST))
     if hints.format in (None, "avr") and not hints.needs_columns and _is_all_avr(sample):
@@ -47,5 +51,9 @@ def scanner_for(detected: Detected, hints: Hints) -> FrameScanner:
     layout = detected.layout._replace(
         counter_rate=hints.tick_rate, gps=hints.clock == "gps", every_row=hints.wanted is not None
     )
+    if hints.pattern is not None:
+        from .pattern import PatternScanner
+
+        return PatternScanner(re.compile(hints.pattern), layout)
     scanner: FrameScanner = backend().scanning.scanner(layout)
     return scanner

@@ -1,23 +1,27 @@
-"""Which column of a table, or key of a JSON line, holds the frames, and which the rest."""
+"""Which column of a table, or key of a line, holds the frames, and which the rest."""
 
 import re
 
 from ..errors import CaptureError
 from ..hints import Hints, Wanted
-from .findings import Chosen, Column, label
-from .time_columns import TimeFinder
+from .findings import Certainty, Chosen, ColumnSample, label
+from .time_columns import best_times
+from .time_parts import Stretches, TimeReader
 from .time_values import is_date
 
 HEX = rb"(?:0x)?(?:[0-9a-f]{14}){1,2}"
 AVR = rb"(?:[*:]|[@%][0-9a-f]{12}|<[0-9a-f]{14})(?:(?:[0-9a-f]{14}){1,2};?|[0-9a-f]{4};)"
 SPACED = rb"[0-9a-f]{2}(?: [0-9a-f]{2}){6}(?:(?: [0-9a-f]{2}){7})?"
-BITS_OR_BEAST = rb"(?:[01]{56}){1,2}|(?:0x)?1a3(?:2(?:[0-9a-f]{2}){14,28}|3(?:[0-9a-f]{2}){21,42})"
+OTHER_SPELLINGS = (  # bits, a Beast record, and bytes between colons or dashes
+    rb"(?:[01]{56}){1,2}|(?:0x)?1a3(?:2(?:[0-9a-f]{2}){14,28}|3(?:[0-9a-f]{2}){21,42})|"
+    + SPACED.replace(b" ", b"[:-]")
+)
 
 _NAMES = ("rawmsg", "rawmessage", "frame", "message", "msg", "data")
 _LESSER_NAMES = ("reply",)
 _PLAIN_CELL = re.compile(rb"%s|%s" % (HEX, AVR), re.I)
 _FRAME_CELL = re.compile(
-    rb"%s|(?:#MDS)?%s(?:(?<=;)[^*@%%<(]*(?:\(.*\))?)?|%s|%s" % (HEX, AVR, SPACED, BITS_OR_BEAST),
+    rb"%s|(?:#MDS)?%s(?:(?<=;)[^*@%%<(]*(?:\(.*\))?)?|%s|%s" % (HEX, AVR, SPACED, OTHER_SPELLINGS),
     re.I,
 )
 
@@ -43,11 +47,11 @@ def are_numbers(frames: list[bytes]) -> bool:
     return _are_decimal(frames) and (len(frames) >= 3 or all(map(is_date, frames)))
 
 
-def _listed(columns: list[Column]) -> str:
+def _listed(columns: list[ColumnSample]) -> str:
     return "the columns are " + ", ".join(label(columns, at) for at in range(len(columns)))
 
 
-def _chosen(columns: list[Column], choice: str | int) -> int:
+def _chosen(columns: list[ColumnSample], choice: str | int) -> int:
     names = [column.name for column in columns]
     if isinstance(choice, str):
         for spellings, wanted in (names, choice), ([*map(str.lower, names)], choice.lower()):
@@ -58,7 +62,7 @@ def _chosen(columns: list[Column], choice: str | int) -> int:
     raise CaptureError(f"no single column is called {choice!a}; {_listed(columns)}")
 
 
-def _wanted_column(columns: list[Column], wanted: Wanted, free: list[int]) -> int | None:
+def _wanted_column(columns: list[ColumnSample], wanted: Wanted, free: list[int]) -> int | None:
     if wanted.choice is not None:
         return _chosen(columns, wanted.choice)
     found = (
@@ -74,9 +78,9 @@ def _are_payloads(cells: list[bytes], frames: list[bytes]) -> bool:
     return 2 * sum(cell.lower() in payloads for cell in cells) > len(cells)
 
 
-def _frame_column(columns: list[Column], free: list[int]) -> int | None:
+def _frame_column(columns: list[ColumnSample], free: list[int]) -> int | None:
     frames = {at: [*filter(holds_frame, columns[at].cells)] for at in free}
-    names = {at: _letters(columns[at].name) for at in free}
+    names = {at: _letters(columns[at].name.rpartition(".")[2]) for at in free}
     found = [at for at in free if frames[at]]
     found = [at for at in found if not any(_are_payloads(frames[at], frames[i]) for i in found)]
     if any(names[at].startswith("rawm") for at in found):  # OpenSky's "message" is the payload
@@ -99,7 +103,10 @@ def _frame_column(columns: list[Column], free: list[int]) -> int | None:
 
 
 def choose(
-    columns: list[Column], hints: Hints, trust_names: bool = False, is_spaced: bool = False
+    columns: list[ColumnSample],
+    hints: Hints,
+    trust_names: bool = False,
+    stretches: Stretches | None = None,
 ) -> Chosen | None:
     """None if no column holds frames. With `trust_names`, one that is named so will do."""
     frames, times = (
@@ -117,7 +124,10 @@ def choose(
     if frames is None:
         return None
     others = sorted({*free, *([] if times is None else [times])} - {frames})
-    finder = TimeFinder(columns, frames, others, is_spaced)
-    found = finder.best(hints) if times is None else finder.at(times, hints)
+    reader = TimeReader(columns, others, stretches)
+    if times is None:
+        found = best_times(reader, columns[frames], hints)
+    elif (found := reader.read(times, hints, is_chosen=True)).certainty == Certainty.CERTAIN:
+        found = found._replace(certainty=Certainty.STATED)
     labels = [column.name or str(at) for at, column in enumerate(columns)]
-    return Chosen(labels, frames, found, cells)
+    return Chosen(labels, [column.key for column in columns], frames, found, cells)

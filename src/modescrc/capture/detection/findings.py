@@ -1,15 +1,16 @@
 """What detection works on, and what it finds out about a source."""
 
 from enum import StrEnum
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
-from ..._backend.interface.scanning import Layout, Syntax, TimeFormat
+from ..._backend.interface.scanning import Layout, TimeFormat
 
 
-class Column(NamedTuple):
+class ColumnSample(NamedTuple):
     name: str  # empty where there is no header
-    cells: list[bytes]  # a sample
+    cells: list[bytes]
     unit: str = ""  # from a row of units, or "moment" or "duration" from a Parquet type
+    key: bytes = b""  # what the scanner finds it by, if not by its place
 
 
 class Certainty(StrEnum):
@@ -28,41 +29,40 @@ class Times(NamedTuple):
     format: TimeFormat = TimeFormat()
     clock: str | None = None  # as in Reading; None where they cannot be read
     words: str = "none"
-    guess: str = ""
+    certainty: Certainty = Certainty.CERTAIN
+    doubt: str = ""  # what was guessed, or was left unread
+    remedy: str = ""  # how the user can settle it
     is_count: bool = False  # a plain number, and not a date or a time of day
     seconds: tuple[float, ...] = ()  # what the sample then holds
 
     @property
-    def certainty(self) -> Certainty:
-        return Certainty.GUESS if self.guess and self.clock else Certainty.CERTAIN
+    def guess(self) -> str:
+        """The sentence to warn with, if any."""
+        return "; ".join(filter(None, (self.doubt, self.remedy)))
 
-    @property
-    def doubt(self) -> str:
-        return self.guess
-
-    @property
-    def remedy(self) -> str:
-        return ""
+    def guessed(self, doubt: str, remedy: str = "") -> Self:
+        return self._replace(certainty=Certainty.GUESS, doubt=doubt, remedy=remedy)
 
 
 class Chosen(NamedTuple):
     labels: list[str]  # of all columns: the name, or else the number
+    keys: list[bytes]  # of all columns
     frames: int
     times: Times
     cells: list[int | None]  # for each Wanted
 
-    def layout(self, start: Layout, keys: list[bytes] | None = None) -> Layout:
-        """For JSON, `keys` are the labels as the file spells them."""
-        columns, start = self.times.columns, start._replace(times=self.times.format)
+    def layout(self, start: Layout) -> Layout:
+        columns = self.times.columns
         overhang = len(columns) - 1 if len(columns) > 2 else 0
-        time, part = (*(columns[:1] if overhang else columns), -1, -1)[:2]
-        cells = tuple(-1 if at is None else at for at in self.cells)
-        if start.syntax != Syntax.JSON:
-            start = start._replace(time_column=time, time_overhang=overhang, part_column=part)
-            return start._replace(frame_column=self.frames, cell_columns=cells)
-        keys = [*(keys or ()), b""]
-        start = start._replace(time_key=keys[time], part_key=keys[part])
-        return start._replace(frame_key=keys[self.frames], cell_keys=tuple(keys[i] for i in cells))
+        roles = self.frames, *(*(columns[:1] if overhang else columns), None, None)[:2], *self.cells
+        keys = [b"" if at is None else self.keys[at] for at in roles]
+        places = [-1 if at is None or self.keys[at] else at for at in roles]
+        return start._replace(
+            frame_column=places[0], time_column=places[1], part_column=places[2],
+            frame_key=keys[0], time_key=keys[1], part_key=keys[2],
+            cell_columns=(*places[3:],), cell_keys=(*keys[3:],),
+            time_overhang=overhang, times=self.times.format,
+        )  # fmt: skip
 
 
 class Detected(NamedTuple):
@@ -77,5 +77,11 @@ def hertz(rate: float) -> str:
     return f"{rate / 1e6:g} MHz" if rate >= 1e6 else f"{rate:g} Hz"
 
 
-def label(columns: list[Column], index: int) -> str:
+def label(columns: list[ColumnSample], index: int) -> str:
     return ascii(columns[index].name) if columns[index].name else str(index)
+
+
+def shown(text: bytes, most: int = 120) -> str:
+    """Part of a file, in quotes, and with nothing that a terminal would act on."""
+    text = text.strip()
+    return ascii(text[:most].decode(errors="replace")) + "..." * (len(text) > most)

@@ -2,12 +2,15 @@
 
 import math
 import re
+from collections.abc import Callable
+from functools import partial
 
-from ..._backend.interface.scanning import Layout, Syntax, TimeFormat
+from ..._backend.interface.scanning import Layout, Syntax
 from ..errors import CaptureError
 from ..hints import Hints
 from .columns import AVR, HEX, are_numbers, choose, holds_frame, names_frames
-from .findings import Column, Detected, Times
+from .findings import Certainty, ColumnSample, Detected, Times
+from .look_alikes import JSON_DOCUMENT
 from .text_sample import (
     FRAME_SOMEWHERE,
     LINES_JUDGED,
@@ -17,7 +20,7 @@ from .text_sample import (
     names_in,
     split,
 )
-from .time_values import TIME_OF_DAY, are_no_times, described, is_date, numbers, times_in
+from .time_values import GIVE_CLOCK, TIME_OF_DAY, are_no_times, described, is_date, times_in
 
 _AVR = re.compile(rb"(?:#MDS)?" + AVR, re.I)
 _SEVERAL = re.compile(rb"%s(?<=;).*%s" % (AVR, AVR), re.I)
@@ -25,37 +28,14 @@ _LABELLED = re.compile(rb"[A-Za-z][ -~]*(?:: |=)")
 _AVR_AT_THE_END = re.compile(rb"\s%s(?<=;)$" % AVR, re.I)
 _DECODED = re.compile(rb"\b(?:CRC|RSSI|DF|ICAO|epoch)\b[^*@]*$")
 _EPOCH = re.compile(rb"\d{10}")
+# Before other words, the scanner takes a number for a time only if it is long, or in brackets.
+_LEADING_NUMBER = re.compile(rb"\d{10,}+(?:\.\d+)?+(?=[^\d.,EeTt])|[\d.]++(?= *\])")
+_LATE_TIMES = {  # the keys that a decoder gives a frame's time under, the best first
+    b"epoch": Times(clock="epoch", words="seconds since 1970"),
+    b"Time": Times(clock="seconds", words="the receiver's microseconds"),
+}
 # The end of a record whose start is lost. Its digits could pass for a frame or a time.
 _CUT_START = re.compile(rb"[0-9a-f]+;(?:[0-9a-f]+;)*(?:\([-,0-9a-f]*\))?(?=[\r\n*@%<:#])", re.I)
-
-
-def _json(text: TextSample, hints: Hints) -> Detected | None:
-    import json
-
-    records = []
-    for line in text.rows:
-        try:
-            record = json.loads(line.strip(WRAPPING + b",").decode(errors="replace"))
-        except (ValueError, RecursionError):
-            continue
-        records += [record] if isinstance(record, dict) else []
-
-    def cell(value: object) -> bytes:
-        return b"" if value is None else ascii(value).strip("' ").encode()
-
-    keys = dict.fromkeys(key for record in records for key in record)
-    columns = [Column(key, [cell(record.get(key)) for record in records]) for key in keys]
-    if not records or (chosen := choose(columns, hints)) is None:
-        return None
-
-    def spelled(key: str) -> bytes:
-        plain = key.encode(errors="replace")
-        is_plain = any(b'"%s"' % plain in row for row in text.rows)
-        return plain if is_plain else json.dumps(key)[1:-1].encode()
-
-    chosen = chosen._replace(labels=[*keys])
-    layout = chosen.layout(text.layout(Syntax.JSON), [*map(spelled, keys)])
-    return Detected("jsonl", layout, chosen.times, chosen)
 
 
 def _best_delimiter(text: TextSample, hints: Hints) -> tuple[bytes, int]:
@@ -77,11 +57,22 @@ def _best_delimiter(text: TextSample, hints: Hints) -> tuple[bytes, int]:
 
 def _table(text: TextSample, hints: Hints, delimiter: bytes) -> Detected | None:
     columns, headings = text.table(delimiter)
-    if (chosen := choose(columns, hints, is_spaced=delimiter == b" ")) is None:
+
+    def stretches(first: int, last: int) -> list[bytes]:
+        cells = (column.cells for column in columns[first : last + 1])
+        return [b" ".join(row) for row in zip(*cells, strict=True) if any(row)]
+
+    if not (chosen := choose(columns, hints, stretches=stretches if delimiter == b" " else None)):
         return None
     layout = chosen.layout(Layout(Syntax.TABLE, text.newline, headings, delimiter))
     format = {b"\t": "tsv", b" ": "log"}.get(delimiter, "csv")
     return Detected(format, layout, chosen.times, chosen)
+
+
+def _words(text: TextSample, hints: Hints) -> Detected | None:
+    from .fields import log_words
+
+    return log_words(text, hints)
 
 
 def _before_frame(row: bytes) -> bytes:
@@ -96,21 +87,19 @@ def _with_times(text: TextSample, hints: Hints, format: str, layout: Layout) -> 
     prefixes = [prefix for prefix in map(_before_frame, text.rows) if re.search(rb"\d", prefix)]
     if not prefixes:
         return Detected(format, layout)
-    column, untimed = Column("", prefixes), layout._replace(untimed=True)
-    times = times_in(column, "what stands before the frames", hints)
-    if values := numbers(column):
-        if are_no_times(values) and not hints.tick_rate:
-            guess = "the numbers before the frames are not read as times; if they are, give --clock"
-            times = Times(guess=guess)
-        timed = layout._replace(times=times.format)
-        return Detected(format, timed if times.clock else untimed, times)
-    layout, sample = layout._replace(times=times.format), prefixes[len(prefixes) // 2]
-    _, seconds, bad_times = text.read_as(layout)
-    if 2 * bad_times <= len(prefixes):  # the scanner finds a time among other words too
-        sound = [time for time in seconds if not math.isnan(time)]
-        times = described(times.format, sound, sample)._replace(guess=times.guess)
-    is_meant = times.clock or times.guess or TIME_OF_DAY.search(sample) or _EPOCH.search(sample)
-    return Detected(format, layout, times) if is_meant else Detected(format, untimed)
+    cells = [(_LEADING_NUMBER.match(prefix) or [prefix])[0] for prefix in prefixes]
+    times = times_in(ColumnSample("", cells), "what stands before the frames", hints)
+    timed, sample = layout._replace(times=times.format), prefixes[len(prefixes) // 2]
+    if times.clock == "seconds" and not hints.tick_rate and are_no_times(times.seconds):
+        doubt = "the numbers before the frames are not read as times"
+        times = Times(doubt=doubt, remedy=f"if they are, {GIVE_CLOCK}")
+    elif not times.clock and times.seconds:  # the scanner finds a time among other words too
+        _, seconds, bad_times = text.read_as(timed)
+        if 2 * bad_times <= len(prefixes):
+            times = described(times, [time for time in seconds if not math.isnan(time)], sample)
+        if times.doubt or TIME_OF_DAY.search(sample) or _EPOCH.search(sample):
+            return Detected(format, timed, times)  # so that times which cannot be read are counted
+    return Detected(format, timed if times.clock else layout._replace(untimed=True), times)
 
 
 def _free_lines(text: TextSample, hints: Hints) -> Detected | None:
@@ -136,52 +125,92 @@ def _is_console(text: TextSample) -> bool:
 
 
 def _console(text: TextSample, hints: Hints) -> Detected:
-    layout = Layout(Syntax.CONSOLE, text.newline)
-    if not any(re.search(rb"\bepoch: *\d", line) for line in text.body[: 10 * LINES_JUDGED]):
-        return _with_times(text, hints, "console", layout)
-    times = Times(clock="epoch", words="seconds since 1970")
-    return Detected("console", layout._replace(late_times=True, time_key=b"epoch", untimed=True), times)
+    layout, lines = Layout(Syntax.CONSOLE, text.newline), b"\n".join(text.body[: 10 * LINES_JUDGED])
+    found = _with_times(text, hints, "console", layout)
+    for key, times in _LATE_TIMES.items():
+        is_needed = times.clock == "epoch" or all(map(math.isnan, text.read_as(found.layout)[1]))
+        value = rb"\d" if times.clock == "epoch" else rb"[\d.]+ ?us"
+        if is_needed and re.search(rb"\b%s: *%s" % (key, value), lines):
+            layout = layout._replace(late_times=True, time_key=key, untimed=True)
+            return Detected("console", layout, times)
+    return found
 
 
-def _lines_or_table(text: TextSample, hints: Hints) -> Detected | None:
-    """Whichever finds more frames; and where both find all, the one that finds their times."""
-    records, times, bad_times = text.read_as(text.layout(Syntax.LINES))
+def _merit(text: TextSample, found: Detected) -> tuple[int, int, int, bool]:
+    """The frames that it reads, the wanted columns that it has, and how good its times are."""
+    records, seconds, _ = text.read_as(found.layout)
+    times, chosen = found.times, found.columns
+    grade = int(bool(times.doubt))
+    if 2 * sum(map(math.isnan, seconds)) < len(seconds) and times.certainty != Certainty.GUESS:
+        grade = 3 if times.clock == "epoch" else 2
+    if found.format in ("csv", "tsv"):  # only better times are a reason to take a table for a log
+        grade = max(grade, 1 + bool(times.doubt))
+    if chosen is None:
+        return records, 0, grade, False
+    is_named = any(not chosen.labels[at].isdigit() for at in times.columns)
+    return records, sum(at is not None for at in chosen.cells), grade, is_named and bool(grade)
+
+
+def _best_reading(text: TextSample, hints: Hints) -> Detected | None:
+    """Tries the sample as a table, as plain lines and as words. Among equals, the first wins."""
+    records = 0 if hints.needs_columns else text.read_as(text.layout(Syntax.LINES))[0]
     if records and any(_SEVERAL.search(row[:200]) for row in text.rows):
         return _free_lines(text, hints)
     delimiter, rows = _best_delimiter(text, hints)
-    is_table = rows >= max(1, records) and (delimiter != b" " or rows > records)
-    if is_table and (table := _table(text, hints, delimiter)):
-        return table
-    lines = _free_lines(text, hints) if records else None
-    if is_table or rows < max(1, records):
-        return lines
-    lacks_times = bad_times or all(map(math.isnan, times)) or (lines and lines.layout.untimed)
-    table = _table(text, hints, delimiter) if lacks_times or text.headings else None
-    if table and table.columns and table.times.clock:
-        is_named = not table.columns.labels[0].isdigit()
-        if lacks_times or (is_named and table.times.format != TimeFormat()):
-            return table
-    return lines
+    ways: list[Callable[[TextSample, Hints], Detected | None]]
+    ways = [partial(_table, delimiter=b" " if hints.format == "log" else delimiter), _words]
+    is_table = rows >= max(1, records) and delimiter != b" " and hints.format != "log"
+    if records and not is_table:
+        ways.insert(0, _free_lines)
+    elif not rows and not hints.needs_columns:
+        del ways[0]
+
+    best, most, errors = None, (0, 0, 0, False), []
+    for way in ways:
+        try:
+            found = way(text, hints)
+        except CaptureError as error:
+            errors.append(error)
+            continue
+        merit = _merit(text, found) if found else most
+        if found and (best is None or merit > most):
+            best, most = found, merit
+        has_header = best and best.columns and not best.columns.labels[0].isdigit()
+        is_plain = not text.headings and b"=" not in text.rows[0] and hints.wanted is None
+        if (is_table and has_header) or (is_plain and most[::2] >= (len(text.rows), 3)):
+            break
+    # An error stands unless another way reads as much, and finds what the user named.
+    if errors and (most[0] < max(1, rows) or (hints.time_column is not None and not most[2])):
+        raise errors[-1] if hints.needs_columns and not is_table else errors[0]
+    return best if most[0] or hints.needs_columns else None
 
 
 def _detect(text: TextSample, hints: Hints) -> Detected | None:
+    bare = Detected(hints.format or "log", text.layout(Syntax.BARE))
     if hints.format in ("avr", "log"):
-        found = _free_lines(text, hints) or Detected("log", text.layout(Syntax.BARE))
-        if hints.format == "log" and not text.read_as(found.layout)[0]:
-            found = _table(text, hints, b" ") or found
-        return found._replace(format=hints.format)
+        found = (_free_lines if hints.format == "avr" else _best_reading)(text, hints)
+        return (found or bare)._replace(format=hints.format)
     objects = sum(row.lstrip(WRAPPING + b",").startswith(b"{") for row in text.rows)
     if hints.format == "jsonl" or (hints.format is None and 2 * objects > len(text.rows)):
-        return _json(text, hints)
+        from .fields import json_lines
+
+        if (found := json_lines(text, hints)) or hints.format:
+            return found
     is_free = hints.format is None and not hints.needs_columns
     if hints.format == "console" or (is_free and _is_console(text)):
         return _console(text, hints)
-    if is_free:
-        return _lines_or_table(text, hints)
-    delimiter, rows = _best_delimiter(text, hints)
-    if hints.wanted is not None and not rows and all(map(_AVR.search, text.rows)):
+    if hints.wanted is not None and all(_AVR.fullmatch(r.strip(WRAPPING)) for r in text.rows):
         raise CaptureError("it holds AVR lines, and not a table with columns")
-    return _table(text, hints, delimiter)
+    if hints.format is not None:
+        return _table(text, hints, _best_delimiter(text, hints)[0])
+    # A document's keys are on lines of their own, so only its frames can be read.
+    if not re.match(JSON_DOCUMENT, b"\n".join(text.headings + text.body[:2])):
+        return _best_reading(text, hints)
+    found = None if hints.needs_columns else _best_reading(text, hints)
+    if found and not found.times.clock:
+        doubt, remedy = "a JSON document gives no times", "write one object a line: jq -c '.[]'"
+        return found._replace(times=Times(doubt=doubt, remedy=remedy))
+    return found
 
 
 def detect_text(sample: bytes, is_all: bool, hints: Hints) -> Detected | None:

@@ -5,21 +5,25 @@ from itertools import islice, takewhile, zip_longest
 
 from ..._backend import backend
 from ..._backend.interface.scanning import Layout, Note, Syntax
-from .columns import AVR, BITS_OR_BEAST, HEX, SPACED, holds_frame, names_frames
-from .findings import Column
+from .columns import AVR, OTHER_SPELLINGS, HEX, SPACED, holds_frame, names_frames
+from .findings import ColumnSample
 from .time_values import is_date
 
 LINES_JUDGED = 100
 WRAPPING = bytes([*range(0x21), *range(0x7F, 0x100)]) + b"\"'="
 SEPARATORS = WRAPPING + b",;|"
 FRAME_SOMEWHERE = re.compile(
-    rb"%s|(?<![0-9a-z])(?:%s|%s)(?![0-9a-z])" % (AVR, HEX, BITS_OR_BEAST)
+    rb"%s|(?<![0-9a-z])(?:%s|%s)(?![0-9a-z])" % (AVR, HEX, OTHER_SPELLINGS)
     + rb"|(?<![0-9a-z:.])(?<![^0-9a-z:.]\w\w )(?<!^\w\w )%s(?! ?\w\w\b)(?!\w)" % SPACED,
     re.I,
 )
 _PAYLOAD = re.compile(rb"\bM[BEDV] ?: *(?:0x)?[0-9A-Fa-f]{2}(?: ?[0-9A-Fa-f]{2}){6}")  # in prose
 _DATA = re.compile(rb"^[*@%<:][0-9a-f]{2}|[0-9a-f]{10}|\de\+\d|[\0-\x08]", re.I)
 _AS_ZEROS = bytes.maketrans(b"123456789abcdefABCDEF", b"0" * 21)
+
+
+def newline_of(sample: bytes) -> bytes:
+    return b"\r" if b"\n" not in sample and b"\r" in sample[:-1] else b"\n"
 
 
 def split(line: bytes, delimiter: bytes) -> list[bytes]:
@@ -64,7 +68,7 @@ class TextSample:
 
     def __init__(self, sample: bytes, is_all: bool) -> None:
         sample = sample.removeprefix(b"\xef\xbb\xbf")
-        self.newline = b"\r" if b"\n" not in sample and b"\r" in sample[:-1] else b"\n"
+        self.newline = newline_of(sample)
         lines = sample.split(self.newline)
         if not is_all:  # AVR records need no newline to be whole
             whole = re.match(
@@ -86,7 +90,7 @@ class TextSample:
         counts = [count for count, _ in scanner.notes()]
         return len(times) + sum(counts[: Note.TEXT]), times, counts[Note.BAD_TIME]
 
-    def table(self, delimiter: bytes) -> tuple[list[Column], int]:
+    def table(self, delimiter: bytes) -> tuple[list[ColumnSample], int]:
         """The columns, and the number of headings before the first row."""
         cells = list(zip_longest(*(split(row, delimiter) for row in self.rows), fillvalue=b""))
         shapes = [{cell.translate(_AS_ZEROS) for cell in some if len(cell) > 5} for some in cells]
@@ -127,5 +131,5 @@ class TextSample:
             names, units = [""] * spare + names, [""] * spare + units
         columns = zip_longest(names, cells, units[: len(names)])
         return [
-            Column(name or "", list(some or ()), unit or "") for name, some, unit in columns
+            ColumnSample(name or "", list(some or ()), unit or "") for name, some, unit in columns
         ], count

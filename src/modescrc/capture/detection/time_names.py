@@ -5,7 +5,7 @@ import re
 from enum import Enum
 
 from ..._backend import backend
-from .findings import Column
+from .findings import ColumnSample
 
 UNITS = {  # how a header writes it: how many make a second, and its name
     r"s|secs?|seconds?": (1, "seconds"),
@@ -60,7 +60,7 @@ def rank(name: str) -> int:
     return (*_USUAL, letters := words_of(name).replace(" ", "")).index(letters)
 
 
-def stated_rate(column: Column) -> float:
+def stated_rate(column: ColumnSample) -> float:
     """How many of its units make a second, by its name or its row of units; or 0."""
     text = f"{words_of(column.name)} ({column.unit.strip('()[]').lower()})"
     if megahertz := re.search(r"(\d+(?:\.\d+)?) ?m ?hz", text):

@@ -14,7 +14,7 @@ from ..._backend.interface.scanning import FrameScanner, Layout, Syntax, TextCol
 from ...results import require
 from ..batches import CaptureBatch, batch_of
 from ..detection.columns import choose
-from ..detection.findings import Chosen, Column, Detected
+from ..detection.findings import Chosen, ColumnSample, Detected
 from ..detection.text_sample import LINES_JUDGED, WRAPPING
 from ..errors import CaptureError, NoFramesError
 from ..hints import Hints
@@ -170,7 +170,7 @@ class ParquetReader:
                 columns[at] = _plain(values)
             yield columns
 
-    def _sample(self, file: Any, at: int) -> Column:
+    def _sample(self, file: Any, at: int) -> ColumnSample:
         name, kind, _ = self._fields[at]
         if not self._arrow.types.is_nested(getattr(kind, "storage_type", kind)):
             # A column that cannot be read matters only if it is chosen by its name.
@@ -180,8 +180,8 @@ class ParquetReader:
                     values = values.drop_null()
                 values = values.slice(0, LINES_JUDGED)
                 self._in_hex[at] = _holds_raw_bytes(values)
-                return Column(name, _cells(values, self._in_hex[at]), _typed_unit(values.type))
-        return Column(name, [])
+                return ColumnSample(name, _cells(values, self._in_hex[at]), _typed_unit(values.type))
+        return ColumnSample(name, [])
 
     def _choose(self, file: Any) -> Chosen:
         hints, schema = self._hints, file.schema_arrow

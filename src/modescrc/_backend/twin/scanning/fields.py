@@ -78,7 +78,9 @@ def fields_of(line: bytes, layout: Layout) -> list[bytes]:
         found = [_json_value(line, key, has_paths) for key in keys]
         return [found[0], *(key and value for key, value in zip(keys[1:], found[1:], strict=True))]
     is_table = layout.syntax == Syntax.TABLE
-    spans = _spans(line, layout.delimiter) if is_table else [m.span() for m in re.finditer(WORD, line)]
+    spans = (
+        _spans(line, layout.delimiter) if is_table else [m.span() for m in re.finditer(WORD, line)]
+    )
     found = [line[slice(*spans[at])] if 0 <= at < len(spans) else b"" for at in columns]
     if 0 <= layout.time_column < len(spans):
         time = spans[layout.time_column :][: 1 + layout.time_overhang]

@@ -69,7 +69,9 @@ class TableScanner(TextScanner):
         for at, is_there in enumerate(self._has_cell):
             cells = [row[2][at] for row in found]
             texts = [cell.strip(WRAPPING) for cell in cells]
-            texts = [t if len(t) <= CELL_BYTES else t.replace(b" ", b"")[:CELL_BYTES] for t in texts]
+            texts = [
+                t if len(t) <= CELL_BYTES else t.replace(b" ", b"")[:CELL_BYTES] for t in texts
+            ]
             is_json = self._layout.syntax == Syntax.JSON
             numbers = [is_json and bool(re.match(rb"[-\d]", cell)) for cell in cells]
             rows.cells.append(np.array(texts, f"S{CELL_BYTES}") if is_there else None)

@@ -67,7 +67,9 @@ class TextScanner(BaseScanner):
         stamp, digits = digits[:size], digits[size:]
         counter, signal = int(b"0" + stamp[:12], 16), int(b"0" + stamp[12:], 16)
         if len(digits) == 4 and rest:
-            return self._spelt_other(b"\x1a1", bytes.fromhex((stamp.ljust(14, b"0") + digits).decode()))
+            return self._spelt_other(
+                b"\x1a1", bytes.fromhex((stamp.ljust(14, b"0") + digits).decode())
+            )
         if len(digits) not in (14, 28):
             return Note.NO_FRAME
         data = bytes.fromhex(digits.decode())

@@ -88,7 +88,7 @@ INLINE const uint8_t *find_byte(text t, uint8_t wanted)
 /* The place of the lowest bit that is set; one must be. */
 INLINE unsigned lowest_bit(uint64_t bits)
 {
-#ifdef __GNUC__
+#ifdef GNU_LIKE
     return (unsigned)__builtin_ctzll(bits);
 #else
     unsigned place = 0;

@@ -149,7 +149,7 @@ void modescrc_time_counters(scanner *s, const modescrc_kernel *kernel, size_t fi
 INLINE const uint8_t *pick(uint8_t byte, uint8_t bound, const uint8_t *if_less,
                            const uint8_t *otherwise)
 {
-#if defined(__x86_64__) && defined(__GNUC__)
+#if defined(__x86_64__) && defined(GNU_LIKE)
     __asm__("cmpb %b3, %b2; cmovb %1, %0"
             : "+r"(otherwise)
             : "r"(if_less), "q"(byte), "qi"(bound)

@@ -1,0 +1,128 @@
+"""The columns of lines that are no table: JSON objects, and logs of words and keys."""
+
+import json
+import re
+from collections.abc import Iterator
+from itertools import islice, zip_longest
+
+from ..._backend.interface.scanning import AFTER_KEY, VALUE, WORD, Syntax
+from ..hints import Hints
+from .columns import AVR, HEX, choose, holds_frame, names_frames
+from .findings import ColumnSample, Detected, Times
+from .text_sample import WRAPPING, TextSample
+from .time_names import Role, role_of
+
+_DEEPEST, _MOST_ITEMS = 8, 32  # of a JSON line's objects, and in each of its arrays
+_KEYED = re.compile(rb"(?<!\w)([A-Za-z_]\w*)(?=(%s)(%s))" % (AFTER_KEY, VALUE))
+_FRAME = re.compile(rb"(?=[^:])%s(?<=;)|(?<![0-9a-z])%s(?![0-9a-z])" % (AVR, HEX), re.I)
+_ANY_WORD = "any word"
+
+
+def _values(value: object, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], bytes]]:
+    """With the keys that lead to each, outer ones first. What holds others is itself empty."""
+    items = [*enumerate(value[:_MOST_ITEMS])] if isinstance(value, list) else []
+    members = [*value.items()] if isinstance(value, dict) else items
+    for key, inner in members:
+        is_empty = inner is None or isinstance(inner, dict | list)
+        yield (*path, str(key)), b"" if is_empty else ascii(inner).strip("' ").encode()
+    for key, inner in members if len(path) < _DEEPEST else ():
+        yield from _values(inner, (*path, str(key)))
+
+
+def json_lines(text: TextSample, hints: Hints) -> Detected | None:
+    records = []
+    for line in text.rows:
+        try:
+            record = json.loads(line.strip(WRAPPING + b",").decode(errors="replace"))
+        except (ValueError, RecursionError):
+            continue
+        records += [dict(_values(record))] if isinstance(record, dict) else []
+
+    def spelled(key: str) -> bytes:
+        plain = key.encode(errors="replace")
+        is_plain = any(b'"%s"' % plain in row for row in text.rows)
+        return plain if is_plain else json.dumps(key)[1:-1].encode()
+
+    named: dict[str, ColumnSample] = {}
+    for path in sorted(dict.fromkeys(path for record in records for path in record), key=len):
+        name, cells = ".".join(path), [record.get(path, b"") for record in records]
+        named.setdefault(name, ColumnSample(name, cells, key=b"\n".join(map(spelled, path))))
+    # What lies inside others counts if the user names it, or if the outer keys have no frames.
+    given = hints.column, hints.time_column, *(wanted.choice for wanted in hints.wanted or ())
+    paths, columns = (
+        {c.lower() for c in given if isinstance(c, str) and "." in c},
+        [*named.values()],
+    )
+    outer = [c for c in columns if b"\n" not in c.key or c.name.lower() in paths]
+    is_found = paths <= {column.name.lower() for column in outer}
+    chosen = records and ((is_found and choose(outer, hints)) or choose(columns, hints))
+    if not chosen:
+        return None
+    if chosen.times == Times() and len(outer) < len(columns):
+        deeper = choose(columns, hints._replace(column=chosen.labels[chosen.frames]))
+        if deeper and deeper.times.clock:
+            name = ascii(deeper.labels[deeper.times.columns[-1]])
+            doubt = f"the times under {name} are not read"
+            times = Times(doubt=doubt, remedy=f"give --time-column {name}")
+            chosen = chosen._replace(times=times)
+    return Detected("jsonl", chosen.layout(text.layout(Syntax.JSON)), chosen.times, chosen)
+
+
+def _keyed(row: bytes, hints: Hints) -> dict[bytes, tuple[int, bytes]]:
+    """Where each key's value starts, and what it is. Before a colon, only known names are keys."""
+    known = {hints.column, hints.time_column}
+    known |= {name for wanted in hints.wanted or () for name in (wanted.choice, *wanted.names)}
+    found: dict[bytes, tuple[int, bytes]] = {}
+    for match in _KEYED.finditer(row):
+        name, value = match[1].decode(), match[3].lstrip(b"\"'")
+        is_known = {name, name.lower()} & known or role_of(name) != Role.UNKNOWN
+        if b"=" in match[2] or is_known or names_frames(name):
+            found.setdefault(match[1], (match.end(3) - len(value), value.strip(WRAPPING)))
+    return found
+
+
+def log_words(text: TextSample, hints: Hints) -> Detected | None:
+    """Each word of a line is a column, and after those, each key."""
+    rows = text.rows
+    keyed = [_keyed(row, hints) for row in rows]
+    words = [[*islice(re.finditer(WORD, row), 200)] for row in rows]
+    frames = [[*_FRAME.finditer(row)] for row in rows]
+
+    def cells_of(at: int) -> Iterator[bytes]:
+        records = {m.start() + 1: m[0] for m in frames[at] if m[0].endswith(b";")}
+        for word in words[at]:
+            sign = b"-" if re.search(rb"(?<![-\w])-\Z", rows[at][: word.start()][-2:]) else b""
+            cell = records.get(word.start(), word[0] if holds_frame(word[0]) else sign + word[0])
+            is_named = any(
+                0 <= word.start() - start <= 1 and value in (cell, word[0])
+                for start, value in keyed[at].values()
+            )
+            yield b"" if is_named else cell
+
+    def stretches(first: int, last: int) -> list[bytes]:
+        return [w[0].string[w[first].start() : w[last].end()] for w in words if len(w) > last]
+
+    by_place = zip_longest(*map(cells_of, range(len(rows))), fillvalue=b"")
+    columns = [ColumnSample("", [*cells]) for cells in by_place]
+    for key in dict.fromkeys(key for row in keyed for key in row):
+        cells = [row.get(key, (0, b""))[1] for row in keyed]
+        columns.append(ColumnSample(key.decode(), cells, key=key))
+    # Where frames have no one place or key, the scanner looks for them. It takes one to a line.
+    lettered = [[m[0] for m in row if not m[0].isdigit()] for row in frames]
+    alone = [found[0] if len(found) == 1 else b"" for found in lettered]
+    in_one_column = max((sum(map(holds_frame, column.cells)) for column in columns), default=0)
+    if is_searched := hints.column is None and sum(map(bool, alone)) > in_one_column:
+        columns.append(ColumnSample(_ANY_WORD, alone))
+        hints = hints._replace(column=_ANY_WORD)
+    if (chosen := choose(columns, hints, stretches=stretches)) is None:
+        return None
+    layout = chosen.layout(text.layout(Syntax.WORDS))
+    if key := layout.frame_key:  # if it comes twice in a line, frames would be lost unseen
+        values = (
+            [m[3].lstrip(b"\"'") for m in _KEYED.finditer(row) if m[1] == key] for row in rows
+        )
+        if any(sum(map(holds_frame, some)) > 1 for some in values):
+            return None
+    return Detected(
+        "log", layout._replace(frame_column=-1) if is_searched else layout, chosen.times, chosen
+    )
