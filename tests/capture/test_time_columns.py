@@ -257,7 +257,8 @@ def test_whole_numbers_that_could_be_milliseconds():
     steps = [i * i // 8 / 1000 for i in range(40)]
     with pytest.warns(mc.CaptureWarning, match="read as seconds; if it counts ticks"):
         load(written("{ms},{f}", "time,frame", steps))
-    assert load(written("{ms},{f}", "time,frame", [i // 3 / 1000 for i in range(40)]))[1][-1] == 13
+    busy = written("{ms},{f}", "time,frame", [i // 3 / 1000 for i in range(40)])
+    assert load(busy, time_column="time")[1][-1] == 13
 
 
 @pytest.mark.parametrize(("blank", "bad"), [("", 0), ("NA", 2), ("0", 2), ("0000.5", 2)])

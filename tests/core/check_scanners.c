@@ -8,8 +8,8 @@ enum { RARE_TIMES = 0x40 }; /* in the layout's byte */
 
 static scanner scanner_for(uint8_t layout, uint8_t options)
 {
-    static const uint8_t keys[] = "frametab";
-    scanner s = {.syntax = (enum syntax)(layout % 8 < 6 ? layout % 8 : SYNTAX_BEAST),
+    static const uint8_t keys[] = "frametab\n1\nt";
+    scanner s = {.syntax = (enum syntax)(layout % 8 <= SYNTAX_WORDS ? layout % 8 : SYNTAX_BEAST),
                  .newline = '\n',
                  .delimiter = (uint8_t)",; \t"[layout >> 3 & 3],
                  .heading_lines = layout >> 7,
@@ -21,7 +21,7 @@ static scanner scanner_for(uint8_t layout, uint8_t options)
     s.counter_rate = s.times.rate = options & OWN_RATE ? 1e3 : 0;
     s.clock_is_given = options & (GPS | OWN_RATE);
     s.times.gps = options & GPS && options & LATE_TIMES;
-    s.times.order = (enum date_order)((options >> 6) % 3);
+    s.times.order = (enum date_order)(options >> 6);
     s.times.part_rate = options >> 5 & 1;
     if (layout & RARE_TIMES) {
         s.untimed = options & LATE_TIMES;
@@ -33,6 +33,13 @@ static scanner scanner_for(uint8_t layout, uint8_t options)
         s.columns[ROLE_TIME_PART] = 2, s.keys[ROLE_TIME_PART] = (text){keys + 6, keys + 7};
     if (s.every_row)
         s.columns[ROLES - 1] = 2, s.keys[ROLES - 1] = (text){keys + 7, keys + 8};
+    /* Words are found by their keys, or by their places; or the frame is looked for. */
+    if (s.syntax == SYNTAX_WORDS && layout & 0x20)
+        s.columns[ROLE_FRAME] = s.columns[ROLES - 1] = -1;
+    if (s.syntax == SYNTAX_WORDS && layout & 0x08)
+        s.columns[ROLE_FRAME] = -1, s.keys[ROLE_FRAME] = NO_TEXT;
+    if ((s.has_paths = s.syntax == SYNTAX_JSON && layout & 0x20))
+        s.keys[ROLE_TIME] = (text){keys + 7, keys + 12};
     return s;
 }
 
@@ -189,12 +196,17 @@ void exercise_scanners(size_t count)
         {1, "%s\n"}, {2, "*%s;\r\n"}, {2, "@000000B71B00%s;\n"}, {3, "<000000B71B00C8%s;\n"},
         {2, "2024-04-26T07:00:01 %s\n"}, {4, "1714114801.25,\"%s\",7\n"}, {0x24, "%s,x\n"},
         {5, "{\"t\":17.5,\"frame\":\"%s\",\"b\":4}\n"}, {2, "*%s;"}, {0x24, "%s\n"},
-        {2, "#MDS*%s;(1,-80,3,000000011E1A3000)\n"}, {3, "*%s;\nutc epoch: 17.5\n"},
+        {2, "#MDS*%s;(1,-80,3,000000011E1A3000)\n"}, {3, "*%s;\nutc t: 17.5\n"},
         {2, "[Tue Nov 14 22:13:20 CET 2023] *%s;\n"}, {4, "14/11/2023,%s,1:13:20 PM\n"},
         {0x44, "1 714 114 801,%s\n"}, {0x42, "1714114801.5!ADS-B*%s;\n"},
         {4, "2024-04-26 00-00-00,\"#MDS*%s;(1)\",1:02:03:250\n"},
+        {6, "1714114801.25:%s:x\n"}, {0x46, "22:13:20.5/@000000B71B00%s;\n"},
+        {0x26, "t=2024-04-26 07:00:01,25 b='4' frame=%s\n"}, {0x26, "[t: 5 ms, \"frame\": \"*%s;\"]\n"},
+        {0x0E, "24-04-26 7:00:01 ME: 58C382D690C8AC 0x%s.\n"}, {0x2E, "t=1 RX 5D 48 40 D6 F8 74 07\n"},
+        {0x25, "{\"b\":[\"]\",{\"t\":17.5}],\"frame\":\"%s\"}\n"}, {3, "*%s;\nt: 100.25us, x\n"},
+        {4, "1,%s,20 A0 00 10 E2 84 FF 20 A0 00 10 E2 84 FF\n"}, {2, "5D:48:40:D6:F8:74:07\n"},
         {0x24, "1a32000047b452c050%s\n"}};
-    const size_t lines = smaller(count, INPUT_BYTES / 80);
+    const size_t lines = smaller(count, INPUT_BYTES / 96);
     check_scanners(input, random_beast(count));
     for (size_t k = count % 3; k < sizeof captures / sizeof *captures; k += 3)
         check_scanners(input, random_text(captures[k].layout, HEADER, captures[k].form, lines));

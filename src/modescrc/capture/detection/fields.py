@@ -7,14 +7,14 @@ from itertools import islice, zip_longest
 
 from ..._backend.interface.scanning import AFTER_KEY, VALUE, WORD, Syntax
 from ..hints import Hints
-from .columns import AVR, HEX, choose, holds_frame, names_frames
+from .columns import AVR, HEX, SPACED, choose, holds_frame, names_frames
 from .findings import ColumnSample, Detected, Times
 from .text_sample import WRAPPING, TextSample
 from .time_names import Role, role_of
 
 _DEEPEST, _MOST_ITEMS = 8, 32  # of a JSON line's objects, and in each of its arrays
 _KEYED = re.compile(rb"(?<!\w)([A-Za-z_]\w*)(?=(%s)(%s))" % (AFTER_KEY, VALUE))
-_FRAME = re.compile(rb"(?=[^:])%s(?<=;)|(?<![0-9a-z])%s(?![0-9a-z])" % (AVR, HEX), re.I)
+_FRAME = re.compile(rb"(?=[^:])%s(?<=;)|(?<![0-9a-z])(?:%s|(?<!\d[:.])%s)(?![0-9a-z])" % (AVR, HEX, SPACED), re.I)
 _ANY_WORD = "any word"
 
 
@@ -53,12 +53,13 @@ def json_lines(text: TextSample, hints: Hints) -> Detected | None:
         {c.lower() for c in given if isinstance(c, str) and "." in c},
         [*named.values()],
     )
-    outer = [c for c in columns if b"\n" not in c.key or c.name.lower() in paths]
+    parents = (*(path.rpartition(".")[0] + "." for path in paths),)
+    outer = [c for c in columns if b"\n" not in c.key or c.name.lower().startswith(parents)]
     is_found = paths <= {column.name.lower() for column in outer}
     chosen = records and ((is_found and choose(outer, hints)) or choose(columns, hints))
     if not chosen:
         return None
-    if chosen.times == Times() and len(outer) < len(columns):
+    if not (chosen.times.seconds or chosen.times.doubt) and len(outer) < len(columns):
         deeper = choose(columns, hints._replace(column=chosen.labels[chosen.frames]))
         if deeper and deeper.times.clock:
             name = ascii(deeper.labels[deeper.times.columns[-1]])

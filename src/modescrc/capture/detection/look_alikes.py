@@ -23,7 +23,7 @@ _TEXTS = {  # what it is, and what to do
     "reaches inside), or pick them out with {pattern}",
     rb"[0-9A-Fa-f]{14}": "text that starts {start}{line}; if that holds a frame, say where with "
     "--column, or with a pattern such as {pattern}",
-    rb"\S": "text that starts {start}, with no 14 or 28 hex digits in a row for --pattern to find",
+    rb"\S": "text that starts {start}; if it does hold frames, say where with {pattern}",
 }
 
 

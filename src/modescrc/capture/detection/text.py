@@ -79,7 +79,7 @@ def _before_frame(row: bytes) -> bytes:
     """A time of 14 digits looks like a frame too."""
     found = [*FRAME_SOMEWHERE.finditer(row)]
     start = next((match for match in found if not match[0].isdigit()), found[-1]).start()
-    return row[:start].strip(SEPARATORS + b"@[]():")
+    return row[:start].strip(SEPARATORS + b"@[]()<>:").rstrip(SEPARATORS + b"-")
 
 
 def _with_times(text: TextSample, hints: Hints, format: str, layout: Layout) -> Detected:
@@ -97,6 +97,8 @@ def _with_times(text: TextSample, hints: Hints, format: str, layout: Layout) -> 
         _, seconds, bad_times = text.read_as(timed)
         if 2 * bad_times <= len(prefixes):
             times = described(times, [time for time in seconds if not math.isnan(time)], sample)
+        if times.clock and not TIME_OF_DAY.search(sample) and not is_date(sample[:14]):
+            times = times.guessed(f"a number before the frames is read as {times.words}", GIVE_CLOCK)
         if times.doubt or TIME_OF_DAY.search(sample) or _EPOCH.search(sample):
             return Detected(format, timed, times)  # so that times which cannot be read are counted
     return Detected(format, timed if times.clock else layout._replace(untimed=True), times)

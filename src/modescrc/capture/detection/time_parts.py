@@ -35,6 +35,11 @@ def most(column: ColumnSample, pattern: bytes | re.Pattern[bytes]) -> bool:
     return 2 * sum(bool(re.search(pattern, cell)) for cell in cells) > len(cells)
 
 
+def _without_date(times: Times, dates: Times) -> Times:
+    doubt = f"{dates.doubt}, so only the time of day is read"
+    return times._replace(doubt=doubt, remedy=dates.remedy)
+
+
 class TimeReader:
     """`others` are the columns that may hold times."""
 
@@ -57,9 +62,9 @@ class TimeReader:
         # One that is spelled in an unknown way is still read, so that its times count as bad.
         times = times._replace(columns=(at,) if times.seconds or not times.doubt else ())
         is_compact = most(column, rb"^[012]\d[0-5]\d[0-5]\d(?:\.\d+)?$")
-        if most(column, TIME_OF_DAY) and (longer := self._in_words(at, name, hints)):
-            times = longer
-        elif times.clock == "time_of_day" or is_compact or column.unit == "duration":
+        if most(column, TIME_OF_DAY) and self._stretches:
+            times = self._in_words(at, times, hints, self._stretches)
+        if len(times.columns) < 2 and (times.clock == "time_of_day" or is_compact or column.unit == "duration"):
             times = self._with_date(at, times, hints)
         if times.clock == "epoch" and not times.is_count:
             return self._with_zone(times)
@@ -68,25 +73,23 @@ class TimeReader:
     def _rows(self, columns: tuple[int, ...]) -> list[tuple[bytes, ...]]:
         return [*filter(any, zip(*(self.columns[at].cells for at in columns), strict=False))]
 
-    def _in_words(self, at: int, name: str, hints: Hints) -> Times | None:
+    def _in_words(self, at: int, alone: Times, hints: Hints, stretches: Stretches) -> Times:
         """The longest run of words around a time of day that still reads as one time."""
         filled = {i for i in self.others if any(self.columns[i].cells) and not self.columns[i].key}
         runs = (range(at - a, at + b + 1) for a, b in product(range(_MOST_WORDS), repeat=2))
-        unread = Times()
         for run in sorted(runs, key=len, reverse=True):
-            if not (self._stretches and 1 < len(run) <= _MOST_WORDS and set(run) <= filled):
+            if not 1 < len(run) <= _MOST_WORDS or not set(run) <= filled:
                 continue
-            texts = self._stretches(run[0], run[-1])
-            times = times_in(ColumnSample("", texts), name, hints)
-            # Two columns are a date and a time, whatever stands between them.
-            if len(run) == 2 and times.clock:
-                times = times if self._pair(run[0], run[1], times).clock else Times()
+            texts = stretches(run[0], run[-1])
+            times = times_in(ColumnSample("", texts), f"column {at}", hints)
+            # The scanner takes two columns for a date and a time, whatever stands between them.
+            is_read = times.clock and (len(run) > 2 or self._pair(run[0], run[1], times).clock)
             # A date without its year adds nothing, but AM and PM or a zone do.
-            if times.clock and (times.clock == "epoch" or run[-1] > at or texts[0][:1] in b"[(<"):
+            if is_read and (times.clock == "epoch" or run[-1] > at or texts[0][:1] in b"[(<"):
                 return times._replace(columns=(*run,))
-            if times.doubt and not times.clock and len(run) > 2:
-                unread = Times(doubt=times.doubt, remedy=times.remedy, columns=(*run,))
-        return unread if unread.doubt else None
+            if times.doubt and not times.clock:
+                alone = _without_date(alone, date_order(texts, hints))
+        return alone
 
     def _pair(self, first: int, second: int, times: Times) -> Times:
         parse, columns = backend().scanning.parse_time, (first, second)
@@ -98,20 +101,19 @@ class TimeReader:
     def _with_date(self, at: int, times: Times, hints: Hints) -> Times:
         """Joins a time of day to the nearest column that is a date."""
         for other in sorted(set(self.others) - {at}, key=lambda other: (abs(other - at), other)):
-            column, rate = self.columns[other], times.format.rate * (times.clock != "seconds")
+            column, rate = self.columns[other], times.format.rate
             if role_of(column.name) == Role.OTHER:
                 continue
             dates = date_order(column.cells, hints)._replace(words="dates and times")
             days, is_day = numbers(column), re.search(r"dat[eu]|day", column.name, re.I)
             if is_day and are_whole(days) and 30000 < median(days) < 60000:
-                dates = dates._replace(format=SERIAL_DAYS._replace(part_rate=rate))
+                dates = dates._replace(format=SERIAL_DAYS._replace(part_rate=rate * (rate < 1)))
             elif column.unit == "moment" and not any(day % 86400 for day in days):
-                dates = dates._replace(format=TimeFormat(1, part_rate=times.format.rate))
+                dates = dates._replace(format=TimeFormat(1, part_rate=rate))
             if (pair := self._pair(other, at, dates)).clock == "epoch":
                 return pair
             if dates.doubt:
-                doubt = f"{dates.doubt}, so only the time of day is read"
-                return times._replace(doubt=doubt, remedy=dates.remedy)
+                return _without_date(times, dates)
         return times
 
     def lacks_zone(self, times: Times) -> bool:

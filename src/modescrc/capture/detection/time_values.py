@@ -20,7 +20,8 @@ _RECENT = 1e9, 2.2e9  # 2001 to 2039: only here does a number's size show that i
 _ENOUGH = 8  # values, to judge them by their steps
 _SHORTEST_FRAME = 64e-6
 _SPARSE, _ABSURD, _YEAR = 30, 1e4, 3e7  # seconds from one frame to the next, as a rule
-_NUMBER = re.compile(rb"\+?\d+(?:[.,](\d+))?(?:[Ee][-+]?\d+)?")
+# With all the wrapping that the scanner sheds, so that no count can pass for a written date.
+_NUMBER = re.compile(rb"[\[(<]? *\+?\d+(?:[.,](\d+))?(?:[Ee][-+]?\d+)? *[\])>]?:?")
 _DATE = rb"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)"
 _NUMERIC_DATE = re.compile(rb"(?<![-\w/:.])(?=\A[^ ]*\Z|[-/.\d]+\D{1,4}\d\d?:)%s(?!\d)" % _DATE)
 _GROUP_MARKS = {b",": rb",", b".": rb"\.", b"'": rb"'", b"_": rb"_", b" ": rb"[ \x80-\xff]+"}

@@ -8,6 +8,7 @@ from .times import BLANK
 
 _JSON_TOKEN = re.compile(rb'"((?:\\.|[^"])*+)"?|[][{}:,]', re.S)
 _HEX = rb"(?:[0-9A-Fa-f]{14}){1,2}"
+_BYTE = rb"[0-9A-Fa-f]{2}(?![0-9A-Za-z])"
 _RECORD = rb"(?:\*|[@%%][0-9A-Fa-f]{12}|<[0-9A-Fa-f]{14})(?:%s|[0-9A-Fa-f]{4});" % _HEX
 
 
@@ -57,13 +58,13 @@ def _as_record(line: bytes, start: int, stop: int) -> bytes:
 
 def _only_frame(line: bytes) -> bytes:
     lettered, decimal, before = [], [], b""
-    for run in re.finditer(rb"[0-9A-Za-z]+", line):
+    for run in re.finditer(rb"(?<!\d[:.])%s(?: %s)+|[0-9A-Za-z]+" % (_BYTE, _BYTE), line):
         word = _as_record(line, *run.span())
         if re.fullmatch(rb"M[EBDV]", before):
             pass
         elif re.fullmatch(rb"(?:0[xX])?(?:\d{14}){1,2}", word):
             decimal += [] if line[: run.start()].endswith(b".") else [word]
-        elif re.fullmatch(rb"%s|(?:0[xX])?%s" % (_RECORD, _HEX), word):
+        elif re.fullmatch(rb"%s|(?:0[xX])?%s" % (_RECORD, _HEX), word) or word.count(b" ") in (6, 13):
             lettered.append(word)
         before = run[0]
     return (lettered or decimal)[0] if len(lettered or decimal) == 1 else b""

@@ -97,6 +97,20 @@ static text as_record(text line, text word)
     return fits ? (text){word.start - 1, word.end + 1} : word;
 }
 
+/* The run, or all the bytes from it on if they have single spaces between them. */
+static text with_spaced_bytes(text line, text run)
+{
+    const bool ends_number = run.start - line.start > 1 && is_digit(run.start[-2]) &&
+                             (run.start[-1] == ':' || run.start[-1] == '.');
+    text bytes = run;
+    while (!ends_number && size_of(run) == 2 && find_class(run, NOT_HEX) == run.end) {
+        bytes.end = run.end;
+        if ((run = next_run(run.end, line.end)).start != bytes.end + 1 || *bytes.end != ' ')
+            break;
+    }
+    return bytes;
+}
+
 /* A decoder's prose gives the 56 bits of a payload after ME, MB, MD or MV. */
 static bool names_payload(text run)
 {
@@ -109,6 +123,9 @@ static enum likeness likeness_of(text line, text run)
 {
     if (is_marker(*run.start))
         return LIKE;
+    if (size_of(run) > 2 && run.start[2] == ' ')
+        return size_of(run) == 3 * SHORT_BYTES - 1 || size_of(run) == 3 * LONG_BYTES - 1 ? LIKE
+                                                                                         : UNLIKE;
     const bool is_fraction = run.start > line.start && run.start[-1] == '.';
     if (size_of(run) > 2 && run.start[0] == '0' && (run.start[1] | 0x20) == 'x')
         run.start += 2;
@@ -125,7 +142,7 @@ static text only_frame(text line)
     text frame = NO_TEXT, before = NO_TEXT;
     for (text run = next_run(line.start, line.end); size_of(run);
          before = run, run = next_run(run.end, line.end)) {
-        const text record = as_record(line, run);
+        const text record = as_record(line, run = with_spaced_bytes(line, run));
         const enum likeness likeness = names_payload(before) ? UNLIKE : likeness_of(line, record);
         if (likeness >= best)
             frame = likeness > best ? record : NO_TEXT;
