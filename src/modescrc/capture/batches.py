@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._backend.interface import Array
-from .._backend.interface.scanning import Others, Rows, Scanned
+from .._backend.interface.scanning import Others, RowDetails, Scanned
 from ..codec import syndrome
 from ..frames.guessed_times import GuessedTimes
 from ..results import Result
@@ -63,7 +63,7 @@ class TableBatch(CaptureBatch):
     is_number: "list[Array | None]"
 
 
-def batch_of(scanned: Scanned, rows: Rows | None = None) -> CaptureBatch:
+def batch_of(scanned: Scanned, rows: RowDetails | None = None) -> CaptureBatch:
     batch = (CaptureBatch if rows is None else TableBatch)(*scanned[:3])
     batch._counter, batch._others, batch._arrival = scanned.counter, scanned.others, system.time()
     if isinstance(batch, TableBatch) and rows is not None:

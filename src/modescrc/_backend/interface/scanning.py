@@ -119,9 +119,6 @@ class RowDetails(NamedTuple):
     is_number: "list[Array | None]"
 
 
-Rows = RowDetails  # until its last importers have moved
-
-
 class Others(NamedTuple):
     """Sound records that are no Mode S frames, such as Mode A/C, status and receiver ids."""
 

@@ -14,7 +14,9 @@ from .time_names import Role, role_of
 
 _DEEPEST, _MOST_ITEMS = 8, 32  # of a JSON line's objects, and in each of its arrays
 _KEYED = re.compile(rb"(?<!\w)([A-Za-z_]\w*)(?=(%s)(%s))" % (AFTER_KEY, VALUE))
-_FRAME = re.compile(rb"(?=[^:])%s(?<=;)|(?<![0-9a-z])(?:%s|(?<!\d[:.])%s)(?![0-9a-z])" % (AVR, HEX, SPACED), re.I)
+_FRAME = re.compile(
+    rb"(?=[^:])%s(?<=;)|(?<![0-9a-z])(?:%s|(?<!\d[:.])%s)(?![0-9a-z])" % (AVR, HEX, SPACED), re.I
+)
 _ANY_WORD = "any word"
 
 
@@ -62,7 +64,9 @@ def json_lines(text: TextSample, hints: Hints) -> Detected | None:
     if not (chosen.times.seconds or chosen.times.doubt) and len(outer) < len(columns):
         deeper = choose(columns, hints._replace(column=chosen.labels[chosen.frames]))
         if deeper and deeper.times.clock:
-            name = ascii(deeper.labels[deeper.times.columns[-1]])
+            name = ascii(
+                deeper.labels[deeper.times.columns[0 if deeper.times.format.part_rate else -1]]
+            )
             doubt = f"the times under {name} are not read"
             times = Times(doubt=doubt, remedy=f"give --time-column {name}")
             chosen = chosen._replace(times=times)

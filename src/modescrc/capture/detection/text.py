@@ -98,7 +98,9 @@ def _with_times(text: TextSample, hints: Hints, format: str, layout: Layout) -> 
         if 2 * bad_times <= len(prefixes):
             times = described(times, [time for time in seconds if not math.isnan(time)], sample)
         if times.clock and not TIME_OF_DAY.search(sample) and not is_date(sample[:14]):
-            times = times.guessed(f"a number before the frames is read as {times.words}", GIVE_CLOCK)
+            times = times.guessed(
+                f"a number before the frames is read as {times.words}", GIVE_CLOCK
+            )
         if times.doubt or TIME_OF_DAY.search(sample) or _EPOCH.search(sample):
             return Detected(format, timed, times)  # so that times which cannot be read are counted
     return Detected(format, timed if times.clock else layout._replace(untimed=True), times)

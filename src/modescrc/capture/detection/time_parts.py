@@ -64,7 +64,9 @@ class TimeReader:
         is_compact = most(column, rb"^[012]\d[0-5]\d[0-5]\d(?:\.\d+)?$")
         if most(column, TIME_OF_DAY) and self._stretches:
             times = self._in_words(at, times, hints, self._stretches)
-        if len(times.columns) < 2 and (times.clock == "time_of_day" or is_compact or column.unit == "duration"):
+        if len(times.columns) < 2 and (
+            times.clock == "time_of_day" or is_compact or column.unit == "duration"
+        ):
             times = self._with_date(at, times, hints)
         if times.clock == "epoch" and not times.is_count:
             return self._with_zone(times)

@@ -64,7 +64,10 @@ def _only_frame(line: bytes) -> bytes:
             pass
         elif re.fullmatch(rb"(?:0[xX])?(?:\d{14}){1,2}", word):
             decimal += [] if line[: run.start()].endswith(b".") else [word]
-        elif re.fullmatch(rb"%s|(?:0[xX])?%s" % (_RECORD, _HEX), word) or word.count(b" ") in (6, 13):
+        elif re.fullmatch(rb"%s|(?:0[xX])?%s" % (_RECORD, _HEX), word) or word.count(b" ") in (
+            6,
+            13,
+        ):
             lettered.append(word)
         before = run[0]
     return (lettered or decimal)[0] if len(lettered or decimal) == 1 else b""
