@@ -54,6 +54,10 @@ cdef extern from "modescrc.h" nogil:
         const modescrc_corrector *corrector, const modescrc_kernel *kernel, uint8_t *frames,
         size_t count, int bits, const uint32_t *overlays, const uint8_t *uncertain,
         int max_uncertain, int8_t *corrected)
+    modescrc_result modescrc_correct_soft(
+        const modescrc_kernel *kernel, uint8_t *frames, size_t count, int bits,
+        const uint32_t *overlays, const float *log_odds, double min_odds, int8_t *corrected,
+        double *odds)
 
     ctypedef struct modescrc_receiver
 

@@ -6,3 +6,4 @@ cdef FrameReader FRAMES
 cdef Builder _CORRECTION
 cdef Field MAX_BITS, OVERLAY, _MAX_UNCERTAIN
 cdef int ONE
+cdef object _USUAL_ODDS

@@ -27,6 +27,10 @@ def heard(frames, time, marks, addresses, registers):
     return plain(receiver.check(frames, time, marks)), receiver.__getstate__()
 
 
+def weighed(frames, log_odds):
+    return mc.correct(frames, log_odds=log_odds).odds
+
+
 def asked(address, bds, overlay, ma):
     return mc.encode_interrogation(address, bds, overlay, uf=20, ma=ma)
 
@@ -48,6 +52,8 @@ CALLS = [
     (mc.decode_dp, FRAMES, REGISTERS),
     (mc.correct, FRAMES, 1, ADDRESSES, MARKS),
     (mc.correct, FRAMES, 1, ADDRESSES, [MARKS] * 3),
+    (weighed, FRAMES, [[5.0] * 112, [5.0] * 112, [5.0] * 56]),
+    (lambda sure: weighed(SQUITTER, sure), [5.0] * 112),
     (mc.verify, FRAMES, ADDRESSES, REGISTERS, FLAGS),
     (added, FRAMES, ADDRESSES, REGISTERS, FLAGS),
     (heard, FRAMES, [1, 2, 3], MARKS, ADDRESSES, REGISTERS),

@@ -34,6 +34,7 @@ def use(text: str, raw: bytes, texts: list[str], rows: Bytes) -> None:
     assert_type(mc.verify(text, 5, 0x40).verdict, mc.Verdict)
     assert_type(mc.verify(texts, 5, 0x40).verdict, Bytes)
     assert_type(mc.correct(raw).frames, bytes)
+    assert_type(mc.correct(text, log_odds=[1.5] * 112, min_odds=10).frames, str)
     assert_type(mc.correct(rows).corrected, NDArray[np.int8])
     assert_type(mc.Receiver().check(text, 1.5).status, mc.Status)
     assert_type(mc.Receiver().check(text).accepted, bool)

@@ -7,8 +7,9 @@ import numpy as np
 
 from ..interface import ONE, Array, PerRow
 from ..interface.calls import Batch
+from . import likeliest
 from .codec import divide, frame_size, per_row, syndrome
-from .packing import as_array, as_given, rows_of
+from .packing import as_array, as_given, columns_of, rows_of
 
 
 @cache
@@ -99,3 +100,19 @@ def correct(
     if batch.form == ONE:
         return as_given(batch, fixed[0]), counts[0]
     return as_array(fixed), np.array(counts, np.int8)
+
+
+def correct_soft(
+    batch: Batch, overlay: PerRow, log_odds: Array, min_odds: float
+) -> tuple[Any, Any, Any] | None:
+    """As `correct`, and the odds. None if any of the `log_odds` is negative or NaN."""
+    rows, overlays = rows_of(batch), per_row(overlay, batch.count)
+    if not (log_odds >= 0).all():
+        return None
+    found = [
+        likeliest.repair(row, batch.bits, wanted, weights, min_odds) if row else (None, -1, 0.0)
+        for row, wanted, weights in zip(rows, overlays, log_odds, strict=True)
+    ]
+    fixed = [row for row, _, _ in found]
+    counts, odds = columns_of(batch, [rest for _, *rest in found], "i1", "f8")
+    return as_given(batch, fixed[0]) if batch.form == ONE else as_array(fixed), counts, odds
