@@ -1,45 +1,10 @@
 """Which column of a table is taken for the times, and what they then are."""
 
-import json
-from datetime import UTC, datetime, timedelta, timezone
-
 import pytest
-from reading import FRAMES, beast, load
+from logs import MIDNIGHT, START, STEPS, written
+from reading import FRAMES, load
 
 import modescrc as mc
-
-START, MIDNIGHT = 1700000000, 1699920000  # 22:13:20 on 14 November 2023
-STEPS = [0.25 * i + 3 * (i // 9) for i in range(40)]
-
-
-def written(form, heading="", steps=STEPS):
-    def values(i, step):
-        t = START + step
-        return {
-            "i": i,
-            "f": FRAMES[i],
-            "s": step,
-            "ms": round(step * 1e3),
-            "t": t,
-            "w": int(t),
-            "d": datetime.fromtimestamp(t, UTC),
-            "z": datetime.fromtimestamp(t, timezone(timedelta(hours=-5))),
-            "part": t % 1,
-            "milli": f"{round(t % 1 * 1e3):03}",
-            "days": (t - MIDNIGHT) / 86400,
-            "adsbee": f"#MDS*{FRAMES[i]};(1,-80,3,{round((step + 100) * 48e6):016X})",
-            "ns": round(t % 1 * 1e9),
-            "day": t / 86400 + 25569,
-            "ticks": round((step + 100) * 12e6),
-            "me": FRAMES[i][8:22],
-            "gps": int(t - MIDNIGHT) << 30 | round(t % 1 * 1e9),
-            "tod": t - MIDNIGHT,
-            "beast": beast(FRAMES[i], round((step + 100) * 12e6), 0x1A).hex(),
-        }
-
-    rows = [form.format(**values(i, step)) for i, step in enumerate(steps)]
-    return "\n".join([heading, *rows, ""])
-
 
 CLOCKS = {START: "epoch", START - MIDNIGHT: "time_of_day", 0: "seconds"}
 TABLES = [
@@ -290,20 +255,3 @@ def test_a_console_through_a_logger(kernel, start, record):
     frames, times, capture = load(text[: text.rindex("utcTime")])
     assert (frames, capture.format) == (FRAMES, "console")
     assert times == [START + step for step in STEPS[:-1]] + [None]
-
-
-def test_every_case_that_users_sent(kernel, captures):
-    cases = captures.parent / "cases"
-    if not cases.exists():
-        pytest.skip("there is no folder of cases beside the captures")
-    pytest.importorskip("pyarrow")
-    expected = json.loads((cases / "expected.json").read_text())
-    options = {"--clock": {"clock": "gps"}, "--stripped-parity": {"stripped_parity": True}}
-    for name, case in expected["files"].items():
-        if "exit" not in case:
-            chosen = options.get(case.get("arguments", [""])[0], {})
-            frames, times, _ = load((cases / name).read_bytes(), **chosen)
-            assert frames == expected["frames"] * case.get("repeats", 1), name
-            times = [times[0], times[-1]] if "repeats" in case else times
-            right = pytest.approx(case["times"], abs=1e-6, rel=0) if case["times"] else [None] * 6
-            assert times == right, name

@@ -57,7 +57,8 @@ BEAST_RATE, ADSBEE_RATE = 12e6, 48e6
 
 # Syntax.WORDS, as regular expressions. A word holds together over a decimal point, and over the
 # colons of a clock. A value is what follows a key; a date and its time are one value.
-WORD = rb"(?:[0-9A-Za-z]|(?<=\d)\.(?=\d)|(?<=\d)(?<!\d{3}):(?=\d\d(?![0-9A-Fa-f])))+"
+_AFTER_HOUR = rb"(?<=\d)(?<!\d{3})(?<![A-SU-Za-z]\d)(?<![A-SU-Za-z]\d\d)"
+WORD = rb"(?:[0-9A-Za-z]|(?<=\d)\.(?=\d)|%s:(?=\d\d(?![0-9A-Fa-f])))+" % _AFTER_HOUR
 AFTER_KEY = rb"""["']? *+[=:][ \[(]*+"""
 _BARE = rb"""(?:[^\0- \x7f-\xff,:;|&)\]}"']|[,:](?=\d{1,3}(?![0-9A-Fa-f]))| (?=\d\d?:))*"""
 VALUE = rb""""[^"]*|'[^']*|(?=[*@%%<])%s;?|%s""" % (_BARE, _BARE)

@@ -74,7 +74,7 @@ def _wanted_column(columns: list[ColumnSample], wanted: Wanted, free: list[int])
 
 
 def _are_payloads(cells: list[bytes], frames: list[bytes]) -> bool:
-    payloads = {frame[8:22].lower() for frame in frames if len(frame) == 28}
+    payloads = {frame.rstrip(b";")[-20:-6].lower() for frame in frames if len(frame) >= 28}
     return 2 * sum(cell.lower() in payloads for cell in cells) > len(cells)
 
 

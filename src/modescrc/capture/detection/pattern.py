@@ -107,13 +107,13 @@ class PatternScanner:
         layout, pattern, data = self._layout, self._pattern, bytes(data)
         used = len(data) if last else data.rfind(layout.newline) + 1
         numbers, rows, no_match = [0], list[tuple[str, ...]](), [("",) * pattern.groups]
-        for self.position, line in enumerate(
-            _lines(data[:used], layout.newline), self.position + 1
-        ):
+        lines = _lines(data[:used], layout.newline)
+        for number, line in enumerate(lines, self.position + 1):
             if line.strip():
                 found = [match.groups("") for match in pattern.finditer(line) if match[0]]
                 rows += found or no_match
-                numbers += [self.position] * (len(found) or 1)
+                numbers += [number] * (len(found) or 1)
+        self.position += len(lines)
         groups = [*pattern.groupindex.values()]
 
         def column(at: int) -> TextColumn:
@@ -124,8 +124,8 @@ class PatternScanner:
         self._table.position = 0
         roles = layout.frame_column, layout.time_column, layout.part_column, *layout.cell_columns
         scanned = self.scan_columns([None if at < 0 else column(at) for at in roles])
-        for lines, (_, places) in zip(self._places, self._table.notes(), strict=True):
-            lines += [numbers[row] for row in places[len(lines) :]]
+        for kept, (_, places) in zip(self._places, self._table.notes(), strict=True):
+            kept += [numbers[row] for row in places[len(kept) :]]
         details = self._table.rows
         assert details is not None
         taken = details.place.astype(np.intp)

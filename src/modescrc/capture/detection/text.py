@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 from functools import partial
 
-from ..._backend.interface.scanning import Layout, Syntax
+from ..._backend.interface.scanning import Layout, Syntax, TimeFormat
 from ..errors import CaptureError
 from ..hints import Hints
 from .columns import AVR, HEX, are_numbers, choose, holds_frame, names_frames
@@ -151,8 +151,9 @@ def _merit(text: TextSample, found: Detected) -> tuple[int, int, int, bool]:
         grade = max(grade, 1 + bool(times.doubt))
     if chosen is None:
         return records, 0, grade, False
-    is_named = any(not chosen.labels[at].isdigit() for at in times.columns)
-    return records, sum(at is not None for at in chosen.cells), grade, is_named and bool(grade)
+    has_name = any(not chosen.labels[at].isdigit() for at in times.columns)
+    name_tells = has_name and (found.layout.syntax == Syntax.WORDS or times.format != TimeFormat())
+    return records, sum(at is not None for at in chosen.cells), grade, name_tells and bool(grade)
 
 
 def _best_reading(text: TextSample, hints: Hints) -> Detected | None:
@@ -161,13 +162,11 @@ def _best_reading(text: TextSample, hints: Hints) -> Detected | None:
     if records and any(_SEVERAL.search(row[:200]) for row in text.rows):
         return _free_lines(text, hints)
     delimiter, rows = _best_delimiter(text, hints)
-    ways: list[Callable[[TextSample, Hints], Detected | None]]
-    ways = [partial(_table, delimiter=b" " if hints.format == "log" else delimiter), _words]
     is_table = rows >= max(1, records) and delimiter != b" " and hints.format != "log"
-    if records and not is_table:
-        ways.insert(0, _free_lines)
-    elif not rows and not hints.needs_columns:
-        del ways[0]
+    table = partial(_table, delimiter=b" " if hints.format == "log" else delimiter)
+    ways: list[Callable[[TextSample, Hints], Detected | None]]
+    ways = [_free_lines] if records and not is_table else []
+    ways += [table, _words] if rows >= max(1, records) or hints.needs_columns else [_words]
 
     best, most, errors = None, (0, 0, 0, False), []
     for way in ways:
@@ -179,9 +178,10 @@ def _best_reading(text: TextSample, hints: Hints) -> Detected | None:
         merit = _merit(text, found) if found else most
         if found and (best is None or merit > most):
             best, most = found, merit
-        has_header = best and best.columns and not best.columns.labels[0].isdigit()
+        labels = best.columns.labels if best and best.columns else ["0"]
+        has_header = not labels[0].isdigit() and (is_table or any(map(names_frames, labels)))
         is_plain = not text.headings and b"=" not in text.rows[0] and hints.wanted is None
-        if (is_table and has_header) or (is_plain and most[::2] >= (len(text.rows), 3)):
+        if has_header or (is_plain and most[::2] >= (len(text.rows), 3)):
             break
     # An error stands unless another way reads as much, and finds what the user named.
     if errors and (most[0] < max(1, rows) or (hints.time_column is not None and not most[2])):

@@ -254,13 +254,14 @@ class _Numbers:
             times = _counted(column, TimeFormat(1), may_be_dated=False)
         is_whole = self.are_whole and not _all(column, rb".*\.0{3,}")
         sizes = [abs(step) for step in steps(times.seconds)]
-        step = median(sizes) if len(sizes) > 2 else 0
+        step = median(sizes)
         is_uneven = len(sizes) + 1 >= _ENOUGH and len(set(sizes)) > 1
 
         # Ticks, read as seconds, lie too far apart. Rows out of a database may be months apart.
         widest = _YEAR if is_dated and not rise(self.values) else _ABSURD
         is_absurd = len(sizes) > 1 and median(filter(None, sizes)) > widest
-        if self.are_ticks or (is_whole and (is_absurd or (step > _SPARSE and not is_dated))):
+        is_sparse = step > _SPARSE and len(sizes) + 1 >= _ENOUGH and not (is_dated or self.is_chosen)
+        if self.are_ticks or (is_whole and (is_absurd or is_sparse)):
             return Times(doubt=f"{name} seems to count ticks, and is not read", remedy=GIVE_CLOCK)
         if is_dated:
             is_guess = is_whole and is_uneven and step > (_SPARSE if self.middle < 1e11 else 2)
@@ -268,7 +269,7 @@ class _Numbers:
             is_guess = not self.is_chosen or (is_uneven and step >= 1)
         else:
             is_guess = is_uneven and step > _SPARSE
-        remedy = f"if it counts ticks, or to confirm that, {GIVE_CLOCK}"
+        remedy = f"if it counts ticks, {GIVE_CLOCK}"
         return times.guessed(f"{name} is read as {times.words}", remedy) if is_guess else times
 
 

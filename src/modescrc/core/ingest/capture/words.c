@@ -70,15 +70,23 @@ INLINE text next_run(const uint8_t *p, const uint8_t *end)
     return (text){p, rest.start};
 }
 
+/* One or two digits, after no letter but the T of a date. The word ends in a digit. */
+static bool ends_in_hour(text word)
+{
+    const uint8_t *hour = word.end - 1;
+    hour -= hour > word.start && is_digit(hour[-1]);
+    return hour == word.start || hour[-1] == 'T' || !is_alphanumeric(hour[-1]);
+}
+
 /* A word is a run, with the runs that a decimal point or the colons of a clock join to it. */
 static text next_word(const uint8_t *p, const uint8_t *end)
 {
     text word = next_run(p, end);
     while (end - word.end > 1 && is_digit(word.end[-1])) {
         const text rest = {word.end + 1, end};
-        const bool is_long = size_of(word) > 2 && is_digit(word.end[-2]) && is_digit(word.end[-3]);
         if (*word.end == '.' ? !is_digit(*rest.start)
-                             : *word.end != ':' || is_long || !starts_with_number(rest, 2, 2))
+                             : *word.end != ':' || !ends_in_hour(word) ||
+                                   !starts_with_number(rest, 2, 2))
             break;
         word.end = next_run(rest.start, end).end;
     }
