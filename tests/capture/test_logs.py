@@ -43,7 +43,7 @@ def times_of(text, **hints):
         ("{d:%T.%f}:{f}", START - MIDNIGHT),
         ('["{f}", {t}]', START),
         ('{{"event":["raw","{t}!ADS-B*{f};\\r\\n"]}}', START),
-        ("rx:@{ticks:012X}{f};:x", 100),
+        ("rx:@{ticks:012X}{f};/x", 100),
         # Keys name their fields, wherever those stand.
         ("ts={t} msg={f}", START),
         ("{some}bits=7 ts={t} {some}raw={f} me={me}", START),
@@ -79,7 +79,7 @@ def test_a_key_is_chosen_as_a_column_is():
     assert load(text, column="a", time_column="n")[:2] == (FRAMES, STEPS)
     with pytest.raises(mc.CaptureError, match="'a' and 'b' could both"):
         load(text)
-    with pytest.raises(mc.CaptureError, match="no single column is called 'c'.*'a', 'b', 'n'"):
+    with pytest.raises(mc.CaptureError, match=r"no single column is called 'c'.*'a', 'b', 'n'"):
         load(text, column="c")
 
 
@@ -142,7 +142,8 @@ def test_further_cells(kernel, text):
 
 
 def test_a_pattern(kernel):
-    text = f"start\n\n«12.5» -6.02 {SQUITTER} «13» 200 {COMM_B}\r\nnoise\n«soon» 1 {SQUITTER}\n«1» 1 8D"
+    text = f"start\n\n«12.5» -6.02 {SQUITTER} «13» 200 {COMM_B}\r\n"
+    text += f"noise\n«soon» 1 {SQUITTER}\n«1» 1 8D"
     pattern = r"«(?P<time>\w+(\.\d)?)» (?P<signal>\S+) (?P<frame>\w+)"
     capture = mc.read(io.BytesIO(text.encode()), pattern=pattern, warn=False)
     batches = [*capture]
@@ -181,7 +182,7 @@ def test_a_bad_pattern(options, error, cause):
     ("text", "shown"),
     [
         (f"Title\n\x1b[2Jé x{SQUITTER}x\n", rf"line 2 is '\x1b[2J\xe9 x{SQUITTER}x'"),
-        (f"f={SQUITTER} f={COMM_B}\n", f"line 1 is 'f={SQUITTER}"),
+        (f"msg={SQUITTER} msg={COMM_B}\n", f"line 1 is 'msg={SQUITTER}"),
         (json.dumps([{"frame": SQUITTER}, {"frame": COMM_B}]), "a JSON array (line 1 is '[{"),
     ],
 )
@@ -199,7 +200,7 @@ BUSY = [i * i // 8 / 1000 for i in range(40)]
 @pytest.mark.parametrize(
     ("heading", "form"),
     [
-        *[("", form) for form in ("{ms} *{f};", "{ms}: {f}", "[{ms}] rx: *{f};", "<{ms}> {f}")],
+        *[("", form) for form in ("{ms} *{f};", "{ms}: {f}", "[{ms}] rx: *{f};")],
         *[("", form) for form in ("{ms} - {f}", "t={ms} {f}", '{{"ts": {ms}, "msg": "{f}"}}')],
         ("time,frame", "{ms},{f}"),
     ],
@@ -219,7 +220,9 @@ def test_a_counter_of_any_size_is_never_a_certain_date(form, start):
     assert times.doubt and (times.clock is None or times.certainty == "guess")
 
 
-@pytest.mark.parametrize("form", ["{} {{d:%T.%f}} *{{f}};", "{},{{d:%T.%f}},{{f}}", "{} {{d:%T.%f}}:{{f}}"])
+@pytest.mark.parametrize(
+    "form", ["{} {{d:%T.%f}} *{{f}};", "{},{{d:%T.%f}},{{f}}", "{} {{d:%T.%f}}:{{f}}"]
+)
 @pytest.mark.parametrize(
     ("date", "order", "certainty"),
     [
@@ -246,6 +249,7 @@ def test_a_column_that_the_user_names_is_stated():
 @pytest.mark.parametrize(
     ("form", "said"),
     [
+        ("<{ms}> {f}", "column 0 rises"),
         ("DF17:{ms}:{f}", "column 1 rises, but is not read as times.*--time-column 1"),
         ("{d:%F %T} IST rx {f}", "the zone IST is not known"),
         ("01/02/2024 {d:%T}:{f}", "only the time of day is read; give --clock dmy or --clock mdy"),

@@ -274,7 +274,11 @@ def test_a_late_time_goes_to_its_own_frame(kernel):
         f"*{ALL_CALL};\n*{SQUITTER};\nx\nutc epoch: 2.5\nepoch: 3\n*{COMM_B};\n*7700;\nepoch: 4\n"
     )
     for cuts in (), range(len(text)):
-        found = scan(Layout(Syntax.CONSOLE, late_times=True, time_key=b"epoch"), f"{text}*{ALL_CALL};".encode(), cuts)
+        found = scan(
+            Layout(Syntax.CONSOLE, late_times=True, time_key=b"epoch"),
+            f"{text}*{ALL_CALL};".encode(),
+            cuts,
+        )
         np.testing.assert_equal(found[1], [NAN, 2.5, NAN, NAN])
 
 

@@ -142,7 +142,9 @@ def _console(text: TextSample, hints: Hints) -> Detected:
 
 def _merit(text: TextSample, found: Detected) -> tuple[int, int, int, bool]:
     """The frames that it reads, the wanted columns that it has, and how good its times are."""
-    records, seconds, _ = text.read_as(found.layout)
+    start = int(len(text.rows) > 2)  # the first row may have lost its start, and so has no say
+    records, seconds, _ = text.read_as(found.layout, start)
+    records += start * bool(records)
     times, chosen = found.times, found.columns
     grade = int(bool(times.doubt))
     if 2 * sum(map(math.isnan, seconds)) < len(seconds) and times.certainty != Certainty.GUESS:

@@ -5,7 +5,7 @@ from itertools import islice, takewhile, zip_longest
 
 from ..._backend import backend
 from ..._backend.interface.scanning import Layout, Note, Syntax
-from .columns import AVR, OTHER_SPELLINGS, HEX, SPACED, holds_frame, names_frames
+from .columns import AVR, HEX, OTHER_SPELLINGS, SPACED, holds_frame, names_frames
 from .findings import ColumnSample
 from .time_values import is_date
 
@@ -83,10 +83,10 @@ class TextSample:
     def layout(self, syntax: Syntax) -> Layout:
         return Layout(syntax, self.newline, len(self.headings))
 
-    def read_as(self, layout: Layout) -> tuple[int, list[float], int]:
+    def read_as(self, layout: Layout, start: int = 0) -> tuple[int, list[float], int]:
         """How many records that finds in the rows, their times, and how many were bad."""
         scanner = backend().scanning.scanner(layout._replace(newline=b"\n", heading_lines=0))
-        times = scanner.scan(b"\n".join(self.rows), True)[1].time.tolist()
+        times = scanner.scan(b"\n".join(self.rows[start:]), True)[1].time.tolist()
         counts = [count for count, _ in scanner.notes()]
         return len(times) + sum(counts[: Note.TEXT]), times, counts[Note.BAD_TIME]
 

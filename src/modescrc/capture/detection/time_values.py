@@ -260,7 +260,9 @@ class _Numbers:
         # Ticks, read as seconds, lie too far apart. Rows out of a database may be months apart.
         widest = _YEAR if is_dated and not rise(self.values) else _ABSURD
         is_absurd = len(sizes) > 1 and median(filter(None, sizes)) > widest
-        is_sparse = step > _SPARSE and len(sizes) + 1 >= _ENOUGH and not (is_dated or self.is_chosen)
+        is_sparse = (
+            step > _SPARSE and len(sizes) + 1 >= _ENOUGH and not (is_dated or self.is_chosen)
+        )
         if self.are_ticks or (is_whole and (is_absurd or is_sparse)):
             return Times(doubt=f"{name} seems to count ticks, and is not read", remedy=GIVE_CLOCK)
         if is_dated:
