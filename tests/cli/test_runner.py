@@ -156,6 +156,7 @@ def test_a_guessed_time_is_reported_and_expires_nothing(tmp_path, capsys):
     assert check()["status"] == check("--ttl", "none")["status"] == {"valid": 1, "known": 9}
     assert check()["warnings"] and not check("--clock", "s")["warnings"]
     assert check("--clock", "s")["status"] == {"valid": 1, "unverified": 9}
+    assert main(["check", "in"]) == 0 and "guess, so no address expires" in capsys.readouterr().out
 
 
 def test_verify_takes_no_rows_for_copies_by_a_guessed_time(tmp_path, capsys):

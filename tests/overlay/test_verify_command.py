@@ -156,6 +156,13 @@ def test_interrogations(verify, header, options):
     }
 
 
+@pytest.mark.parametrize("uf", [4, 20])
+def test_interrogations_in_spaced_bytes(verify, uf):
+    asked = mc.encode_interrogation(A, 0x40, uf=uf).hex(" ")
+    lines = ["interrogation,reply", *[f"{asked},{reply(A, 0x40)}"] * 3]
+    assert verify(lines, "--json")["verdict"] == {"ok": 3}
+
+
 def test_with_no_register_replies_are_held_to_plain_ap(verify):
     frames = reply(A), altitude_reply(A), reply(A, 0x40), SQUITTER
     said = verify(["icao24,rawmsg", *(f"4840d6,{frame}" for frame in frames)])

@@ -106,6 +106,8 @@ def tables_of(batches: Iterable[Any]) -> Iterator[tuple[SourceReport, LogRows]]:
 
 
 def _interrogations(cells: Array) -> Any:
+    if (cells.view(np.uint8) == ord(" ")).any():  # as in "20 A0 00 10 E2 84 FF"
+        cells = np.char.replace(cells, b" ", b"").astype(cells.dtype)
     # As bytes, any 7 or 14 characters would pass for a raw frame.
     text = cells.view(np.uint8).astype(np.uint32).view(f"U{cells.itemsize}")
     return decode_interrogation(text, errors="mark")

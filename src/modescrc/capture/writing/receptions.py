@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..._backend import backend
+from ..._backend.interface import Array
 from ..._backend.interface.emit import COLUMNS, Form, ResultColumns, Sink
 from ...receiver import Reception
 from ..batches import CaptureBatch
@@ -26,11 +27,17 @@ def _as_lines(batch: CaptureBatch, result: Reception, is_json: bool) -> Iterable
 
 
 def _as_arrow(batch: CaptureBatch, result: Reception, arrow: ModuleType) -> list[Any]:
-    labelled, time = result.to_arrow(labels=True), np.asarray(batch.time)
+    def numbers(values: Array, present: Array) -> Any:
+        """Not by pyarrow.array, which first takes half a second to import pandas."""
+        buffers = np.packbits(present, bitorder="little"), np.ascontiguousarray(values)
+        kind = arrow.from_numpy_dtype(values.dtype)
+        return arrow.Array.from_buffers(kind, len(values), [*map(arrow.py_buffer, buffers)])
+
+    labelled = result.to_arrow(labels=True)
     return [
-        arrow.array(time, mask=~np.isfinite(time)),
+        numbers(batch.time, np.isfinite(batch.time)),
         *(labelled[name] for name in ("frames", *COLUMNS[2:-1])),
-        arrow.array(batch.signal, mask=batch.signal == 0),
+        numbers(batch.signal, batch.signal != 0),
     ]
 
 

@@ -5,6 +5,7 @@ import io
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
+from ..._backend.interface import Array
 from ...capture.batches import CaptureBatch
 from ...capture.hints import Hints, checked
 from ...capture.reader import Reader
@@ -70,14 +71,23 @@ class Check:
             is_alone = not (o.output or o.listen or o.plot)
             yield Stats(self.summary, o.stats, o.json, report_stream(o.output), is_alone)
 
+    def _times(self, batch: CaptureBatch) -> "Array | float | None":
+        """Those by which addresses expire. A pipe may be a file played at any speed, so only a
+        feed's arrival can stand in."""
+        source = batch._source
+        if batch.time_is_guess:
+            self.summary.guessed.add(source.name)
+        elif source.span:
+            self.summary.guessed.discard(source.name)  # a feed's later stamps may settle it
+            return batch.time
+        return batch._arrival if source.is_feed else None
+
     def judged(self) -> Iterator[tuple[CaptureBatch, Reception]]:
         for batch in self.reader:
             # Frames found in samples are already judged. A second time, repairs would be valid.
             result: Any = batch._reception
             if result is None:
-                has_times = batch._source.span and not batch.time_is_guess
-                time = batch._arrival if batch._source.is_feed and not has_times else batch.time
-                result = self._receiver.check(batch.frames, time)
+                result = self._receiver.check(batch.frames, self._times(batch))
             self.summary.totals.add(batch, result)
             yield batch, result
 

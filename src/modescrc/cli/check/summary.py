@@ -70,6 +70,7 @@ class Summary:
     def __init__(self, reader: Reader, receiver: Receiver) -> None:
         self.reader, self._receiver = reader, receiver
         self.totals = Totals()
+        self.guessed: set[str] = set()  # the sources whose times are a guess, by name
         self.network: NetworkOutput | None = None
 
     def _warnings(self, noise: float | None) -> list[str]:

@@ -2,7 +2,8 @@
 
 import textwrap
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -85,18 +86,20 @@ def _columns_of(source: SourceReport) -> str:
     )
 
 
-def _clock_of(source: SourceReport) -> str:
-    if source.span:
+def _clock_of(guessed: set[str], source: SourceReport) -> str:
+    if source.span and source.name not in guessed:
         return source.reading.times
+    times = f"{source.reading.times}, by a guess" if source.span else "none"
     if source.is_feed:
-        return "none, so addresses expire by arrival"
-    return "none, so no address expires" + " (try --clock arrival)" * source.live
+        return f"{times}, so addresses expire by arrival"
+    return f"{times}, so no address expires" + " (try --clock arrival)" * source.live
 
 
 def _readings(summary: Summary, totals: dict[str, Any]) -> Entries:
     """Each way in which the sources were read, once, and with a name if there are several."""
     read = [source for source in summary.reader.reports() if source.frames]
-    for title, describe in ("Columns", _columns_of), ("Times", _clock_of):
+    clock_of: Callable[[SourceReport], str] = partial(_clock_of, summary.guessed)
+    for title, describe in ("Columns", _columns_of), ("Times", clock_of):
         ways = grouped((describe(source), source) for source in read)
         for way in [*filter(None, ways)][:_MOST_LISTED]:
             yield title, f"{way} ({ways[way]})" if len(ways) > 1 else way
