@@ -151,7 +151,7 @@ def test_a_guessed_time_is_reported_and_expires_nothing(tmp_path, capsys):
         return json.loads(capsys.readouterr().out)
 
     frames = enumerate([SQUITTER, *[REPLY] * 9])
-    lines = (f"{5000 + 350 * number},{frame}\n" for number, frame in frames)
+    lines = (f"{5000 + 350 * number} {frame}\n" for number, frame in frames)
     (tmp_path / "in").write_text("".join(lines))
     assert check()["status"] == check("--ttl", "none")["status"] == {"valid": 1, "known": 9}
     assert check()["warnings"] and not check("--clock", "s")["warnings"]

@@ -107,15 +107,18 @@ class Runner:
     def _watched(self, work: Callable[[], None]) -> None:
         """Does the work on another thread, and raises what it raises."""
         errors: list[BaseException] = []
+        done = threading.Event()
 
         def attempt() -> None:
             try:
                 work()
             except BaseException as error:
                 errors.append(error)
+            finally:
+                done.set()
 
-        thread = started(attempt)
-        while thread.join(_LOOK_SECONDS) or thread.is_alive():
+        started(attempt)
+        while not done.wait(_LOOK_SECONDS):
             now, stall = time.monotonic(), self._stall
             if now >= self._deadline:
                 self._reader.stop()
