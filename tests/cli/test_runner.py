@@ -151,8 +151,8 @@ def test_a_guessed_time_is_reported_and_expires_nothing(tmp_path, capsys):
         return json.loads(capsys.readouterr().out)
 
     frames = enumerate([SQUITTER, *[REPLY] * 9])
-    lines = (f"{5000 + 350 * number} {frame}\n" for number, frame in frames)
-    (tmp_path / "in").write_text("".join(lines))
+    lines = (f"{5000 + 350 * number},{frame}\n" for number, frame in frames)
+    (tmp_path / "in").write_text("time,frame\n" + "".join(lines))
     assert check()["status"] == check("--ttl", "none")["status"] == {"valid": 1, "known": 9}
     assert check()["warnings"] and not check("--clock", "s")["warnings"]
     assert check("--clock", "s")["status"] == {"valid": 1, "unverified": 9}
