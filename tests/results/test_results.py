@@ -1,6 +1,7 @@
 """What every result can do."""
 
 import pickle
+import sys
 
 import numpy as np
 import pytest
@@ -50,3 +51,11 @@ def test_frames_that_were_searched_for_are_false_when_there_are_none():
 
 def test_a_stored_result_names_a_place_that_lasts():
     assert b"cmodescrc.results\n_restored\n" in pickle.dumps(mc.correct(SQUITTER), 0)
+
+
+def test_a_library_that_fails_to_load_is_not_called_missing(monkeypatch, tmp_path):
+    (tmp_path / "polars.py").write_text("raise ImportError('no memory')", encoding="utf-8")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "polars", raising=False)
+    with pytest.raises(ImportError, match=r"needs polars, which is installed but .*: no memory"):
+        mc.correct([SQUITTER]).to_polars()
