@@ -23,8 +23,8 @@ def live(request):
         enter = stack.enter_context
         if "pipe" in request.param:
             outlet, inlet = os.pipe()
-            source = enter(open(outlet, "rb", -1 if request.param == "pipe" else 0))
-            yield enter(mc.read(source)), enter(open(inlet, "wb", 0))
+            source = enter(os.fdopen(outlet, "rb", -1 if request.param == "pipe" else 0))
+            yield enter(mc.read(source)), enter(os.fdopen(inlet, "wb", 0))
         elif request.param == "socket":
             near, far = map(enter, socket.socketpair())
             capture, sink = enter(mc.read(enter(near.makefile("rb")))), far.makefile("wb", 0)

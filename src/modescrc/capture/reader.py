@@ -209,7 +209,7 @@ class Reader:
                     self._fail(error, source.name, source.folder)
             else:
                 self._remark_on(source)
-            source.describe = source.describe if source.live else None  # it may hold a sample
+            source.describe = None if source.folder else source.describe  # it may hold 64 KiB
             self._before = source if source.frames else self._before
             is_open = self.open_next()
         if self.failures:

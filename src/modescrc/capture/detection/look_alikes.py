@@ -47,7 +47,7 @@ def samples_advice(sample: bytes, name: str = "") -> str:
         return ""
     from ..formats.samples import samples_hint
 
-    return (samples_hint(sample[:65536], name) or "").partition(": ")[2]
+    return samples_hint(sample[:65536], name) or ""
 
 
 def _mismatch(sample: bytes, hints: Hints) -> str:

@@ -180,7 +180,9 @@ class ParquetReader:
                     values = values.drop_null()
                 values = values.slice(0, LINES_JUDGED)
                 self._in_hex[at] = _holds_raw_bytes(values)
-                return ColumnSample(name, _cells(values, self._in_hex[at]), _typed_unit(values.type))
+                return ColumnSample(
+                    name, _cells(values, self._in_hex[at]), _typed_unit(values.type)
+                )
         return ColumnSample(name, [])
 
     def _choose(self, file: Any) -> Chosen:

@@ -104,9 +104,10 @@ def recording_batches(
     found, likely = framer.finish(), judge_format() if size < JUDGED_BYTES else likely
 
     if not frames + len(found) and size >= width:
+        other = f"; they look like {likely}" * (likely != format)
         doubt = (
             f"no frames in {size // width / rate:.3g} s of {format} samples at {rate / 1e6:g} MHz: "
-            f"the rate or the format may be wrong{f'; they look like {likely}' * (likely != format)}"
+            f"the rate or the format may be wrong{other}"
         )
         report.reading = reading._replace(guesses=(doubt,))
     if not stream.interrupted and (size % width or (wav and wav.missing)):

@@ -24,7 +24,7 @@ _BLANK, _LONG_GAP = b" \t\r\n,;|\"'", 1 << 12
 
 
 class _SetAside(NamedTuple):
-    """Text taken off the stream. The blank lines after it are only counted, so may be any number."""
+    """Text taken off the stream. Blank lines after it are only counted: they may be many."""
 
     text: bytes
     gap_bytes: int

@@ -115,7 +115,7 @@ def samples_hint(sample: bytes, name: str = "") -> str | None:
     rates = [rate for rate in map(_as_hertz, named) if LEAST_RATE <= rate <= MOST_RATE]
     rate = f"{rates[0] / 1e6:g}e6" if len(rates) == 1 else _USUAL_RATES.get(format, "2.4e6")
     return (
-        f"this looks like I/Q radio samples: pass --format {format} --rate {rate}, or the rate "
+        f"pass --format {format} --rate {rate}, or the rate "
         f'that they were recorded at (format="{format}", rate={rate} in Python)'
     )
 

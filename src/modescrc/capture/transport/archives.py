@@ -159,7 +159,7 @@ def _salvage(member: Any, sound: Iterable[bytes], damaged: bytes, given: int) ->
 def unpacked(
     kind: str, read: Callable[[], bytes], again: Callable[[int, int], Iterable[bytes] | None]
 ) -> Iterator[bytes]:
-    """The content of every member in turn. `again` gives the input between two places, if it can."""
+    """The content of each member. `again` gives the input between two places, if it can."""
     new_member, damage = _decompressor(kind)
     data, place = b"", 0  # the input in hand, and where it starts
     while data := data or read():
