@@ -5,7 +5,7 @@ COMPILED := $(shell find src -name '*.[ch]' -o -name '*.pyx' -o -name '*.pxd')
 COMPILED += $(wildcard $(patsubst %.pxd,%.py,$(filter %.pxd,$(COMPILED))))
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test test-system test-slow lint docs bench bench-docs fuzz clean
+.PHONY: demo test test-system test-platforms test-slow lint docs bench bench-docs fuzz clean
 
 demo: .venv/built
 	$(BIN)/modescrc demo
@@ -13,9 +13,13 @@ demo: .venv/built
 test: .venv/built .venv/with-test
 	$(BIN)/pytest -q -n 2
 
-# Other compilers, emulators, sanitizers, fuzzers, planted faults and packages. See .ci/run for tools.
+# Other compilers, sanitizers, fuzzers, planted faults and packages. See .ci/run for tools.
 test-system: .venv/built .venv/with-test
 	$(BIN)/pytest -q -n 2 --dist loadgroup --durations 5 -m system
+
+# ARM, Windows, free threading and macOS. For one: make test-platforms PLATFORM=armv7
+test-platforms: .venv/built .venv/with-test
+	$(BIN)/pytest -q -n 2 --dist loadgroup -rfEP -m platforms -k '$(PLATFORM)' tests/platforms
 
 # A batch over 4 GiB.
 test-slow: .venv/built .venv/with-test

@@ -86,7 +86,8 @@ def assert_matches_twin(call):
 
 
 def missing(what):
-    (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {what}")
+    """.ci/run installs every tool, so there a missing one is a failure."""
+    (pytest.fail if os.environ.get("MODESCRC_REQUIRE_TOOLS") else pytest.skip)(f"needs {what}")
 
 
 def tool(name):

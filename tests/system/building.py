@@ -4,6 +4,7 @@ import os
 import shutil
 import sys
 import sysconfig
+import time
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +21,8 @@ EACH_CHECK = "-DEACH_CHECK=" + " ".join(f"ONE({name})" for name in NAMES)
 STRICT = "-std=c11", "-Wall", "-Wextra", "-Wpedantic", "-Wshadow", "-Werror"
 SANITIZERS = "-fsanitize=address,undefined", "-fno-sanitize-recover=all", "-DMODESCRC_NO_UNROLL"
 EMULATION = "-DMODESCRC_EMULATE", f"-I{C_TESTS / 'emulation'}", "-DMODESCRC_NO_UNROLL", "-w"
+CCACHE = ["ccache"] if shutil.which("ccache") else []
+WITHOUT_NEON = "cortex-a9,neon=off"  # a processor for qemu-arm
 _QUICK_TESTS = {
     "MODESCRC_EXAMPLES": "20",
     "PYTHONDONTWRITEBYTECODE": "",
@@ -32,7 +35,7 @@ def objects_in(folder, compiler, *flags, sources=(*CORE_SOURCES, *CHECKS)):
     """Compiles once, for every program that links the result. Gives each source's object."""
     made = {source: folder / f"{source.parent.name}-{source.stem}.o" for source in sources}
     for source, output in made.items():
-        run(tool(compiler), "-c", f"-I{CORE}", *flags, source, "-o", output)
+        run(*CCACHE, tool(compiler), "-c", f"-I{CORE}", *flags, source, "-o", output)
     return made
 
 
@@ -44,6 +47,13 @@ def project_copy(folder, with_extensions=False):
 def generated_c():
     """Where the checkout's own build left Cython's output, which is dearer than its compiling."""
     return ROOT / "build/cython" if (ROOT / "build/cython").exists() else missing("a build")
+
+
+def with_generated_c(project):
+    """Spares a copy of the project its run of Cython, by giving it output that looks up to date."""
+    for path in shutil.copytree(generated_c(), project / "build/cython").rglob("*.c"):
+        os.utime(path, (time.time() + 3600,) * 2)
+    return project
 
 
 class LooseCore:
@@ -99,7 +109,12 @@ class LooseCore:
             maps = "import modescrc; modescrc.kernel(); print(open('/proc/self/maps').read())"
             assert str(self._library) in self.python("-c", maps, env=env)
             self._is_seen_in_use = True
-        chosen = "-m", "not (heavy or slow or system)", "--ignore=tests/system"
+        chosen = (
+            "-m",
+            "not (heavy or slow or system)",
+            "--ignore=tests/system",
+            "--ignore=tests/platforms",
+        )
         options = "-p", "no:cacheprovider", "-qx", "--capture=sys", "--tb=short"
         return self.python("-m", "pytest", *chosen, *options, *arguments, env=env, status=status)
 

@@ -3,7 +3,6 @@
 import os
 import platform
 import re
-import shutil
 import tomllib
 
 import pytest
@@ -109,29 +108,6 @@ def test_here_and_on_older_processors(tmp_path):
     core = (path for path in tmp_path.glob("*.o") if not path.name.startswith("core-check"))
     names = run(tool("nm"), "-gj", "--defined-only", *core).split()
     assert names and [name for name in names if not name.startswith("modescrc_")] == []
-
-
-@pytest.mark.parametrize(
-    ("compiler", "emulator", "kernels"),
-    [
-        ("aarch64-linux-gnu-gcc", ("qemu-aarch64", "-cpu", "cortex-a72"), "neon table"),
-        ("arm-linux-gnueabihf-gcc", ("qemu-arm", "-cpu", "cortex-a7"), "neon table"),
-    ],
-)
-def test_on_arm(tmp_path, compiler, emulator, kernels):
-    program = built_test(tmp_path, compiler, "-O3", "-static", *STRICT)
-    assert run(tool(emulator[0]), *emulator[1:], program) == f"passed on {kernels}\n"
-
-
-def test_on_windows(tmp_path):
-    program = built_test(tmp_path, MINGW, "-O3", "-static", *STRICT)
-    # With Mono and Gecko switched off, wine does not try to download them.
-    env = {"WINEPREFIX": str(tmp_path / "wine"), "WINEDLLOVERRIDES": "mscoree,mshtml="}
-    try:
-        assert NATIVE in run(tool("wine"), program, env=env | {"WINEDEBUG": "-all"})
-    finally:
-        run(tool("wineserver"), "--wait", env=env)
-        shutil.rmtree(tmp_path / "wine", ignore_errors=True)  # over half a gigabyte
 
 
 @pytest.mark.parametrize("kernel", ["avx2", "avx512bw"])

@@ -5,7 +5,7 @@ import re
 import pytest
 
 import modescrc as mc
-from building import C_TESTS, CORE
+from building import C_TESTS, CORE, WITHOUT_NEON
 from modescrc.simulate.radio import modulate
 from support import ALL_CALL, MODESCRC, ROOT, altitude_reply, run, sealed, tool
 
@@ -69,7 +69,6 @@ def test_it_keeps_every_kernel(library, tmp_path):
     [
         ("clang", ()),
         ("aarch64-linux-gnu-gcc", ("qemu-aarch64",)),
-        ("arm-linux-gnueabihf-gcc", ("qemu-arm",)),
         ("x86_64-w64-mingw32-gcc", None),
     ],
 )
@@ -82,6 +81,20 @@ def test_other_compilers(library, decode, tmp_path, compiler, emulator):
         )
     else:
         assert decode(*map(tool, emulator), tmp_path / "a.exe") == as_avr(FRAMES)
+
+
+def test_one_build_for_every_raspberry_pi(library, decode, tmp_path):
+    """Raspberry Pi OS compiles for the armv6 of a Pi Zero, which has no NEON."""
+    compiler = "arm-linux-gnueabihf-gcc"
+    flags = *PROMISED, "-march=armv6", "-mfpu=vfp", "-marm", "-static"
+    assert run(tool(compiler), *flags, "-c", library / "modescrc.c", cwd=tmp_path) == ""
+    decoder, checksum = (
+        built(tmp_path, tmp_path / source.stem, *flags, f"-I{library}", source, compiler=compiler)
+        for source in (EXAMPLE, EXAMPLE.with_name("checksum.c"))
+    )
+    for cpu, kernel in ("cortex-a7", "neon"), (WITHOUT_NEON, "table"):
+        assert run(tool("qemu-arm"), "-cpu", cpu, checksum).endswith(f"kernel: {kernel}\n")
+        assert decode("qemu-arm", "-cpu", cpu, decoder) == as_avr(FRAMES)
 
 
 def test_the_example(library, decode, tmp_path):

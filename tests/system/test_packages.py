@@ -1,21 +1,21 @@
 """The package as users get it, away from the checkout."""
 
-import os
 import re
 import shutil
 import sys
 import tarfile
-import time
-from pathlib import Path
+import tomllib
+from itertools import chain
 
 import pytest
 
-from building import environment, generated_c, project_copy
-from support import ROOT, missing, run, tool
+import fetching
+from building import environment, project_copy, with_generated_c
+from support import ROOT, run, tool
 
 pytestmark = pytest.mark.system
 shares_dist = pytest.mark.xdist_group("packages")
-QUICK = {"MODESCRC_CFLAGS": "-O0", "MODESCRC_REQUIRE_EXTENSION": "1"}
+QUICK = {"MODESCRC_CFLAGS": "-O0", "MODESCRC_REQUIRE_EXTENSION": "1", "MODESCRC_JOBS": "1"}
 CORE_TESTS = "vectors", "frames", "interrogation", "verify", "correct", "receiver", "read"
 
 
@@ -41,25 +41,36 @@ def run_tests(python, *names):
 
 @pytest.fixture(scope="module")
 def dist(tmp_path_factory):
-    """An sdist, and a wheel built from it."""
+    """An sdist, and a wheel built from it. Cython itself is run by the install from git."""
     project = project_copy(tmp_path_factory.mktemp("dist") / "project")
-    run(sys.executable, "-m", "build", cwd=project, env=QUICK)
-    return next(project.glob("dist/*.tar.gz")), next(project.glob("dist/*.whl"))
+    build = sys.executable, "-m", "build", "--no-isolation", "--outdir", project / "dist"
+    run(*build, "--sdist", cwd=project)
+    sdist = next(project.glob("dist/*.tar.gz"))
+    source = with_generated_c(unpacked(sdist, project.with_name("sdist")))
+    run(*build, "--wheel", cwd=source, env=QUICK)
+    return sdist, next(project.glob("dist/*.whl"))
+
+
+def unpacked(sdist, folder):
+    shutil.unpack_archive(sdist, folder)
+    (project,) = folder.iterdir()
+    return project
 
 
 @pytest.fixture(scope="module")
 def oldest(dist, tmp_path_factory):
-    """The wheel, beside the oldest numpy and nanoarrow that it admits."""
-    others = "numpy==1.23.2", "nanoarrow==0.7.0", "pytest", "hypothesis"
-    return environment(tmp_path_factory.mktemp("oldest"), dist[1], *others, "Cython", "setuptools")[
-        0
-    ]
+    """The wheel, beside the oldest version of each package that it admits. Dask needs newer."""
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    extras = (names for extra, names in project["optional-dependencies"].items() if extra != "dask")
+    floors = {need.split(";")[0] for need in chain(project["dependencies"], *extras)}
+    others = *(need.replace(">=", "==") for need in floors), "pytest", "hypothesis", "Cython"
+    return environment(tmp_path_factory.mktemp("oldest"), dist[1], *others, "setuptools")[0]
 
 
 @shares_dist
-def test_the_wheel_with_the_oldest_numpy(oldest):
+def test_the_wheel_at_the_floors(oldest):
     assert demo(oldest)[0] != "python"
-    assert " passed" in run_tests(oldest, *CORE_TESTS)
+    assert " passed" in run_tests(oldest, *CORE_TESTS, "data_frames", "tables", "archives")
 
 
 @shares_dist
@@ -92,48 +103,60 @@ def test_the_c_and_cython_examples(oldest, tmp_path):
     assert run(oldest, "-c", use, cwd=examples / "cython") == "98\n"
 
 
-def newest_python():
-    """Among those on the path and those of pyenv."""
-    found = [shutil.which(f"python3.{minor}") for minor in range(12, 20)]
-    found += Path.home().glob(".pyenv/versions/3.*/bin/python")
-    ask = "import sys; print('version', sys.version_info[1])"
-    minors = {path: run(path, "-c", ask, status=None).split() for path in filter(None, found)}
-    usable = {path: int(said[1]) for path, said in minors.items() if said[0] == "version"}
-    return max(usable, key=usable.get) if usable else missing("a second Python")
-
-
 @shares_dist
-def test_the_sdist_holds_nothing_built(dist):
+def test_the_sdist_holds_every_source_and_nothing_built(dist):
     with tarfile.open(dist[0]) as archive:
         names = set(archive.getnames())
     generated = {name.rsplit(".", 1)[0] + ".c" for name in names if name.endswith((".pyx", ".pxd"))}
     assert generated and not generated & names
     assert not [name for name in names if name.endswith(".so") or "/build/" in name]
-    assert [name for name in names if name.endswith("/CMakeLists.txt")]
+    held = {name.partition("/")[2] for name in names}
+    kinds = {".py", ".pyi", ".pyx", ".pxd", ".pxi", ".c", ".h"}
+    sources = (path for path in ROOT.glob("src/modescrc/**/*") if path.suffix in kinds)
+    assert {"CMakeLists.txt", *(path.relative_to(ROOT).as_posix() for path in sources)} <= held
 
 
+@pytest.mark.xdist_group("library")  # a large group starts early, as this long test should
 def test_from_git_on_the_newest_python_and_numpy(tmp_path):
     project = project_copy(tmp_path / "project")
     identity = "-c", "user.name=test", "-c", "user.email=test@example.invalid"
     for command in ("init",), ("add", "."), (*identity, "commit", "-m", "test"):
         run(tool("git"), *command, cwd=project)
     packages = f"git+{project.as_uri()}", "pytest", "hypothesis"
-    python, _ = environment(tmp_path / "env", *packages, python=newest_python(), env=QUICK)
+    newest = fetching.newest_python() / "root/bin/python"
+    python, said = environment(tmp_path / "env", *packages, python=newest, env=QUICK)
+    assert "zstandard" not in said.splitlines()[-1]  # the standard library has its own
     assert demo(python)[0] != "python"
-    assert " passed" in run_tests(python, *CORE_TESTS)
+    assert " passed" in run_tests(python, *CORE_TESTS, "archives")
     print(run(python, "-c", "import sys, numpy; print(sys.version, numpy.__version__)"))
 
 
 @shares_dist
 def test_with_no_compiler(dist, tmp_path):
     env = {"CC": "/nonexistent", "MODESCRC_REQUIRE_EXTENSION": "", "PIP_NO_CACHE_DIR": "1"}
-    shutil.unpack_archive(dist[0], tmp_path / "sdist")
-    (project,) = (tmp_path / "sdist").iterdir()
-    # Nothing compiles Cython's output here, so it is given some that looks up to date.
-    for path in shutil.copytree(generated_c(), project / "build/cython").rglob("*.c"):
-        os.utime(path, (time.time() + 3600,) * 2)
+    project = unpacked(dist[0], tmp_path / "sdist")
     python, said = environment(tmp_path / "env", project, env=env)
     assert "C extension was not built" in said
     kernel, said = demo(python)
     assert kernel == "python" and "C extension is missing" in said
     run(sys.executable, "setup.py", "build_ext", cwd=project, env=env | QUICK, status=1)
+
+
+def test_one_variable_caps_the_jobs(tmp_path):
+    """The stand-in for a compiler notes whether another is running, and makes nothing."""
+    compiler, project = tmp_path / "cc", project_copy(tmp_path / "project")
+    compiler.write_text(
+        f'#!/bin/sh\ncd "{tmp_path}"\n'
+        "mkdir busy && echo alone >>log || echo overlap >>log\nsleep 0.02\nrmdir busy\nexit 0\n"
+    )
+    compiler.chmod(0o755)
+
+    def build(jobs):
+        (tmp_path / "log").write_text("")
+        env = QUICK | {"CC": str(compiler), "MODESCRC_JOBS": jobs}
+        said = run(sys.executable, "setup.py", "build_ext", cwd=project, env=env, status=1)
+        return set((tmp_path / "log").read_text().split()) or said
+
+    assert build("1") == {"alone"}
+    assert "overlap" in build("8")
+    assert "MODESCRC_JOBS must be a whole number from 1 up, not '0'" in build("0")
