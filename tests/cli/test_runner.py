@@ -151,11 +151,11 @@ def test_a_guessed_time_is_reported_and_expires_nothing(tmp_path, capsys):
         return json.loads(capsys.readouterr().out)
 
     frames = enumerate([SQUITTER, *[REPLY] * 9])
-    lines = (f"{5000 + 350 * number},{frame}\n" for number, frame in frames)
+    lines = (f"{5000 + 25 * number},{frame}\n" for number, frame in frames)
     (tmp_path / "in").write_text("time,frame\n" + "".join(lines))
     assert check()["status"] == check("--ttl", "none")["status"] == {"valid": 1, "known": 9}
     assert check()["warnings"] and not check("--clock", "s")["warnings"]
-    assert check("--clock", "s")["status"] == {"valid": 1, "unverified": 9}
+    assert check("--clock", "s")["status"] == {"valid": 1, "known": 2, "unverified": 7}
     assert main(["check", "in"]) == 0 and "guess, so no address expires" in capsys.readouterr().out
 
 
@@ -171,10 +171,11 @@ def test_verify_takes_no_rows_for_copies_by_a_guessed_time(tmp_path, capsys):
     assert "--clock" in warnings() and "more than once" not in warnings()
 
 
-def test_the_span_runs_on_across_the_wrap_of_a_counter(tmp_path, capsys):
-    stamps = (2**48 - 24_000_000, 2**48 - 12_000_000, 12_000_000, 36_000_000)
+@pytest.mark.parametrize(("turn", "span"), [(2**48, " 5 s, from"), (10**13, "counter went back")])
+def test_the_span_across_a_counter_that_wraps_or_restarts(tmp_path, capsys, turn, span):
+    stamps = (turn - 24_000_000, turn - 12_000_000, 12_000_000, 36_000_000)
     (tmp_path / "in").write_text("".join(f"@{stamp:012X}{SQUITTER};\n" for stamp in stamps))
-    assert main(["check", "in"]) == 0 and " 5 s, from" in capsys.readouterr().out
+    assert main(["check", "in"]) == 0 and span in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(

@@ -84,11 +84,11 @@ def amalgamation() -> dict[str, str]:
     files = {Path(name).resolve(): _expanded(Path(name), headers) for name in get_sources()}
     uses = Counter(name for text in (headers | files).values() for name in _local_names(text))
     clashing = {name for name, count in uses.items() if count > 1}
-    parts = headers | {path: _scoped(text, path.stem, clashing) for path, text in files.items()}
+    sections = headers | {path: _scoped(text, path.stem, clashing) for path, text in files.items()}
 
     joined = "".join(
         f"\n/* ======== {path.relative_to(core).as_posix()} ======== */\n\n{text}"
-        for path, text in parts.items()
+        for path, text in sections.items()
     )
     joined = _EXTERNAL.sub(
         lambda found: found[0] if found[2] in public else f"MODESCRC_PRIVATE {found[1]}", joined

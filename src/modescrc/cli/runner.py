@@ -8,12 +8,11 @@ import errno
 import json
 import math
 import signal
-import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
-from typing import IO, Any, Protocol
+from typing import Any, Protocol
 
 from ..capture.errors import CaptureError
 from ..capture.reader import Reader
@@ -36,7 +35,7 @@ class Command(Protocol):
     reader: Reader
     keeps_damaged: bool  # whether output from a damaged file is worth keeping
 
-    def outputs(self, say: Callable[[str], None]) -> Iterator[Output]:
+    def outputs(self, watch: Watch) -> Iterator[Output]:
         """Opens each in turn."""
 
     def judged(self) -> Iterator[tuple[Any, Any]]:
@@ -50,11 +49,6 @@ class Command(Protocol):
 
     def as_dict(self, seconds: float) -> dict[str, Any]: ...
     def as_text(self, seconds: float) -> str: ...
-
-
-def report_stream(output: str | None) -> IO[str]:
-    """Words never mix with frames."""
-    return sys.stderr if is_standard_output(output) else sys.stdout
 
 
 @contextmanager
@@ -76,9 +70,8 @@ class Runner:
         self._command, self._reader = command, command.reader
         self._duration, self._deadline = duration or math.inf, math.inf
         self._watch = Watch(self._reader, command.progress, is_standard_output(output))
-        self._stream = report_stream(output)
         self._outputs: list[Output] = []
-        self._signalled_at = math.inf
+        self._signalled_at, self._timed_out = math.inf, False
         self._stall: Stall | None = None  # the call in progress, if it may wait for ever
         self._left_behind: list[Stall] = []
         self._start = time.perf_counter()
@@ -121,6 +114,7 @@ class Runner:
         while not done.wait(_LOOK_SECONDS):
             now, stall = time.monotonic(), self._stall
             if now >= self._deadline:
+                self._timed_out = True
                 self._reader.stop()
             if stall and now - max(stall.since, self._signalled_at) > _PATIENCE:
                 self._left_behind.append(stall)
@@ -132,7 +126,7 @@ class Runner:
             raise errors[0]
 
     def _read(self) -> None:
-        opening = self._command.outputs(self._watch.say)
+        opening = self._command.outputs(self._watch)
         while output := self._call(None, next, opening, None):  # a named pipe waits for its reader
             self._outputs.append(output)
         self._start, self._deadline = time.perf_counter(), time.monotonic() + self._duration
@@ -151,8 +145,8 @@ class Runner:
             return INTERRUPTED
         if not self._reader.frames and not self._signalled:
             raise self._reader.no_frames()
-        if source and not source.live and time.monotonic() >= self._deadline:
-            self._watch.say(f"--duration ended the run in {source.name}")
+        if source and not source.live and self._timed_out:
+            source.remarks.append("--duration ended the run in this file.")
         return 2 if self._command.failures() else 0
 
     def _commit(self) -> None:
@@ -187,7 +181,7 @@ class Runner:
         command = self._command
         report = json.dumps(command.as_dict(seconds)) if as_json else command.as_text(seconds)
         try:
-            print(report, file=self._stream, flush=True)
+            self._watch.report(report)
         except OSError as error:
             if not (self._signalled and error.errno == errno.EIO):  # the terminal has hung up
                 raise

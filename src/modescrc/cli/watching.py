@@ -75,6 +75,7 @@ class Watch:
         self._reader, self._progress = reader, progress
         # Lines of output would run into a progress line.
         self._draws = is_terminal(sys.stderr) and not (writes_to_stdout and is_terminal(sys.stdout))
+        self._reports = sys.stderr if writes_to_stdout else sys.stdout  # never among frames
         self._screen, self._cleanup = threading.RLock(), ExitStack()
         self._silence: Silence | None = None
         self._bar: Any = None
@@ -94,7 +95,7 @@ class Watch:
         logger.addHandler(handler := Notices())
         self._cleanup.callback(logger.removeHandler, handler)
 
-    def clear(self) -> None:
+    def _clear(self) -> None:
         """Makes room for a line."""
         with self._screen, suppress(OSError):
             if self._bar is not None:
@@ -103,8 +104,13 @@ class Watch:
     def say(self, message: str) -> None:
         """From any thread. A terminal that has hung up must not end the run."""
         with self._screen, suppress(OSError):
-            self.clear()
+            self._clear()
             complain(message)
+
+    def report(self, text: str) -> None:
+        """The summary, or a line of statistics."""
+        self._clear()
+        print(f"{text}\n", end="", file=self._reports, flush=True)
 
     def _draw(self, name: str) -> None:
         if self._bar is None:
@@ -133,4 +139,5 @@ class Watch:
 
     def close(self) -> None:
         with self._screen, suppress(OSError):
+            self._bar = None
             self._cleanup.close()

@@ -2,7 +2,7 @@
 
 import argparse
 import io
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ..._backend.interface import Array
@@ -14,7 +14,8 @@ from ...capture.writing.outputs import FileOutput, NetworkOutput, Output
 from ...capture.writing.receptions import writers
 from ...receiver import Receiver, Reception
 from ..paths import check_sources, check_target
-from ..runner import Runner, report_stream
+from ..runner import Runner
+from ..watching import Watch
 from .options import add_arguments, check_options, file_format, network_format, writes_records
 from .summary import Summary
 
@@ -52,12 +53,12 @@ class Check:
         )
         self.summary = Summary(self.reader, self._receiver)
 
-    def outputs(self, say: Callable[[str], None]) -> Iterator[Output]:
+    def outputs(self, watch: Watch) -> Iterator[Output]:
         """The network comes first, so that its frames wait for nothing."""
         o = self._options
         push = o.output if is_feed(o.output) else None
         if push or o.listen:
-            self.summary.network = NetworkOutput(push, o.listen, network_format(o), say)
+            self.summary.network = NetworkOutput(push, o.listen, network_format(o), watch.say)
             yield self.summary.network
         if o.output and not push:
             yield FileOutput(o.output, writers(o.pass_through), file_format(o), _as_it_came)
@@ -69,7 +70,7 @@ class Check:
             from .stats import Stats
 
             is_alone = not (o.output or o.listen or o.plot)
-            yield Stats(self.summary, o.stats, o.json, report_stream(o.output), is_alone)
+            yield Stats(self.summary, o.stats, o.json, watch.report, is_alone)
 
     def _times(self, batch: CaptureBatch) -> "Array | float | None":
         """Those by which addresses expire. A pipe may be a file played at any speed, so only a
@@ -88,7 +89,7 @@ class Check:
             result: Any = batch._reception
             if result is None:
                 result = self._receiver.check(batch.frames, self._times(batch))
-            self.summary.totals.add(batch, result)
+            self.summary.add(batch, result)
             yield batch, result
 
     def progress(self) -> tuple[int, int]:

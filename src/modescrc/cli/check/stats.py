@@ -4,12 +4,12 @@ import json
 import math
 import threading
 import time
-from typing import IO, Any
+from collections.abc import Callable
+from typing import Any
 
 from ...capture.batches import CaptureBatch
 from ...capture.reports import SourceReport
 from ...capture.timeline import moment
-from ...capture.writing.destination import is_terminal
 from ...capture.writing.threads import started
 from ...receiver import Reception
 from ..terminal import counted
@@ -62,10 +62,15 @@ class Stats:
     name, may_stall = "--stats", True
 
     def __init__(
-        self, summary: Summary, seconds: float, as_json: bool, stream: IO[str], is_alone: bool
+        self,
+        summary: Summary,
+        seconds: float,
+        as_json: bool,
+        show: Callable[[str], None],
+        is_alone: bool,
     ) -> None:
         self._summary, self._seconds, self._is_alone = summary, seconds, is_alone
-        self._spelled, self._stream = json.dumps if as_json else as_line, stream
+        self._spelled, self._show = json.dumps if as_json else as_line, show
         self._totals, self._lag, self._dropped = Totals(), Lag(), 0
         self._lock, self._ended = threading.Lock(), threading.Event()
         self._failure: Exception | None = None
@@ -88,10 +93,6 @@ class Stats:
             period["behind_seconds"] = round(self._lag.seconds, 3)
         return period
 
-    def _print(self, period: dict[str, Any]) -> None:
-        blank = "\r\x1b[K" * is_terminal(self._stream)  # over the progress line
-        print(f"{blank}{self._spelled(period)}\n", end="", file=self._stream, flush=True)
-
     def _keep_time(self) -> None:
         first = start = time.monotonic()
         due, is_last = start + self._seconds, False
@@ -102,7 +103,7 @@ class Stats:
                 if source and source.is_samples:
                     self._lag.look(source, now)
                 if now >= due or (is_last and self._totals.frames):
-                    self._print(self._period(now - start))
+                    self._show(self._spelled(self._period(now - start)))
                     start, due = now, now + self._seconds - (now - first) % self._seconds
         except (OSError, MemoryError) as error:
             if self._is_alone or isinstance(error, MemoryError):

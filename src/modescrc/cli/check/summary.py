@@ -1,23 +1,28 @@
 """The findings of a check, for programs. summary_text.py has them for people."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from ..._backend import kernel
 from ..._backend.interface.receiver import Status
 from ..._backend.interface.scanning import PLACES_KEPT
+from ...capture.batches import CaptureBatch
 from ...capture.notes import Skipped
 from ...capture.reader import Reader
 from ...capture.reports import SourceReport
 from ...capture.writing.outputs import NetworkOutput
-from ...receiver import Receiver
+from ...receiver import Receiver, Reception
 from .totals import Totals, decibels
 
 _ZEROED_PARITY = (
     "Nearly all squitters end in 000000. This receiver seems to store the syndrome in place of "
     "the parity, so its frames count as corrupt. Give --stripped-parity to put the parity back."
 )
+_MOST_DISORDER = 60  # seconds by which a sound feed's frames may be out of order
 _FEWEST_TO_JUDGE_GAIN = 100  # frames
 _MOST_STRONG = 0.1  # operators aim at a few in a hundred above -3 dBFS; more means clipping
 _MOST_NOISE = -12  # dBFS. A frame needs about 10 dB over the noise, so little room is left
@@ -71,7 +76,21 @@ class Summary:
         self.reader, self._receiver = reader, receiver
         self.totals = Totals()
         self.guessed: set[str] = set()  # the sources whose times are a guess, by name
+        self._first_times: dict[str, float] = {}  # of the sources that have a counter
         self.network: NetworkOutput | None = None
+
+    def add(self, batch: CaptureBatch, result: Reception) -> None:
+        self.totals.add(batch, result)
+        if batch._clock == "counter" and batch._source.name not in self._first_times:
+            for first in batch._unwrapped[np.isfinite(batch._unwrapped)][:1]:
+                self._first_times[batch._source.name] = float(first)
+
+    def counter_went_back(self) -> bool:
+        """As when a receiver restarts, or several are merged. A span is then no duration."""
+        return any(
+            source.span.start < self._first_times.get(source.name, -math.inf) - _MOST_DISORDER
+            for source in self.reader.sources
+        )
 
     def _warnings(self, noise: float | None) -> list[str]:
         judged = self.totals.counts[17:20, [Status.VALID, Status.CORRECTED, Status.CORRUPT]]

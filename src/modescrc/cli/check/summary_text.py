@@ -109,7 +109,10 @@ def _readings(summary: Summary, totals: dict[str, Any]) -> Entries:
         places = 3 if span["end"] - span["start"] < 10 else 1
         start, end = (moment(span[edge], span["clock"], places) for edge in ("start", "end"))
         zone = " UTC" * (span["clock"] in DATED)
-        yield "Span", f"{duration(span['end'] - span['start'])}, from {start} to {end}{zone}"
+        lasted = duration(span["end"] - span["start"])
+        if summary.counter_went_back():
+            lasted = "unknown, as the counter went back (a restart, or several receivers)"
+        yield "Span", f"{lasted}, from {start} to {end}{zone}"
     elif totals["has_times"]:
         yield "Span", "unknown, as the sources are on different clocks"
 

@@ -3,7 +3,7 @@
 import argparse
 import io
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ...capture.errors import CaptureError
@@ -18,6 +18,7 @@ from ...overlay.swaps import FALSE_ALARM_RATE, as_false_alarm_rate
 from ..paths import check_sources, check_target
 from ..runner import Runner
 from ..terminal import CLOCKS
+from ..watching import Watch
 from .summary import Summary
 
 
@@ -62,7 +63,7 @@ class Verify:
         self.reader = Reader(sources, checked(hints), reconnect=False, read_ahead=True)
         self._refused: list[Exception] = []
 
-    def outputs(self, say: Callable[[str], None]) -> Iterator[Output]:
+    def outputs(self, watch: Watch) -> Iterator[Output]:
         if path := self._options.output:
             format = self._options.output_format or format_of(path, WRITERS) or "csv"
             yield FileOutput(path, WRITERS, format)

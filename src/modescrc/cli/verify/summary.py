@@ -107,15 +107,15 @@ class Summary:
         return table(rows, "<<")
 
     def as_text(self, report: SwapReport) -> str:
-        parts = ["\n".join(map(_source, self.sources)), self._totals(report)]
-        parts += [textwrap.fill(printable(warning), 88) for warning in self._warnings(report)]
+        paragraphs = ["\n".join(map(_source, self.sources)), self._totals(report)]
+        paragraphs += [textwrap.fill(printable(warning), 88) for warning in self._warnings(report)]
         if report.ignored_overlays:
-            parts.append(f"Ignoring the overlay\n{_ignored(report.ignored_overlays)}")
+            paragraphs.append(f"Ignoring the overlay\n{_ignored(report.ignored_overlays)}")
         if report.lookalikes:
-            parts.append(f"Like swaps, but from another aircraft\n{_swaps(report.lookalikes)}")
+            paragraphs.append(f"Like swaps, but from another aircraft\n{_swaps(report.lookalikes)}")
         if report.swaps:
-            parts.append(f"Swapping\n{_swaps(report.swaps)}")
-        return "\n\n".join([*parts, _conclusion(report)])
+            paragraphs.append(f"Swapping\n{_swaps(report.swaps)}")
+        return "\n\n".join([*paragraphs, _conclusion(report)])
 
 
 def _source(source: dict[str, Any]) -> str:
