@@ -74,6 +74,11 @@ def test_lines_with_no_frame_or_two_are_counted(kernel):
     assert capture.skipped == {"no_frame": (2, ["line 124", "line 125"])}
 
 
+def test_a_key_that_few_lines_have_is_no_column():
+    text = written("{t}:{f}").lstrip().replace("\n17", " time=1600000000\n17", 3)
+    assert load(text)[:2] == (FRAMES, from_(START))
+
+
 def test_a_key_is_chosen_as_a_column_is():
     text = written(f"a={{f}} b={SQUITTER} n={{s}}")
     assert load(text, column="a", time_column="n")[:2] == (FRAMES, STEPS)
@@ -203,6 +208,7 @@ BUSY = [i * i // 8 / 1000 for i in range(40)]
         *[("", form) for form in ("{ms} *{f};", "{ms}: {f}", "[{ms}] rx: *{f};")],
         *[("", form) for form in ("{ms} - {f}", "t={ms} {f}", '{{"ts": {ms}, "msg": "{f}"}}')],
         ("time,frame", "{ms},{f}"),
+        ("", "{ms}.000 {f}"),
     ],
 )
 def test_whole_numbers_are_a_guess_until_their_unit_is_stated(heading, form):

@@ -98,6 +98,7 @@ def _frame_column(columns: list[ColumnSample], free: list[int]) -> int | None:
         raise CaptureError(
             f"columns {label(columns, found[0])} and {label(columns, found[1])} could both be "
             "the frames; choose one with --column (column= in Python), by name or counting from 0"
+            ", or take them all with --pattern"
         )
     return found[0] if found else None
 

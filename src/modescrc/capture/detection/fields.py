@@ -17,7 +17,8 @@ _KEYED = re.compile(rb"(?<!\w)([A-Za-z_]\w*)(?=(%s)(%s))" % (AFTER_KEY, VALUE))
 _FRAME = re.compile(
     rb"(?=[^:])%s(?<=;)|(?<![0-9a-z])(?:%s|(?<!\d[:.])%s)(?![0-9a-z])" % (AVR, HEX, SPACED), re.I
 )
-_ANY_WORD = "any word"
+_MINUS = re.compile(rb"(?<![-\w])-")  # the scanner leaves it out, but a level is no time
+_MOST_WORDS, _ANY_WORD = 200, "any word"
 
 
 def _values(value: object, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], bytes]]:
@@ -73,61 +74,67 @@ def json_lines(text: TextSample, hints: Hints) -> Detected | None:
     return Detected("jsonl", chosen.layout(text.layout(Syntax.JSON)), chosen.times, chosen)
 
 
-def _keyed(row: bytes, hints: Hints) -> dict[bytes, tuple[int, bytes]]:
-    """Where each key's value starts, and what it is. Before a colon, only known names are keys."""
-    known = {hints.column, hints.time_column}
-    known |= {name for wanted in hints.wanted or () for name in (wanted.choice, *wanted.names)}
-    found: dict[bytes, tuple[int, bytes]] = {}
-    for match in _KEYED.finditer(row):
-        name, value = match[1].decode(), match[3].lstrip(b"\"'")
-        is_known = {name, name.lower()} & known or role_of(name) != Role.UNKNOWN
-        if b"=" in match[2] or is_known or names_frames(name):
-            found.setdefault(match[1], (match.end(3) - len(value), value.strip(WRAPPING)))
-    return found
+def _keyed(rows: list[bytes], hints: Hints) -> dict[bytes, list[tuple[int, bytes]]]:
+    """For each key that names a column, where its value starts in each row, and what it is."""
+    given = {hints.column, hints.time_column}
+    given |= {name for wanted in hints.wanted or () for name in (wanted.choice, *wanted.names)}
+    found: dict[bytes, dict[int, re.Match[bytes]]] = {}
+    for at, row in enumerate(rows):
+        for match in _KEYED.finditer(row):
+            found.setdefault(match[1], {}).setdefault(at, match)
+
+    def is_key(name: str, matches: dict[int, re.Match[bytes]]) -> bool:
+        """Any word may stand before a colon, so there only a name that means something counts."""
+        is_meant = b"=" in matches[min(matches)][2] or role_of(name) != Role.UNKNOWN
+        is_usual = 2 * len(matches) > len(rows) and (is_meant or names_frames(name))
+        return is_usual or bool({name, name.lower()} & given)
+
+    def value(match: re.Match[bytes] | None) -> tuple[int, bytes]:
+        return (match.start(3), match[3].strip(WRAPPING)) if match else (0, b"")
+
+    return {
+        key: [value(matches.get(at)) for at in range(len(rows))]
+        for key, matches in found.items()
+        if is_key(key.decode(), matches)
+    }
 
 
 def log_words(text: TextSample, hints: Hints) -> Detected | None:
     """Each word of a line is a column, and after those, each key."""
-    rows = text.rows
-    keyed = [_keyed(row, hints) for row in rows]
-    words = [[*islice(re.finditer(WORD, row), 200)] for row in rows]
+    rows, keyed = text.rows, _keyed(text.rows, hints)
+    words = [[*islice(re.finditer(WORD, row), _MOST_WORDS)] for row in rows]
     frames = [[*_FRAME.finditer(row)] for row in rows]
 
     def cells_of(at: int) -> Iterator[bytes]:
+        """A word that is a key's whole value is in that key's column instead."""
         records = {m.start() + 1: m[0] for m in frames[at] if m[0].endswith(b";")}
+        values = {values[at][0] + i: values[at][1] for values in keyed.values() for i in (0, 1, 2)}
         for word in words[at]:
-            sign = b"-" if re.search(rb"(?<![-\w])-\Z", rows[at][: word.start()][-2:]) else b""
-            cell = records.get(word.start(), word[0] if holds_frame(word[0]) else sign + word[0])
-            is_named = any(
-                0 <= word.start() - start <= 1 and value in (cell, word[0])
-                for start, value in keyed[at].values()
-            )
-            yield b"" if is_named else cell
+            is_negative = _MINUS.match(rows[at], max(word.start() - 1, 0)) and b"." in word[0]
+            cell = records.get(word.start(), b"-" * bool(is_negative) + word[0])
+            yield b"" if values.get(word.start()) in (cell, word[0]) else cell
 
     def stretches(first: int, last: int) -> list[bytes]:
         return [w[0].string[w[first].start() : w[last].end()] for w in words if len(w) > last]
 
     by_place = zip_longest(*map(cells_of, range(len(rows))), fillvalue=b"")
     columns = [ColumnSample("", [*cells]) for cells in by_place]
-    for key in dict.fromkeys(key for row in keyed for key in row):
-        cells = [row.get(key, (0, b""))[1] for row in keyed]
-        columns.append(ColumnSample(key.decode(), cells, key=key))
+    columns += [ColumnSample(k.decode(), [v for _, v in each], key=k) for k, each in keyed.items()]
     # Where frames have no one place or key, the scanner looks for them. It takes one to a line.
     lettered = [[m[0] for m in row if not m[0].isdigit()] for row in frames]
-    alone = [found[0] if len(found) == 1 else b"" for found in lettered]
+    alone = [found[0] for found in lettered if len(found) == 1]
     in_one_column = max((sum(map(holds_frame, column.cells)) for column in columns), default=0)
-    if is_searched := hints.column is None and sum(map(bool, alone)) > in_one_column:
+    if is_searched := hints.column is None and len(alone) > in_one_column:
         columns.append(ColumnSample(_ANY_WORD, alone))
         hints = hints._replace(column=_ANY_WORD)
     if (chosen := choose(columns, hints, stretches=stretches)) is None:
         return None
     layout = chosen.layout(text.layout(Syntax.WORDS))
-    if key := layout.frame_key:  # if it comes twice in a line, frames would be lost unseen
-        values = (
-            [m[3].lstrip(b"\"'") for m in _KEYED.finditer(row) if m[1] == key] for row in rows
-        )
-        if any(sum(map(holds_frame, some)) > 1 for some in values):
+    layout = layout._replace(frame_column=-1) if is_searched else layout
+    for row in (
+        rows if layout.frame_key else ()
+    ):  # a second frame under the key would be lost unseen
+        values = [m[3].strip(WRAPPING) for m in _KEYED.finditer(row) if m[1] == layout.frame_key]
+        if any(map(holds_frame, values[1:])):
             return None
-    return Detected(
-        "log", layout._replace(frame_column=-1) if is_searched else layout, chosen.times, chosen
-    )
+    return Detected("log", layout, chosen.times, chosen)

@@ -27,6 +27,7 @@ _SEVERAL = re.compile(rb"%s(?<=;).*%s" % (AVR, AVR), re.I)
 _LABELLED = re.compile(rb"[A-Za-z][ -~]*(?:: |=)")
 _AVR_AT_THE_END = re.compile(rb"\s%s(?<=;)$" % AVR, re.I)
 _DECODED = re.compile(rb"\b(?:CRC|RSSI|DF|ICAO|epoch)\b[^*@]*$")
+_PREFIX = "what stands before the frames"
 _EPOCH = re.compile(rb"\d{10}")
 # Before other words, the scanner takes a number for a time only if it is long, or in brackets.
 _LEADING_NUMBER = re.compile(rb"\d{10,}+(?:\.\d+)?+(?=[^\d.,EeTt])|[\d.]++(?= *\])")
@@ -88,7 +89,7 @@ def _with_times(text: TextSample, hints: Hints, format: str, layout: Layout) -> 
     if not prefixes:
         return Detected(format, layout)
     cells = [(_LEADING_NUMBER.match(prefix) or [prefix])[0] for prefix in prefixes]
-    times = times_in(ColumnSample("", cells), "what stands before the frames", hints)
+    times = times_in(ColumnSample("", cells), _PREFIX, hints)
     timed, sample = layout._replace(times=times.format), prefixes[len(prefixes) // 2]
     if times.clock == "seconds" and not hints.tick_rate and are_no_times(times.seconds):
         doubt = "the numbers before the frames are not read as times"
@@ -98,9 +99,7 @@ def _with_times(text: TextSample, hints: Hints, format: str, layout: Layout) -> 
         if 2 * bad_times <= len(prefixes):
             times = described(times, [time for time in seconds if not math.isnan(time)], sample)
         if times.clock and not TIME_OF_DAY.search(sample) and not is_date(sample[:14]):
-            times = times.guessed(
-                f"a number before the frames is read as {times.words}", GIVE_CLOCK
-            )
+            times = times.guessed(f"{_PREFIX} is read as {times.words}", GIVE_CLOCK)
         if times.doubt or TIME_OF_DAY.search(sample) or _EPOCH.search(sample):
             return Detected(format, timed, times)  # so that times which cannot be read are counted
     return Detected(format, timed if times.clock else layout._replace(untimed=True), times)
@@ -188,7 +187,7 @@ def _best_reading(text: TextSample, hints: Hints) -> Detected | None:
     # An error stands unless another way reads as much, and finds what the user named.
     if errors and (most[0] < max(1, rows) or (hints.time_column is not None and not most[2])):
         raise errors[-1] if hints.needs_columns and not is_table else errors[0]
-    return best if most[0] or hints.needs_columns else None
+    return best
 
 
 def _detect(text: TextSample, hints: Hints) -> Detected | None:
@@ -227,10 +226,7 @@ def detect_text(sample: bytes, is_all: bool, hints: Hints) -> Detected | None:
     if (cut := _CUT_START.match(sample)) and not hints.needs_columns:
         rest = TextSample(sample[cut.end() :], is_all)
         is_avr = rest.rows and all(_AVR.match(row.lstrip(WRAPPING)) for row in rest.rows[:3])
-        if (
-            is_avr
-            and not re.match(rb"\d+;\*\w+;?\s+\d", sample)
-            and (found := _detect(rest, hints))
-        ):
+        is_cut = is_avr and not re.match(rb"\d+;\*\w+;?\s+\d", sample)  # and no row's number
+        if is_cut and (found := _detect(rest, hints)):
             return found._replace(cut_start=cut.end())
     return _detect(text, hints)

@@ -19,7 +19,8 @@ _EPOCHS = 1e8, 5e9  # 1973 to 2128
 _RECENT = 1e9, 2.2e9  # 2001 to 2039: only here does a number's size show that it is a date
 _ENOUGH = 8  # values, to judge them by their steps
 _SHORTEST_FRAME = 64e-6
-_SPARSE, _ABSURD, _YEAR = 30, 1e4, 3e7  # seconds from one frame to the next, as a rule
+# Seconds from one frame to the next, as a rule. Even one aircraft sends several frames a second.
+_THIN, _SPARSE, _ABSURD, _YEAR = 2, 30, 1e4, 3e7
 # With all the wrapping that the scanner sheds, so that no count can pass for a written date.
 _NUMBER = re.compile(rb"[\[(<]? *\+?\d+(?:[.,](\d+))?(?:[Ee][-+]?\d+)? *[\])>]?:?")
 _DATE = rb"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)"
@@ -255,7 +256,7 @@ class _Numbers:
         is_whole = self.are_whole and not _all(column, rb".*\.0{3,}")
         sizes = [abs(step) for step in steps(times.seconds)]
         step = median(sizes)
-        is_uneven = len(sizes) + 1 >= _ENOUGH and len(set(sizes)) > 1
+        is_uneven = len(sizes) + 1 >= _ENOUGH and max(sizes) - min(sizes) > 1e-5
 
         # Ticks, read as seconds, lie too far apart. Rows out of a database may be months apart.
         widest = _YEAR if is_dated and not rise(self.values) else _ABSURD
@@ -266,11 +267,11 @@ class _Numbers:
         if self.are_ticks or (is_whole and (is_absurd or is_sparse)):
             return Times(doubt=f"{name} seems to count ticks, and is not read", remedy=GIVE_CLOCK)
         if is_dated:
-            is_guess = is_whole and is_uneven and step > (_SPARSE if self.middle < 1e11 else 2)
+            is_guess = is_whole and is_uneven and step > (_SPARSE if self.middle < 1e11 else _THIN)
         elif is_whole:
             is_guess = not self.is_chosen or (is_uneven and step >= 1)
         else:
-            is_guess = is_uneven and step > _SPARSE
+            is_guess = is_uneven and step > (_SPARSE if self.is_chosen else _THIN)
         remedy = f"if it counts ticks, {GIVE_CLOCK}"
         return times.guessed(f"{name} is read as {times.words}", remedy) if is_guess else times
 
