@@ -155,6 +155,8 @@ class ParquetReader:
             batch = self._convert(scanner, chosen, columns)
             self._report.share_read = scanner.position / file.metadata.num_rows
             yield batch
+        if scanner.position < (rows := file.metadata.num_rows):
+            raise ValueError(f"it ends after {scanner.position:,} of its {rows:,} rows")
 
     def _columns(self, file: Any, wanted: set[Any], rows: int) -> Iterator[dict[int, Any]]:
         """By position, since asking for a name brings every column that has it."""
@@ -174,7 +176,7 @@ class ParquetReader:
         name, kind, _ = self._fields[at]
         if not self._arrow.types.is_nested(getattr(kind, "storage_type", kind)):
             # A column that cannot be read matters only if it is chosen by its name.
-            with suppress(self._arrow.ArrowException, OSError):
+            with suppress(self._arrow.ArrowException, OSError, StopIteration):
                 values = next(self._columns(file, {at}, _ROWS_SEARCHED))[at]
                 if values.slice(0, LINES_JUDGED).null_count == LINES_JUDGED:
                     values = values.drop_null()

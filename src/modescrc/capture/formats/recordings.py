@@ -81,6 +81,8 @@ def recording_batches(
 
     def judge_format() -> str:
         likely = likely_format(bytes(opening), format) or format
+        # In slow I/Q, a transponder that is off its frequency looks like an Airspy's carrier.
+        likely = format if (format, likely) == ("cs16", "rs16") and rate < 5e6 else likely
         if likely != format:
             doubt = (
                 f"its samples are read as {format}, but they look like {likely}, and most frames "

@@ -73,6 +73,17 @@ def _is_centred(values: Array, reach: float) -> bool:
     return bool(both_ways and (abs(values) < reach).mean() > 0.7)
 
 
+def _are_signed_bytes(values: Array) -> bool:
+    """These pass for 16-bit words too, but the two bytes of a word are not of like sizes."""
+    pairs = values.reshape(-1, 2)
+    middles = np.median(pairs, axis=0)
+    bits = np.frexp(abs(pairs - middles))[1]
+    first, second = (np.bincount(bits[:, at], minlength=9) / len(bits) for at in (0, 1))
+    is_small = abs(middles).max() < 16 and (abs(values) < 56).mean() > 0.7
+    swings = min((pairs > middles).mean(), (pairs < middles).mean()) > 0.002
+    return bool(is_small and swings and abs(first - second).sum() < 0.5)
+
+
 def likely_format(sample: bytes, stated: str | None = None) -> str | None:
     """The sample format in which these bytes look like a radio's noise, if any."""
     if len(sample) < _FEWEST_BYTES:
@@ -90,16 +101,15 @@ def likely_format(sample: bytes, stated: str | None = None) -> str | None:
         return "cu8"
     if words.min() >= 0 and words.max() < 4096 and _is_centred(words - 2048, 900):
         return "ru16"
-    # Signed bytes pass for words too, but the two bytes of a word do not swing alike.
-    even, odd = signed[::2].std(), signed[1::2].std()
-    if odd / 1.4 < even < min(1.4 * odd, 60) and _is_centred(signed - np.median(signed), 56):
+    if _are_signed_bytes(signed):
         return "cs8"
     if not _is_centred(words, 14000):
         return None
-    # A carrier at a quarter of the rate turns over in two values; I and Q stay as they were.
-    # Noise alone may show neither.
-    likeness = (words[2:] * words[:-2]).sum() / (words * words).sum()
-    if abs(likeness) > 0.25:
+    # In a pulse, a carrier at a quarter of the rate turns over in two values, where I and Q stay
+    # as they were. Noise alone shows neither.
+    products = words[2:] * words[:-2]
+    strongest = np.argsort(abs(products))[-max(len(products) // 200, 64) :]
+    if abs(likeness := np.sign(products[strongest]).mean()) > 0.5:
         return "cs16" if likeness > 0 else "rs16"
     return "rs16" if stated == "rs16" else "cs16"
 

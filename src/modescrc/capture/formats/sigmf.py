@@ -2,6 +2,7 @@
 
 import os
 import re
+from contextlib import suppress
 from typing import Any
 
 from ..errors import CaptureError
@@ -56,4 +57,7 @@ def description(name: str) -> tuple[str, Any]:
             f"the SigMF datatype {datatype!a} cannot be read: convert it to one of "
             f"{', '.join(_FORMATS)}{mend * (datatype in _AIRSPY)}"
         )
-    return format, fields.get("core:sample_rate")
+    rate = fields.get("core:sample_rate")
+    with suppress(ValueError):
+        rate = float(rate) if isinstance(rate, str) else rate
+    return format, rate
