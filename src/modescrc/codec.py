@@ -54,7 +54,7 @@ def syndrome(
 ) -> int | Words:
     """Compute what is left of the last 24 bits once the parity is taken out.
 
-    For an undamaged frame, that is whatever the sender overlaid on the parity: 0 for a squitter, or
+    For an undamaged frame, that is the overlay which the sender XORed in: 0 for a squitter, or
     the address for most replies. Bit errors change it.
 
     Parameters

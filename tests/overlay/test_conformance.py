@@ -126,7 +126,7 @@ def follow(script, **settings):
 
 def test_the_command(tmp_path, capsys):
     def judged(replies, status, encoding="utf-8"):
-        (tmp_path / "replies").write_text("\r\n".join(replies), encoding)
+        (tmp_path / "replies").write_text("\r\n".join(replies), encoding, newline="")
         assert main(["conformance", "--replies", str(tmp_path / "replies")]) == status
         return "".join(capsys.readouterr())
 
