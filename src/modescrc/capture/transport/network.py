@@ -197,9 +197,7 @@ class Outlet:
             self._changed.wait(_TICK)
         while True:
             one_is_idle = any(r.socket and not r.is_behind for r in self._readers)
-            since = monotonic() - min(
-                _SHORT_PATIENCE if one_is_idle else math.inf, PATIENCE_SECONDS
-            )
+            since = monotonic() - (_SHORT_PATIENCE if one_is_idle else PATIENCE_SECONDS)
             if not any(r.size > _REPLAY_LEAD and r.moved > since for r in self._readers):
                 return
             self._changed.wait(_TICK)
