@@ -115,10 +115,10 @@ def pipe():
 
 def test_a_live_source_is_not_held_up_for_long(pipe):
     source, sink = pipe
-    capture, seconds = mc.read(source), moments(300, 8, (time.time() + 9000) % 80000)
+    capture, seconds = mc.read(source), moments(170, 2, (time.time() + 9000) % 80000)
     sink.write(as_beast(gps(seconds[:3])))
     assert len(next(capture)) == 3 and capture.reading.clock == "counter"
-    sink.write(as_beast(gps(seconds[3:])))
+    sink.write(as_beast(gps(seconds[3:])))  # under 4 KB, which is all that Windows' pipes hold
     sink.close()
     assert gather(capture)[1] == pytest.approx(seconds[3:], abs=1e-8, rel=0)
 
