@@ -140,7 +140,7 @@ def test_clock_and_stripped_parity_reach_the_reader(check):
 @pytest.mark.parametrize(
     ("arguments", "mend"),
     [
-        ("*.csv", "remove the quotes"),
+        ("*.csv", "not expanded here" if os.name == "nt" else "remove the quotes"),
         ("*.tsv", "no file matches"),
         ("localhost:30005", "write tcp://localhost:30005"),
         ("udp://localhost:30005", "a feed is written tcp://host:port"),
@@ -162,6 +162,7 @@ def test_a_full_disk(check, format):
     assert "/dev/full: No space left" in said and "free some space" in said
 
 
+@pytest.mark.skipif(os.name == "nt", reason="Windows lets few users make links")
 def test_a_folder_is_read_past_files_that_are_damaged_or_gone(check, tmp_path):
     files = {"d/1.gz": gzip.compress(log(0).encode())[:12], "d/2": log(1), "d/4": log(2)}
     check("d/2", files)

@@ -45,6 +45,7 @@ class Capture:
         if not reader.open_next():
             raise reader.no_frames()
         self._reader, self._warn = reader, warn
+        self._past: tuple[int, SourceReport | None] = 0, None  # a folder's ended files, as one
         self.name: str = reader.sources[0].folder or reader.sources[0].name
 
     def __iter__(self) -> Self:
@@ -66,11 +67,34 @@ class Capture:
         self.close()
 
     def stop(self) -> None:
-        """End the source here; what has arrived is still delivered. Any thread may call this."""
+        """End the source here. What has arrived is still delivered, and then the iteration ends.
+
+        Any thread may call this, or a signal handler.
+
+        Examples
+        --------
+        >>> import io, threading
+        >>> capture = mc.read(io.BytesIO(b"*5D4840D6F87407;"))  # or a feed
+        >>> (timer := threading.Timer(60, capture.stop)).start()
+        >>> sum(map(len, capture))
+        1
+        >>> timer.cancel()
+        """
         self._reader.stop()
 
     def close(self) -> None:
-        """Close the source. Any thread may call this; a read that is waiting then ends."""
+        """Close the source at once. A file that you opened yourself stays open.
+
+        Any thread may call this. A read that is waiting then ends its iteration.
+
+        Examples
+        --------
+        >>> import io
+        >>> capture = mc.read(io.BytesIO(b"*5D4840D6F87407;"))
+        >>> capture.close()
+        >>> list(capture)
+        []
+        """
         self._reader.close()
 
     @property
@@ -101,14 +125,33 @@ class Capture:
         return whole.reading._replace(guesses=guesses)
 
     def diagnosis(self) -> str | None:
-        """What the source holds, in words, while bytes have come but no frame has."""
+        """Say what the source holds in place of frames. Any thread may ask.
+
+        Returns
+        -------
+        str or None
+            None if no bytes have come yet, or if a frame has.
+
+        Examples
+        --------
+        >>> import io
+        >>> capture = mc.read(io.BytesIO(b"*0000;\\n*0000;\\n"))
+        >>> list(capture), capture.diagnosis()
+        ([], 'only 2 keep-alives')
+        """
         return self._reader.sources[-1].diagnosis()
 
     def _whole(self) -> "SourceReport":
         from .reports import merged
 
-        files = [*self._reader.sources]
-        return merged(files) if files[0].folder else files[0]
+        files, (count, past) = self._reader.sources, self._past
+        if not files[0].folder:
+            return files[0]
+        *ended, current = files[count:]
+        for file in ended:
+            past = merged(past, file)
+        self._past = count + len(ended), past
+        return merged(past, current)
 
     def _warnings(self) -> list[str]:
         whole = self._whole()

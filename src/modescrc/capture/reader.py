@@ -4,6 +4,7 @@ import os
 import threading
 from collections.abc import Generator, Sequence
 from contextlib import closing, suppress
+from functools import reduce
 from itertools import accumulate, groupby
 from typing import Self
 
@@ -16,13 +17,11 @@ from .errors import CaptureError, NoFramesError
 from .formats.choice import batches_of
 from .formats.sigmf import data_file
 from .hints import Hints
-from .reports import SourceReport, merged, order_warnings, source_warnings
+from .reports import Remarks, SourceReport, merged
 from .timeline import DAILY, DAY, Span
 from .transport.folders import files_in
 from .transport.read_ahead import read_ahead
 from .transport.sources import Source, open_source
-
-_OTHER_CLOCK = "its times are of another kind than those of the file before it"
 
 
 def _listed(sources: Sequence[Source], format: str | None) -> list[tuple[Source, str | None]]:
@@ -77,6 +76,7 @@ class Reader:
         self._starts = [0, *accumulate(_size(source) for source, _ in self._listed)]
         self._keeps_spans = spans or len(self._listed) > 1  # which tell the order of files
         self._begun = 0
+        self._remarks = Remarks(minds_order=hints.wanted is None)  # no receiver sees a table's rows
         self._before: SourceReport | None = None  # the last source that had frames
         self._batches, self._busy = self._run(), threading.Lock()
         self.files = [os.fsdecode(s) for s, _ in self._listed if isinstance(s, str | os.PathLike)]
@@ -143,13 +143,12 @@ class Reader:
         for folder, group in groupby(self.sources, lambda source: source.folder):
             files = [*group]
             is_data_set = folder and {file.format for file in files if file.consumed} == {"parquet"}
-            reports += [merged(files)] if is_data_set else files
+            reports += [reduce(merged, files[1:], merged(None, files[0]))] if is_data_set else files
         return reports
 
     def warnings(self) -> list[str]:
-        """Order matters only to a receiver, and a table's rows go to none."""
-        order = order_warnings(self.sources) if self.hints.wanted is None else []
-        return order + source_warnings(self.sources)
+        """About the sources that have ended."""
+        return self._remarks.sentences()
 
     def no_frames(self) -> CaptureError:
         """Why there were none."""
@@ -201,30 +200,24 @@ class Reader:
             try:
                 yield from self._read(source)
             except (CaptureError, OSError, ImportError) as error:
-                holds_none = isinstance(error, NoFramesError) and not source.frames
                 source.refusal = CaptureError(str(error))  # with no traceback to keep buffers
-                if holds_none and (source.folder or self.stopped):
-                    source.remarks = [f"{source.lack()}."]
+                if isinstance(error, NoFramesError) and (source.folder or self.stopped):
+                    self._remarks.say(f"{error}.", source)
                 else:
                     self._fail(error, source.name, source.folder)
-            else:
-                self._remark_on(source)
+            # A data set has a file for each partition, even for one with no rows.
+            is_partition = source.folder and source.format == "parquet" and not source.notes
+            if source.frames:
+                self._before = source
+                self._remarks.add(source)
+            elif not (source.refusal or is_partition):
+                self._remarks.say(f"{source.lack()}.", source)
             source.describe = None if source.folder else source.describe  # it may hold 64 KiB
-            self._before = source if source.frames else self._before
             is_open = self.open_next()
         if self.failures:
             raise self.failures[0]
         if not (self.frames or self.stopped) and any(source.refusal for source in self.sources):
             raise self.no_frames()
-
-    def _remark_on(self, source: SourceReport) -> None:
-        before = self._before
-        if not source.frames:
-            # A data set has a file for each partition, even for one with no rows.
-            if not (source.folder and source.format == "parquet" and not source.notes):
-                source.remarks = [f"{source.lack()}."]
-        elif source.folder and source.span and before and before.span:
-            source.remarks = [_OTHER_CLOCK] * (source.reading.clock != before.reading.clock)
 
     def _judge_of_samples(self) -> Receiver:
         if self._receiver is None:

@@ -1,9 +1,8 @@
 """What is known of each source, during its reading and after, and what to warn of."""
 
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
 
 from .errors import CaptureError
 from .notes import NO_FAULTS, Skipped, added, listed
@@ -34,7 +33,6 @@ class SourceReport:
     share_read: float | None = None  # where bytes do not tell
     refusal: CaptureError | None = None  # why it could not be read
     describe: Callable[[], str | None] | None = None  # what it holds, until a frame is seen
-    remarks: list[str] = field(default_factory=list)  # to warn with, once it has ended
     # Of tables:
     columns: list[str] = field(default_factory=list)
     found: list[str | None] = field(default_factory=list)  # the label of each wanted column
@@ -115,39 +113,26 @@ class SourceReport:
         return "more stray bytes than records" if is_mostly_stray else ""
 
 
-def merged(files: Sequence[SourceReport]) -> SourceReport:
-    """The files of one folder as one source, which is read as the last of them with frames was."""
-    last = next((file for file in reversed(files) if file.frames), files[-1])
-    whole = replace(last, name=last.folder or last.name, notes={}, span=Span(), frames=0)
-    for file in files:
-        whole.frames += file.frames
-        whole.span.start = min(whole.span.start, file.span.start)
-        whole.span.end = max(whole.span.end, file.span.end)
-        for kind, (total, places) in file.notes.items():
-            places = [f"{at} of {os.path.relpath(file.name, file.folder)}" for at in places]
-            whole.notes = added(whole.notes, {kind: Skipped(total, places)})
-    return whole
+def merged(whole: SourceReport | None, file: SourceReport) -> SourceReport:
+    """A folder's files as one source, which is read as the last of them with frames was."""
+    name = os.path.relpath(file.name, file.folder)
+    notes = {
+        kind: Skipped(total, [f"{place} of {name}" for place in places])
+        for kind, (total, places) in file.notes.items()
+    }
+    if whole is None:
+        return replace(file, name=file.folder or file.name, notes=notes)
+    span, frames = Span(), whole.frames + file.frames
+    span.start, span.end = (
+        min(whole.span.start, file.span.start),
+        max(whole.span.end, file.span.end),
+    )
+    notes, last = added(whole.notes, notes), file if file.frames else whole
+    return replace(last, name=whole.name, notes=notes, span=span, frames=frames)
 
 
-def order_warnings(sources: Sequence[SourceReport]) -> list[str]:
-    timed = [source for source in sources if source.span and source.reading.clock != "samples"]
-    late = [
-        (before, after)
-        for before, after in pairwise(timed)
-        if before.reading.clock == after.reading.clock
-        and after.span.start < max(before.span.end - _OVERLAP_SECONDS, before.span.start)
-    ]
-    if not late:
-        return []
-    (before, after), clock = late[0], late[0][1].reading.clock
-    others = f" So do {len(late) - 1:,} more." if len(late) > 2 else " So does 1 more."
-    unless = ", unless the receiver's counter started again" * (clock == "counter")
-    return [
-        f"The files are out of time order{unless}: {after.name} starts at "
-        f"{moment(after.span.start, clock)}, {duration(before.span.end - after.span.start)} "
-        f"before the end of {before.name}.{others * (len(late) > 1)} Addresses are learnt and "
-        "expire in the order read, so name the files from the earliest to the latest."
-    ]
+def _of_sources(names: Collection[str]) -> str:
+    return next(iter(names)) + f" and {len(names) - 1:,} more" * (len(names) > 1)
 
 
 def grouped(said: Iterable[tuple[str, SourceReport]]) -> dict[str, str]:
@@ -155,23 +140,53 @@ def grouped(said: Iterable[tuple[str, SourceReport]]) -> dict[str, str]:
     names: dict[str, dict[str, None]] = {}
     for words, source in said:
         names.setdefault(words, {})[source.name] = None
-    return {
-        words: name + f" and {len(more):,} more" * bool(more)
-        for words, (name, *more) in names.items()
-    }
+    return {words: _of_sources(some) for words, some in names.items()}
 
 
-def source_warnings(sources: Sequence[SourceReport]) -> list[str]:
-    remarks = grouped(
-        (sentence, source)
-        for source in sources
-        for sentence in (*(source.reading.guesses if source.frames else ()), *source.remarks)
-    )
-    misread = [
-        f"Most of {source.name} was not understood: read as {source.format}, it gave "
-        f"{source.frames:,} frame{'s' * (source.frames > 1)} and {unread}. If it holds more, say "
-        "how to read it with --format, --column or --pattern."
-        for source in sources
-        if source.notes and source.frames and not source.is_samples and (unread := source.unread())
-    ]
-    return [*(f"{names}: {words}" for words, names in remarks.items()), *dict.fromkeys(misread)]
+class Remarks:
+    """What to warn of, gathered as each source ends. Each thing is said once, of all its sources."""
+
+    def __init__(self, minds_order: bool) -> None:
+        self._minds_order = minds_order
+        self._names: dict[str, dict[str, None]] = {}  # for each sentence
+        self._misread: dict[str, None] = {}
+        self._late: list[tuple[SourceReport, SourceReport]] = []
+        self._timed: SourceReport | None = None  # the last source with times
+
+    def say(self, sentence: str, source: SourceReport) -> None:
+        self._names.setdefault(sentence, {})[source.name] = None
+
+    def add(self, source: SourceReport) -> None:
+        """For a source that gave frames."""
+        for guess in source.reading.guesses:
+            self.say(guess, source)
+        if not source.is_samples and (unread := source.unread()):
+            self._misread[
+                f"Most of {source.name} was not understood: read as {source.format}, it gave "
+                f"{source.frames:,} frame{'s' * (source.frames > 1)} and {unread}. If it holds "
+                "more, say how to read it with --format, --column or --pattern."
+            ] = None
+        if not (self._minds_order and source.span) or source.is_samples:
+            return
+        before, self._timed = self._timed or source, source
+        if before.reading.clock != source.reading.clock:
+            if source.folder:
+                self.say("its times are of another kind than those of the file before it", source)
+        elif source.span.start < max(before.span.end - _OVERLAP_SECONDS, before.span.start):
+            self._late += [(before, source)] * (before is not source)
+
+    def sentences(self) -> list[str]:
+        said = [f"{_of_sources(names)}: {words}" for words, names in [*self._names.items()]]
+        return [*([self._order()] if self._late else ()), *said, *self._misread]
+
+    def _order(self) -> str:
+        (before, after), more = self._late[0], len(self._late) - 1
+        clock = after.reading.clock
+        others = f" So do {more:,} more." if more > 1 else " So does 1 more." * more
+        unless = ", unless the receiver's counter started again" * (clock == "counter")
+        return (
+            f"The files are out of time order{unless}: {after.name} starts at "
+            f"{moment(after.span.start, clock)}, {duration(before.span.end - after.span.start)} "
+            f"before the end of {before.name}.{others} Addresses are learnt and expire in the "
+            "order read, so name the files from the earliest to the latest."
+        )
