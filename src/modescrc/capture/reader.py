@@ -76,7 +76,7 @@ class Reader:
         self._starts = [0, *accumulate(_size(source) for source, _ in self._listed)]
         self._keeps_spans = spans or len(self._listed) > 1  # which tell the order of files
         self._begun = 0
-        self._remarks = Remarks(minds_order=hints.wanted is None)  # no receiver sees a table's rows
+        self.remarks = Remarks(minds_order=hints.wanted is None)  # no receiver sees a table's rows
         self._before: SourceReport | None = None  # the last source that had frames
         self._batches, self._busy = self._run(), threading.Lock()
         self.files = [os.fsdecode(s) for s, _ in self._listed if isinstance(s, str | os.PathLike)]
@@ -148,7 +148,9 @@ class Reader:
 
     def warnings(self) -> list[str]:
         """About the sources that have ended."""
-        return self._remarks.sentences()
+        while self.current and self.current.remarks:
+            self.remarks.say(self.current.remarks.pop(), self.current)
+        return self.remarks.sentences()
 
     def no_frames(self) -> CaptureError:
         """Why there were none."""
@@ -202,16 +204,16 @@ class Reader:
             except (CaptureError, OSError, ImportError) as error:
                 source.refusal = CaptureError(str(error))  # with no traceback to keep buffers
                 if isinstance(error, NoFramesError) and (source.folder or self.stopped):
-                    self._remarks.say(f"{error}.", source)
+                    self.remarks.say(f"{error}.", source)
                 else:
                     self._fail(error, source.name, source.folder)
             # A data set has a file for each partition, even for one with no rows.
             is_partition = source.folder and source.format == "parquet" and not source.notes
             if source.frames:
                 self._before = source
-                self._remarks.add(source)
+                self.remarks.add(source)
             elif not (source.refusal or is_partition):
-                self._remarks.say(f"{source.lack()}.", source)
+                self.remarks.say(f"{source.lack()}.", source)
             source.describe = None if source.folder else source.describe  # it may hold 64 KiB
             is_open = self.open_next()
         if self.failures:

@@ -33,6 +33,7 @@ class SourceReport:
     share_read: float | None = None  # where bytes do not tell
     refusal: CaptureError | None = None  # why it could not be read
     describe: Callable[[], str | None] | None = None  # what it holds, until a frame is seen
+    remarks: list[str] = field(default_factory=list)  # until cli/ uses Reader.remarks
     # Of tables:
     columns: list[str] = field(default_factory=list)
     found: list[str | None] = field(default_factory=list)  # the label of each wanted column
@@ -144,7 +145,7 @@ def grouped(said: Iterable[tuple[str, SourceReport]]) -> dict[str, str]:
 
 
 class Remarks:
-    """What to warn of, gathered as each source ends. Each thing is said once, of all its sources."""
+    """What to warn of, gathered as each source ends. Each thing is said once, of its sources."""
 
     def __init__(self, minds_order: bool) -> None:
         self._minds_order = minds_order
