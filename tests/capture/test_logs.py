@@ -199,6 +199,11 @@ def test_a_refusal_shows_a_line_and_a_flag_that_reads_it(text, shown):
     assert load(text, pattern=pattern, warn=False)[0] == re.findall("[0-9A-F]{28}", text)
 
 
+def test_a_long_json_array_is_named_as_one():
+    with pytest.raises(mc.CaptureError, match="a JSON array"):
+        load(json.dumps([{"frame": SQUITTER, "more": "x" * 999}] * 2200))
+
+
 BUSY = [i * i // 8 / 1000 for i in range(40)]
 
 

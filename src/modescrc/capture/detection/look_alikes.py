@@ -14,17 +14,16 @@ _SIGNATURES = {
 _BASESTATION = rb'(?m)^\W{0,8}(?:MSG|SEL|ID|AIR|STA|CLK)"?,(?:"?\d*"?,){3}"?~?[0-9A-Fa-f]{6}\b'
 JSON_DOCUMENT = rb'\A\W*(?:\[\s*\{|\{\s*\n|\[\s*[\["].*\]\s*\Z)'
 _ANY_FRAME = "--pattern '(?P<frame>[0-9A-Fa-f]{28}|[0-9A-Fa-f]{14})'"
-_TEXTS = {  # what it is, and what to do
-    _BASESTATION: "BaseStation (SBS) lines, which hold no frames{line}",
-    rb"\d[Ee]\+\d\d": "frames lost to a spreadsheet, which made numbers of them{line}",
-    JSON_DOCUMENT: "a JSON document or a JSON array{line}; give one object a line, as jq -c '.[]' "
-    "writes them, or pick the frames out with {pattern}",
-    rb"\A\W*\{": "JSON with no frames under any key{line}; name their key with --column (a.b "
-    "reaches inside), or pick them out with {pattern}",
-    rb"[0-9A-Fa-f]{14}": "text that starts {start}{line}; if that holds a frame, say where with "
-    "--column, or with a pattern such as {pattern}",
-    rb"\S": "text that starts {start}; if it does hold frames, say where with {pattern}",
-}
+_TEXTS = (  # a sign, what it is a sign of, and what to do
+    (_BASESTATION, "BaseStation (SBS) lines, which hold no frames", "record Beast or AVR instead"),
+    (rb"\d[Ee]\+\d\d", "frames lost to a spreadsheet, which made numbers of them",
+     "import their column as text"),
+    (JSON_DOCUMENT, "a JSON document or a JSON array",
+     f"give one object a line, as jq -c '.[]' writes them, or take only frames with {_ANY_FRAME}"),
+    (rb"\A\W*\{", "JSON with no frames under any key",
+     f"name their key with --column, or pick them out with {_ANY_FRAME}"),
+    (rb"", "", f"if it does hold frames, say where with --column, or as in {_ANY_FRAME}"),
+)  # fmt: skip
 
 
 def _is_binary(sample: bytes) -> bool:
@@ -54,35 +53,39 @@ def _mismatch(sample: bytes, hints: Hints) -> str:
     from .pattern import groups_in
 
     groups = groups_in(sample, re.compile(hints.pattern or ""))
-    first = ", ".join(f"{group.name} is {shown(group.cells[0])}" for group in groups if group.cells)
-    return (
-        f"text in which the pattern finds no frame: {first}"
-        if first
-        else "text that the pattern does not match"
-    )
+    if first := ", ".join(f"{g.name} is {shown(g.cells[0])}" for g in groups if g.cells):
+        return f"text in which the pattern finds no frame: {first}"
+    return "text that the pattern does not match"
 
 
-def looks_like(sample: bytes, name: str = "", hints: Hints | None = None) -> str:
+def _kind_and_advice(sample: bytes, name: str, hints: Hints) -> tuple[str, str]:
     if container := _known_container(sample):
-        return container
+        return container, ""
+    if not (text := sample[:65536].strip()):
+        return "blank lines", ""
+    if hints.pattern is not None:
+        return _mismatch(text, hints), "check --pattern against that line"
     if _is_binary(sample):
         if advice := samples_advice(sample, name):
-            return f"I/Q samples; {advice}"
-        return "I/Q samples or other binary data; for samples, pass --format and --rate"
-    lines = [(n, line) for n, line in enumerate(sample[:65536].splitlines(), 1) if line.strip()]
-    if not lines:
-        return "blank lines"
-    telling = (each for each in lines if re.search(rb"[0-9A-Fa-f]{14}|\d[Ee]\+\d", each[1]))
-    number, line = next(telling, lines[0])
-    where = f" (line {number} is {shown(line)})"
-    if hints and hints.pattern is not None:
-        return _mismatch(sample[:65536], hints) + where
-    words = next(words for pattern, words in _TEXTS.items() if re.search(pattern, sample[:65536]))
-    return words.format(start=shown(lines[0][1], 40), line=where, pattern=_ANY_FRAME)
+            return f"I/Q samples; {advice}", ""
+        return "I/Q samples or other binary data; for samples, pass --format and --rate", ""
+    _, kind, advice = next(each for each in _TEXTS if re.search(each[0], text))
+    return kind or f"text that starts {shown(text.splitlines()[0][:40])}", advice
 
 
-def unreadable(sample: bytes, name: str, hints: Hints | None = None) -> CaptureError:
-    for number, line in enumerate([] if _is_binary(sample) else sample.splitlines(), 1):
+def looks_like(sample: bytes, name: str, hints: Hints) -> str:
+    return _kind_and_advice(sample, name, hints)[0]
+
+
+def unreadable(sample: bytes, name: str, hints: Hints) -> CaptureError:
+    """It shows the line that is likeliest to hold a frame, and the flag that would read it."""
+    kind, advice = _kind_and_advice(sample, name, hints)
+    lines = [(n, line) for n, line in enumerate(sample.splitlines(), 1) if advice and line.strip()]
+    for number, line in [] if re.match(JSON_DOCUMENT, sample[:65536]) else lines:
         if len(line) > LONGEST_LINE:
             return long_line(number)
-    return NoFramesError(f"no frames found: it looks like {looks_like(sample, name, hints)}")
+    if lines:
+        telling = (each for each in lines if re.search(rb"[0-9A-Fa-f]{14}|\d[Ee]\+\d", each[1]))
+        number, line = next(telling, lines[0])
+        kind += f" (line {number} is {shown(line)}); {advice}"
+    return NoFramesError(f"no frames found: it looks like {kind}")
