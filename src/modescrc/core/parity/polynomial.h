@@ -78,7 +78,9 @@ INLINE uint32_t field_of(const uint8_t *frame, int bytes)
 
 INLINE uint32_t syndrome_of(const uint8_t *frame, int bytes)
 {
-    return parity_of(frame, bytes - FIELD_BYTES) ^ field_of(frame, bytes);
+    const uint32_t tail = load_be32(frame + bytes - 4); /* the last data byte, and the field */
+    return syndrome_of_bytes(frame, bytes - 4, 1) ^ modescrc_byte_syndromes[0][tail >> 24] ^
+           (tail & MASK24);
 }
 
 #endif

@@ -6,7 +6,7 @@
 
 INLINE uint32_t remainder_of(const uint8_t *frame, int bytes, bool parity)
 {
-    return parity_of(frame, bytes - FIELD_BYTES) ^ (parity ? 0 : field_of(frame, bytes));
+    return parity ? parity_of(frame, bytes - FIELD_BYTES) : syndrome_of(frame, bytes);
 }
 
 INLINE void divide_alike(packed_rows rows, int bytes, bool parity, uint32_t *remainders)
@@ -43,10 +43,13 @@ INLINE void divide_rows(packed_rows rows, bool parity, uint32_t *remainders)
         return;
     }
     while (rows.count) {
-        /* A run of long frames needs no masks. */
+        /* A run of long frames needs no masks. Taking them in pairs halves the loop's own cost. */
         size_t done = 0;
-        for (const uint8_t *row = rows.data; done < rows.count && row[0] >> 7; row += LONG_BYTES)
+        for (const uint8_t *row = rows.data; done + 1 < rows.count && row[0] & row[LONG_BYTES] & 0x80;
+             row += 2 * LONG_BYTES) {
             remainders[done++] = remainder_of(row, LONG_BYTES, parity);
+            remainders[done++] = remainder_of(row + LONG_BYTES, LONG_BYTES, parity);
+        }
         packed_rows block = rows_after(rows, done);
         block.count = smaller(block.count, BLOCK_ROWS);
         divide_mixed(block, parity, remainders + done);
