@@ -65,7 +65,7 @@ def read_numbers(Batch batch, size_t digits):
             modescrc_arrow_values(&(<ArrowColumn>batch.source).column, start, count, values)
             modescrc_read_numbers(values, count, digits, numbers + start)
         else:
-            _owner = describe_objects(batch, start, count, values, False)
+            _owner = describe_objects(batch, start, count, values)
             modescrc_read_numbers(values, count, digits, numbers + start)
             read_ints(batch.source, start, count, numbers)
         start += count

@@ -54,6 +54,11 @@ cdef extern from "ingest/pack.h" nogil:
         ptrdiff_t stride
         holding holds
 
+    ctypedef struct short_texts:
+        const uint8_t *texts[BLOCK_ROWS]
+        uint8_t sizes[BLOCK_ROWS]
+
+    size_t modescrc_pack_short_texts(const pack_job *, const short_texts *)
     size_t modescrc_pack_spans(const pack_job *, const span *)
     size_t modescrc_pack_strings(pack_job, string_array)
     size_t modescrc_pack_unicode(pack_job, string_array)

@@ -29,8 +29,7 @@ ctypedef void Step(void *job, const Chunk *chunk) noexcept nogil
 cdef int run(Batch batch, Step *step, void *job) except -1
 cdef object hex_of(Batch batch, const uint8_t *row)
 cdef object frame_of(Batch batch, const uint8_t *row)
-cdef object describe_objects(
-    Batch batch, size_t start, size_t count, span *values, bint reads_buffers)
+cdef object describe_objects(Batch batch, size_t start, size_t count, span *values)
 cdef string_array strings_of(cnp.ndarray array) noexcept
 
 

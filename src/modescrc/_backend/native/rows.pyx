@@ -1,15 +1,32 @@
 # cython: cdivision=True, infer_types=True
 """The loop under every job: a batch in any form becomes chunks of rows, each given to a step."""
 
-cimport cython
 from cpython.bytes cimport PyBytes_FromStringAndSize
 from cpython.exc cimport PyErr_CheckSignals
 from cpython.object cimport PyObject
+from cpython.pythread cimport (
+    WAIT_LOCK,
+    PyThread_acquire_lock,
+    PyThread_allocate_lock,
+    PyThread_free_lock,
+    PyThread_release_lock,
+    PyThread_start_new_thread,
+    PyThread_type_lock,
+)
+from cpython.sequence cimport PySequence_GetSlice
 from libc.string cimport memcpy, memset
 
 from modescrc._backend.native cimport core
 from modescrc._backend.native.arrow cimport ArrowColumn, arrow_column, modescrc_pack_arrow
-from modescrc._backend.native.core cimport BLOCK_ROWS, LONG_BYTES, SHORT_BYTES, pack_job
+from modescrc._backend.native.core cimport (
+    BLOCK_ROWS,
+    LONG_BYTES,
+    SHORT_BYTES,
+    pack_job,
+    short_texts,
+)
+
+from time import perf_counter
 
 from ..interface import as_bytes
 
@@ -21,6 +38,15 @@ cdef extern from "emit/hex.h" nogil:
 
 
 cdef extern from "Python.h":
+    """
+    #ifdef Py_GIL_DISABLED
+    #define HAS_NO_GIL 1
+    #else
+    #define HAS_NO_GIL 0
+    #endif
+    """
+    const bint HAS_NO_GIL
+    bint PyUnicode_CheckExact(PyObject *)
     bint PyUnicode_Check(PyObject *)
     bint PyUnicode_IS_ASCII(PyObject *)
     bint PyUnicode_IS_COMPACT_ASCII(PyObject *)
@@ -60,7 +86,9 @@ cdef enum:
     CHUNK_ROWS = 1024  # their packed form stays in the L1 cache
     ROWS_WITH_GIL = 64  # letting go of the GIL would cost more than it frees
     ROWS_A_TURN = 1 << 14  # over a list, other threads and Ctrl-C get a turn this often
-    ROWS_PER_THREAD = 1 << 19  # starting a thread costs about a tenth of these
+    PIECE_ROWS = 1 << 14  # threads take this many at a time
+    FEWEST_SHARED_ROWS = 8 * PIECE_ROWS
+    MICROSECONDS_A_THREAD = 300  # of work. Starting one and waiting for it take about 100
 
 
 cdef struct Run:
@@ -123,10 +151,11 @@ cdef inline bint describe_all(PyObject **items, size_t count, span *values) noex
     return are_plain
 
 
-cdef describe_numpy_strings(cnp.ndarray array, size_t start, size_t count, span *values):
+cdef describe_numpy_strings(source, size_t start, size_t count, span *values):
     """The copies that `values` point to; or None, unless these are short StringDType values."""
-    if cnp.PyArray_TYPE(array) != NUMPY_STRING_TYPE:
+    if not cnp.PyArray_Check(source) or cnp.PyArray_TYPE(source) != NUMPY_STRING_TYPE:
         return None
+    cdef cnp.ndarray array = <cnp.ndarray>source
     copies = PyBytes_FromStringAndSize(NULL, count * COPY_BYTES)
     cdef uint8_t *copy = <uint8_t *>PyBytes_AS_STRING(<PyObject *>copies)
     memset(copy, 0, count * COPY_BYTES)
@@ -146,19 +175,55 @@ cdef describe_numpy_strings(cnp.ndarray array, size_t start, size_t count, span 
     return copies if copy else None
 
 
-cdef object describe_objects(
-        Batch batch, size_t start, size_t count, span *values, bint reads_buffers):
-    """Fills `values`, which last until Python code next runs, or the result is dropped."""
-    items = batch.source
-    if not isinstance(items, (list, tuple)):
-        if (copies := describe_numpy_strings(items, start, count, values)) is not None:
-            return copies
-        items, start = items[start:start + count].tolist(), 0
-    if <size_t>PySequence_Fast_GET_SIZE(items) < start + count:
+cdef inline bint list_short_texts(PyObject **items, size_t count, short_texts *found) noexcept:
+    """False unless each is None or a short ASCII str. These need less said of them than a span."""
+    cdef size_t size, all_sizes = 0
+    cdef PyObject *item
+    for i in range(count):
+        item = items[i]
+        if PyUnicode_CheckExact(item) and PyUnicode_IS_COMPACT_ASCII(item):
+            size = PyUnicode_GET_LENGTH(item)
+            found.texts[i], found.sizes[i] = <uint8_t *>PyUnicode_DATA(item), <uint8_t>size
+            all_sizes |= size
+        elif item == <PyObject *>None:
+            found.texts[i], found.sizes[i] = NULL, 0
+        else:
+            return False
+    return all_sizes < 256
+
+
+cdef object items_from(source, size_t *start, size_t count):
+    """A list or tuple that has these items from `start[0]`, until Python code next runs."""
+    cdef size_t first = start[0]
+    if not isinstance(source, (list, tuple)):
+        source, start[0] = source[first:first + count].tolist(), 0
+    elif HAS_NO_GIL:  # another thread could change the list, and so free what is being read
+        source, start[0] = PySequence_GetSlice(source, first, first + count), 0
+    if <size_t>PySequence_Fast_GET_SIZE(source) < start[0] + count:
         raise RuntimeError("the list changed size while it was being read")
-    if describe_all(PySequence_Fast_ITEMS(items) + start, count, values) or not reads_buffers:
-        return items
-    return describe_buffers(items, start, count, values)
+    return source
+
+
+cdef object describe_objects(Batch batch, size_t start, size_t count, span *values):
+    """Fills `values`, which last until Python code next runs, or the result is dropped."""
+    if (copies := describe_numpy_strings(batch.source, start, count, values)) is not None:
+        return copies
+    items = items_from(batch.source, &start, count)
+    describe_all(PySequence_Fast_ITEMS(items) + start, count, values)
+    return items
+
+
+cdef Py_ssize_t pack_objects(const pack_job *job, Batch batch, size_t start) except -1:
+    """Gives the number of malformed rows."""
+    cdef span values[BLOCK_ROWS]
+    cdef short_texts texts
+    if (_owner := describe_numpy_strings(batch.source, start, job.count, values)) is None:
+        items = items_from(batch.source, &start, job.count)
+        if list_short_texts(PySequence_Fast_ITEMS(items) + start, job.count, &texts):
+            return core.modescrc_pack_short_texts(job, &texts)
+        if not describe_all(PySequence_Fast_ITEMS(items) + start, job.count, values):
+            _owner = describe_buffers(items, start, job.count, values)
+    return core.modescrc_pack_spans(job, values)
 
 
 cdef list describe_buffers(items, size_t start, size_t count, span *values):
@@ -211,7 +276,6 @@ cdef inline int run_one(Run *work, Batch batch) except -1:
 
 
 cdef int run_objects(Run *work, Batch batch) except -1:
-    cdef span values[BLOCK_ROWS]
     cdef uint8_t packed[BLOCK_ROWS * LONG_BYTES]
     cdef uint8_t malformed[BLOCK_ROWS]
     cdef pack_job job = pack_job(
@@ -221,8 +285,7 @@ cdef int run_objects(Run *work, Batch batch) except -1:
     while start < count:
         job.count = min(<size_t>BLOCK_ROWS, count - start)
         start_chunk(work, &job, start, &chunk)
-        _owner = describe_objects(batch, start, job.count, values, True)
-        if not give_to_step(work, &chunk, core.modescrc_pack_spans(&job, values)):
+        if not give_to_step(work, &chunk, pack_objects(&job, batch, start)):
             break
         start += job.count
         if start % ROWS_A_TURN == 0:
@@ -284,47 +347,84 @@ cdef Source source_of(Batch batch) noexcept:
     return source
 
 
-@cython.final
-@cython.internal
-cdef class Part:
-    cdef Run run
-    cdef Source source
+# Rows that threads share. Each takes the next piece when it is free, so one that starts late, or
+# has a slower core, holds up no other.
+cdef struct Sharing:
+    const Source *source
+    Run fresh  # what each thread starts from
+    Run *work  # and where it adds its failures
+    size_t next_row, stop, running
+    PyThread_type_lock turn  # guards all the above
+    PyThread_type_lock finished  # released by the last thread to end
+
+
+cdef void take_pieces(void *shared) noexcept nogil:
+    cdef Sharing *sharing = <Sharing *>shared
+    cdef Run own = sharing.fresh
     cdef size_t start, stop
+    while True:
+        PyThread_acquire_lock(sharing.turn, WAIT_LOCK)
+        if own.failures and not own.marks:
+            sharing.next_row = sharing.stop
+        start = sharing.next_row
+        stop = sharing.next_row = start + min(<size_t>PIECE_ROWS, sharing.stop - start)
+        if start == stop:
+            break
+        PyThread_release_lock(sharing.turn)
+        run_memory(&own, sharing.source, start, stop)
+    if own.failures and (not sharing.work.failures or own.first_failure < sharing.work.first_failure):
+        sharing.work.first_failure = own.first_failure
+    sharing.work.failures += own.failures
+    sharing.running -= 1
+    cdef bint is_last = sharing.running == 0
+    PyThread_release_lock(sharing.turn)
+    if is_last:
+        PyThread_release_lock(sharing.finished)
 
-    def __call__(self):
-        with nogil:
-            run_memory(&self.run, &self.source, self.start, self.stop)
 
-
-cdef int run_on_threads(Run *work, const Source *source, size_t count, size_t threads) except -1:
-    from concurrent.futures import ThreadPoolExecutor
-
-    cdef Part part
-    parts = [Part() for _ in range(threads)]
-    for i, part in enumerate(parts):
-        part.run, part.source = work[0], source[0]
-        part.start, part.stop = count * i // threads, count * (i + 1) // threads
-    # The parts point into this call's stack, so none may outlive it, even after a Ctrl-C.
-    pool = ThreadPoolExecutor(threads - 1)
-    try:
-        for part in parts[1:]:
-            pool.submit(part)
-        parts[0]()
-    finally:
-        wait_for(pool)
-    for part in reversed(parts):
-        if part.run.failures:
-            work.failures += part.run.failures
-            work.first_failure = part.run.first_failure
+cdef int share_rows(
+        Run *work, const Source *source, size_t start, size_t stop, size_t threads) except -1:
+    cdef Sharing sharing = Sharing(
+        source, work[0], work, start, stop, 1, PyThread_allocate_lock(), PyThread_allocate_lock())
+    sharing.fresh.failures = 0
+    if sharing.turn and sharing.finished:
+        PyThread_acquire_lock(sharing.finished, WAIT_LOCK)
+        PyThread_acquire_lock(sharing.turn, WAIT_LOCK)
+        for _ in range(threads - 1):  # if the system refuses one, the others do its share
+            sharing.running += <long>PyThread_start_new_thread(take_pieces, &sharing) != -1
+        PyThread_release_lock(sharing.turn)
+        with nogil:  # Ctrl-C cannot cut this short, which would leave threads on a dead stack
+            take_pieces(&sharing)
+            PyThread_acquire_lock(sharing.finished, WAIT_LOCK)
+            PyThread_release_lock(sharing.finished)
+    if sharing.turn:
+        PyThread_free_lock(sharing.turn)
+    if sharing.finished:
+        PyThread_free_lock(sharing.finished)
+    if not (sharing.turn and sharing.finished):
+        raise MemoryError
     return 0
 
 
-cdef int wait_for(pool) except -1:
-    try:
-        pool.shutdown()
-    except BaseException:
-        wait_for(pool)
-        raise
+cdef int run_on_threads(Run *work, const Source *source, size_t count, size_t most) except -1:
+    """A row's time varies a hundredfold with the job, the form and the kernel. So two pieces are
+    timed, and the rest gets only as many threads as it can keep busy."""
+    cdef double began, seconds = 1
+    cdef size_t start = 0
+    for _ in range(2):
+        began = perf_counter()
+        with nogil:
+            run_memory(work, source, start, start + PIECE_ROWS)
+        seconds = min(seconds, <double>perf_counter() - began)
+        start += PIECE_ROWS
+        if work.failures and not work.marks:
+            return 0
+    cdef size_t pieces = (count - start) // PIECE_ROWS
+    cdef size_t threads = <size_t>min(pieces * seconds * 1e6 / <int>MICROSECONDS_A_THREAD, pieces)
+    if threads > 1:
+        return share_rows(work, source, start, count, min(threads, most))
+    with nogil:
+        run_memory(work, source, start, count)
     return 0
 
 
@@ -335,11 +435,11 @@ cdef int run_many(Run *work, Batch batch) except -1:
     cdef size_t count = batch.count
     if count <= ROWS_WITH_GIL:
         run_memory(work, &source, 0, count)
-    elif batch.threads == 1 or count < 2 * ROWS_PER_THREAD:
+    elif batch.threads == 1 or count < FEWEST_SHARED_ROWS:
         with nogil:
             run_memory(work, &source, 0, count)
     else:
-        run_on_threads(work, &source, count, min(<size_t>batch.threads, count // ROWS_PER_THREAD))
+        run_on_threads(work, &source, count, batch.threads)
     return 0
 
 

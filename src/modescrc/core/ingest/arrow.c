@@ -3,7 +3,6 @@
 #include <stdlib.h>
 
 #include "arrow_layouts.h"
-#include "pack_loop.h"
 
 static size_t integer_size(const char *format)
 {

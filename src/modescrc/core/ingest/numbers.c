@@ -1,6 +1,6 @@
 #include "numbers.h"
 
-#include "pack_loop.h"
+#include "../parity/hex_digits.h"
 
 enum { REGISTER_DIGITS = 2, ADDRESS_DIGITS = 6 };
 
@@ -22,7 +22,7 @@ static int64_t from_any_spelling(span value, size_t digits)
     size_t size = value.size;
     if (!text)
         return NULL_NUMBER;
-    trim(&text, &size);
+    trim_spaces(&text, &size);
     if (size > 2 && text[0] == '0' && (text[1] | 0x20) == 'x')
         text += 2, size -= 2;
     if (digits == REGISTER_DIGITS && size == 3 && text[1] == ',')

@@ -2,29 +2,7 @@
 #ifndef MODESCRC_PACK_H
 #define MODESCRC_PACK_H
 
-#include "../parity/codec.h"
-
-enum holding {
-    HOLDS_TEXT,  /* hex, perhaps with white space, 0x or *...; around it; or binary digits */
-    HOLDS_BYTES, /* a raw frame if it has a frame's length, unless it is 14 hex digits */
-    HOLDS_PADDED /* bytes as numpy's S type keeps them, with no trace of trailing zeros */
-};
-
-typedef struct {
-    const uint8_t *data; /* NULL: no frame */
-    size_t size;
-    enum holding holds;
-    bool has_lead; /* the HEX_LEAD bytes before `data` may be read */
-} span;
-
-/* A row that is not a frame is zeroed, and its byte in `malformed` set to 1. */
-typedef struct {
-    const modescrc_kernel *kernel;
-    int bits;
-    bool data_alone; /* 4 or 11 bytes will do */
-    size_t count;
-    uint8_t *rows, *malformed;
-} pack_job;
+#include "values.h"
 
 /* numpy's S and U arrays, and Arrow's values of a fixed size. */
 typedef struct {
@@ -33,6 +11,12 @@ typedef struct {
     ptrdiff_t stride;
     enum holding holds;
 } string_array;
+
+/* Up to BLOCK_ROWS texts, each with a lead, as most lists hold. NULL, of size 0, is no frame. */
+typedef struct {
+    const uint8_t *texts[BLOCK_ROWS];
+    uint8_t sizes[BLOCK_ROWS];
+} short_texts;
 
 /* Characters of four bytes are narrowed through a buffer, which must hold at least one value. */
 enum { WIDEST_UNICODE = 1024, NARROW_BYTES = 32 * BLOCK_ROWS };
@@ -44,9 +28,9 @@ size_t modescrc_narrow(const modescrc_kernel *kernel, string_array wide, size_t 
 
 /* Each gives the number of malformed rows. */
 size_t modescrc_pack_spans(const pack_job *job, const span *spans);
+size_t modescrc_pack_short_texts(const pack_job *job, const short_texts *list);
 size_t modescrc_pack_strings(pack_job job, string_array strings);
 size_t modescrc_pack_unicode(pack_job job, string_array strings);
-size_t modescrc_pack_bits(pack_job job, frame_rows bits); /* a byte of 0 or 1 for each bit */
 
 /* Counts the rows that are too narrow for their frames. If there are any, it flags them. */
 size_t modescrc_find_cut_off(frame_rows rows, uint8_t *malformed);

@@ -14,19 +14,65 @@ static bool pack_stream(pack_job job, span text, const uint32_t *sizes)
 INLINE span read_offset32(const void *source, size_t i) { return read_offset(source, 4, i); }
 INLINE span read_offset64(const void *source, size_t i) { return read_offset(source, 8, i); }
 
+/* Finding the values' sizes costs a fifth as much as parsing them, unless it is vectorised. These
+ * are false if the values do not lie end to end, or are too far apart for that to be told. */
+INLINE bool sizes_by_offsets(const uint8_t *offsets, size_t size, size_t count,
+                             uint32_t *restrict sizes)
+{
+    uint64_t all_bits = 0;
+    for (size_t i = 0; i < count; i++) {
+        uint64_t from = offset_at(offsets, size, i), to = offset_at(offsets, size, i + 1);
+        sizes[i] = size == 8 ? (uint32_t)(to - from) : (uint32_t)to - (uint32_t)from;
+        all_bits |= size == 8 ? to - from : 0;
+    }
+    return !(all_bits >> 32);
+}
+
+INLINE bool sizes_by_views(const uint8_t *views, size_t count, uint32_t *restrict sizes)
+{
+    /* As two words, a view is its size under a prefix, and its buffer under its offset. */
+    uint64_t gaps = 0;
+    for (size_t i = 0; i + 1 < count; i++) {
+        const uint64_t size = offset_at(views, 8, 2 * i), place = offset_at(views, 8, 2 * i + 1);
+        gaps |= offset_at(views, 8, 2 * i + 3) - place - (size << 32);
+        sizes[i] = (uint32_t)size;
+    }
+    sizes[count - 1] = word_at(views, 4 * (count - 1));
+    const bool is_little_endian = word_at((const uint8_t[4]){1}, 0) == 1;
+    return is_little_endian && !gaps;
+}
+
+INLINE bool find_sizes(const uint8_t *places, size_t size, size_t count, uint32_t *sizes)
+{
+    return size == 4   ? sizes_by_offsets(places, 4, count, sizes)
+           : size == 8 ? sizes_by_offsets(places, 8, count, sizes)
+                       : sizes_by_views(places, count, sizes);
+}
+
+#ifdef VECTOR_TARGET
+VECTOR_TARGET static bool find_sizes_vectored(const uint8_t *places, size_t size, size_t count,
+                                              uint32_t *sizes)
+{
+    return find_sizes(places, size, count, sizes);
+}
+#endif
+
+/* `places` are offsets or views, of `size` bytes each. */
+static bool sizes_in_block(const pack_job *job, const uint8_t *places, size_t size, uint32_t *sizes)
+{
+#ifdef VECTOR_TARGET
+    if (job->kernel->instructions != PORTABLE)
+        return find_sizes_vectored(places, size, job->count, sizes);
+#endif
+    return find_sizes(places, size, job->count, sizes);
+}
+
 INLINE size_t pack_offset_block(pack_job job, offset_source source, size_t size, span_reader *read)
 {
     uint32_t sizes[BLOCK_ROWS];
-    uint64_t all_bits = 0;
-    for (size_t i = 0; i < job.count; i++) {
-        uint64_t from = offset_at(source.offsets, size, i);
-        uint64_t to = offset_at(source.offsets, size, i + 1);
-        sizes[i] = (uint32_t)to - (uint32_t)from;
-        all_bits |= size == 8 ? to - from : 0;
-    }
     span text = part_of(source.values, offset_at(source.offsets, size, 0),
                         offset_at(source.offsets, size, job.count));
-    if (!(all_bits >> 32) && pack_stream(job, text, sizes))
+    if (sizes_in_block(&job, source.offsets, size, sizes) && pack_stream(job, text, sizes))
         return 0;
     return pack_from(&job, read, &source);
 }
@@ -43,38 +89,24 @@ size_t modescrc_pack_offsets(pack_job job, offset_source whole, size_t offset_si
     return malformed;
 }
 
-enum { SHORTEST_RUN = 8 };
-
-/* Packs the leading values that lie end to end in one buffer, and counts them. */
-static size_t pack_view_run(pack_job job, const view_source *array)
+static bool pack_view_stream(pack_job job, const view_source *array)
 {
     uint32_t sizes[BLOCK_ROWS];
-    const view first = view_at(array, 0);
-    /* The buffer's number below the offset, so that one comparison tests both. */
-    uint64_t next = first.buffer | (uint64_t)first.offset << 32;
-    size_t run = 0;
-    UNROLL_BY_4
-    for (; run < job.count; run++) {
-        view value = view_at(array, run);
-        if (UNLIKELY((value.buffer | (uint64_t)value.offset << 32) != next))
-            break;
-        next += (uint64_t)(sizes[run] = value.size) << 32;
-    }
-    const uint64_t end = next >> 32;
-    job.count = run;
-    return run >= SHORTEST_RUN && pack_stream(job, in_buffer(array, first, end), sizes) ? run : 0;
+    const view last = view_at(array, job.count - 1);
+    return sizes_in_block(&job, array->views, sizeof(view), sizes) &&
+           pack_stream(job, in_buffer(array, view_at(array, 0), (uint64_t)last.offset + last.size),
+                       sizes);
 }
 
 size_t modescrc_pack_views(pack_job job, view_source whole)
 {
     size_t malformed = 0;
-    for (size_t start = 0; start < job.count;) {
+    for (size_t start = 0; start < job.count; start += BLOCK_ROWS) {
         view_source source = whole;
         source.views += start * sizeof(view);
         pack_job block = rows_from(job, start, BLOCK_ROWS);
-        size_t done = pack_view_run(block, &source);
-        malformed += done ? 0 : pack_from(&block, read_view, &source);
-        start += done ? done : block.count;
+        if (!pack_view_stream(block, &source))
+            malformed += pack_from(&block, read_view, &source);
     }
     return malformed;
 }

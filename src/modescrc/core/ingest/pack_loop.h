@@ -3,48 +3,7 @@
 #define MODESCRC_PACK_LOOP_H
 
 #include "../parity/hex_digits.h"
-#include "pack.h"
-
-/* Packs row `i` from a value in any form. True if it is malformed. */
-bool modescrc_pack_carefully(const pack_job *job, span value, size_t i);
-
-INLINE pack_job rows_from(pack_job job, size_t start, size_t most)
-{
-    job.count = smaller(most, job.count - start);
-    job.rows += start * LONG_BYTES;
-    job.malformed += start;
-    return job;
-}
-
-INLINE bool is_space(uint8_t c)
-{
-    return c == ' ' || (c >= '\t' && c <= '\r');
-}
-
-INLINE void trim(const uint8_t **text, size_t *size)
-{
-    while (*size && is_space((*text)[*size - 1]))
-        --*size;
-    while (*size && is_space(**text))
-        ++*text, --*size;
-}
-
-INLINE size_t without_padding(span value)
-{
-    enum { SHORT = 2 * SHORT_BYTES, LONG = 2 * LONG_BYTES };
-    size_t size = value.size;
-    while (size >= LONG + 8 && load_le64(value.data + size - 8) == 0)
-        size -= 8;
-    while (size > LONG && value.data[size - 1] == 0)
-        size--;
-    if (size == LONG) { /* lengths mix, so there must be no branch between these two */
-        bool has_more = (load_le64(value.data + SHORT) | load_le64(value.data + LONG - 8)) != 0;
-        size = SHORT + (size_t)has_more * SHORT;
-    }
-    while (size && value.data[size - 1] == 0)
-        size--;
-    return size;
-}
+#include "values.h"
 
 /* Whether a kernel may try the text as bare hex. A set of sizes has no branch on the length. */
 INLINE bool may_be_bare(size_t size, bool has_lead, int bits)
@@ -54,6 +13,21 @@ INLINE bool may_be_bare(size_t size, bool has_lead, int bits)
 }
 
 typedef span span_reader(const void *source, size_t i);
+
+/* Packs `count` values from `start`, by the kernel unless it refuses their `texts`. Gives the
+ * number of malformed rows. */
+INLINE size_t pack_texts(const pack_job *job, span_reader *read, const void *source, size_t start,
+                         size_t count, const uint8_t *const *texts, const uint8_t *is_long)
+{
+    size_t malformed = 0;
+    for (size_t done = 0; done < count; done++) {
+        done += job->kernel->parse_hex(texts + done, is_long + done, count - done,
+                                       job->rows + (start + done) * LONG_BYTES);
+        if (UNLIKELY(done < count))
+            malformed += modescrc_pack_carefully(job, read(source, start + done), start + done);
+    }
+    return malformed;
+}
 
 /* Packs the values from `start` that have the length of bare hex, and counts them. */
 INLINE size_t pack_hex_run(const pack_job *job, span_reader *read, const void *source,
@@ -79,12 +53,7 @@ INLINE size_t pack_hex_run(const pack_job *job, span_reader *read, const void *s
         texts[run] = value.data;
         flags[run] = 0;
     }
-    for (size_t done = 0; done < run; done++) {
-        done += job->kernel->parse_hex(texts + done, is_long + done, run - done,
-                                       job->rows + (start + done) * LONG_BYTES);
-        if (UNLIKELY(done < run))
-            *malformed += modescrc_pack_carefully(job, read(source, start + done), start + done);
-    }
+    *malformed += pack_texts(job, read, source, start, run, texts, is_long);
     return run;
 }
 

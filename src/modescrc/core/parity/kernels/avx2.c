@@ -15,6 +15,13 @@ enum { LANES = 32, FEWEST_ROWS = 8, PREFETCH_BYTES = X86_PREFETCH_BYTES };
 KERNEL INLINE vector exclusive_or(vector a, vector b) { return _mm256_xor_si256(a, b); }
 KERNEL INLINE vector every_byte(uint8_t value) { return _mm256_set1_epi8((char)value); }
 
+/* load_row_of() in both lanes, with no shuffle across them. */
+KERNEL INLINE vector load_last_row(const uint8_t *row, size_t left)
+{
+    return left == LONG_BYTES ? _mm256_srli_si256(load_in_both_lanes(row - 2), 2)
+                              : _mm256_srli_si256(load_in_both_lanes(row - 9), 9);
+}
+
 /* Each round interleaves pairs, and so doubles the run of bytes that share a position.
  * Rows go to lanes in the order that store_words() undoes with no further shuffle. */
 KERNEL INLINE void load_quads(const uint8_t *eight, size_t width, bool at_end, vector quads[4][4],
@@ -26,7 +33,7 @@ KERNEL INLINE void load_quads(const uint8_t *eight, size_t width, bool at_end, v
         const uint8_t *low = eight + i * width, *high = low + 4 * width;
         size_t left = (4 - i) * width;
         if (at_end && left < 16)
-            rows[i] = _mm256_inserti128_si256(load_in_both_lanes(low), load_row_of(high, left), 1);
+            rows[i] = _mm256_blend_epi32(load_in_both_lanes(low), load_last_row(high, left), 0xF0);
         else
             rows[i] = load_two_lanes(low, high);
     }

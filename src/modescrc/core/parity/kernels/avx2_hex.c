@@ -78,7 +78,16 @@ WITH_YMM INLINE __m256i pair_digits(__m256i front, __m256i back)
                                _mm256_maddubs_epi16(back, weights));
 }
 
-/* In each loop the last step goes back to fit. */
+/* Gives the digits' values, ORed. */
+WITH_YMM INLINE __m256i parse_64(const uint8_t *text, uint8_t *out)
+{
+    PREFETCH((uintptr_t)text + X86_PREFETCH_BYTES);
+    __m256i front = digit_values(load_ymm(text)), back = digit_values(load_ymm(text + 32));
+    store_ymm(out, _mm256_permute4x64_epi64(pair_digits(front, back), 0xD8));
+    return _mm256_or_si256(front, back);
+}
+
+/* The last step goes back to fit. */
 WITH_YMM bool modescrc_avx2_parse_stream(const uint8_t *text, size_t bytes, uint8_t *out)
 {
     if (bytes < 8)
@@ -92,14 +101,18 @@ WITH_YMM bool modescrc_avx2_parse_stream(const uint8_t *text, size_t bytes, uint
         _mm_storel_epi64((__m128i *)(out + i), _mm256_castsi256_si128(both));
         _mm_storel_epi64((__m128i *)(out + k), _mm256_extracti128_si256(both, 1));
     }
-    for (size_t next = 0; bytes >= 32 && next < bytes; next += 32) {
-        size_t i = smaller(next, bytes - 32);
-        PREFETCH((uintptr_t)text + 2 * i + X86_PREFETCH_BYTES);
-        __m256i front = digit_values(load_ymm(text + 2 * i));
-        __m256i back = digit_values(load_ymm(text + 2 * i + 32));
-        if (UNLIKELY(any_over_15(_mm256_or_si256(front, back))))
+    if (bytes < 32)
+        return true;
+    size_t i = 0;
+    for (; i + 64 <= bytes; i += 64) {
+        __m256i front = parse_64(text + 2 * i, out + i);
+        if (UNLIKELY(any_over_15(_mm256_or_si256(front, parse_64(text + 2 * i + 64, out + i + 32)))))
             return false;
-        store_ymm(out + i, _mm256_permute4x64_epi64(pair_digits(front, back), 0xD8));
+    }
+    for (; i < bytes; i += 32) {
+        const size_t start = smaller(i, bytes - 32);
+        if (any_over_15(parse_64(text + 2 * start, out + start)))
+            return false;
     }
     return true;
 }

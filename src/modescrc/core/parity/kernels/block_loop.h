@@ -17,6 +17,13 @@
  *   exclusive_or, every_byte
  */
 
+/* As a branch, the step back is off the path to each block's addresses, which gains a twentieth. */
+#ifdef GNU_LIKE
+#define KEEP_BRANCH() __asm__("")
+#else
+#define KEEP_BRANCH() ((void)0)
+#endif
+
 /* Divides columns `from` to `to` out of `rest`. Each step waits for the one before, so the
  * second half of the transpose is done between them. */
 KERNEL INLINE void divide_columns(vector quads[4][4], vector columns[16], int from, int to,
@@ -64,7 +71,11 @@ KERNEL INLINE void divide_blocks(packed_rows rows, size_t width, bool all_short,
 {
     const vector all_long = every_byte(rows.bits == LONG_BITS ? 0x80 : 0);
     const size_t last = rows.count - LANES;
-    for (size_t i = 0;; i = smaller(i + LANES, last)) { /* the last block steps back to fit */
+    for (size_t i = 0;; i += LANES) {
+        if (UNLIKELY(i > last)) { /* the last block steps back to fit */
+            i = last;
+            KEEP_BRANCH();
+        }
         const uint8_t *block = rows.data + i * width;
         UNROLL
         for (size_t line = 0; line < (PREFETCH_BYTES != 0) * LANES * width; line += 64)
