@@ -20,6 +20,7 @@ class _Candidate(NamedTuple):
     times: Times  # what its cells give
     fits_clock: bool  # it counts as the user says that the clock does
     is_in_place: bool  # it has no name, but stands where logs keep their seconds
+    is_duration: bool  # by its type, or as in "1 days 00:01:40"
     is_ruled_out: bool  # it is empty, and the frames have stamps of their own
 
     @property
@@ -27,20 +28,21 @@ class _Candidate(NamedTuple):
         return self.role == Role.TIME
 
     @property
-    def shows_dates(self) -> bool:
-        """A serial number may have the size of a date, but does not change."""
+    def holds_dates(self) -> bool:
+        """With no name, it may be a serial number of a date's size. That does not change."""
         times = self.times
-        return not times.doubt and (any(steps(times.seconds)) or not times.is_count)
+        is_plain = not times.doubt and (any(steps(times.seconds)) or not times.is_count)
+        return times.clock == "epoch" and (self.is_named or is_plain)
 
 
 # The first rule that a column meets is its rank. A column that meets none holds no times.
 _RULES: tuple[Callable[[_Candidate], object], ...] = (
     lambda it: it.fits_clock and it.role != Role.UNKNOWN,
-    lambda it: it.times.clock == "epoch" and (it.is_named or it.shows_dates),
+    lambda it: it.holds_dates,
     lambda it: it.is_named and it.times.clock,
     lambda it: it.fits_clock,
     lambda it: it.times.clock in ("epoch", "time_of_day"),
-    lambda it: it.times.words == "durations" and rise(it.times.seconds),
+    lambda it: it.is_duration and rise(it.times.seconds),
     lambda it: it.is_in_place and it.times.clock,
     # These give no times, but a warning or a count of bad ones.
     lambda it: it.role != Role.UNKNOWN and not it.is_ruled_out,
@@ -76,7 +78,8 @@ def _candidate(reader: TimeReader, at: int, role: Role, hints: Hints, stamps: bo
     is_in_place = (is_first and most(column, rb"[.,]")) or (reader.is_gr_air_modes and at == 3)
     fits_clock = times.is_count and times.certainty == Certainty.STATED
     is_ruled_out = stamps and not times.seconds and not times.doubt
-    return _Candidate(at, role, times, fits_clock, bool(is_in_place), is_ruled_out)
+    is_duration = column.unit == "duration" or most(column, rb"\d days?\b")
+    return _Candidate(at, role, times, fits_clock, bool(is_in_place), is_duration, is_ruled_out)
 
 
 def _passed_over(reader: TimeReader, candidates: list[_Candidate], stamps: bool) -> Times:
@@ -98,7 +101,7 @@ def best_times(reader: TimeReader, frames: ColumnSample, hints: Hints) -> Times:
     stamps = most(frames, rb"(?i)^(?:[@%<]|(?:0x)?1a3\w{27})|;.")
     roles = {at: role for at in reader.others if (role := _role(reader.columns[at])) != Role.OTHER}
     candidates = [_candidate(reader, at, role, hints, stamps) for at, role in roles.items()]
-    dates = [median(it.times.seconds) for it in candidates if _RULES[1](it)]
+    dates = [median(it.times.seconds) for it in candidates if it.holds_dates]
 
     def order(it: _Candidate) -> tuple[object, ...]:
         times, name = it.times, reader.columns[(it.at, *it.times.columns)[-1]].name
