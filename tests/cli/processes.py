@@ -28,7 +28,12 @@ def started(*command, **options):
 
 def interrupt(process, name="SIGINT"):
     """Ctrl-Break is all that Windows can send to one process for it to handle."""
-    process.send_signal(signal.CTRL_BREAK_EVENT if ON_WINDOWS else getattr(signal, name))
+    if not ON_WINDOWS:
+        return process.send_signal(getattr(signal, name))
+    try:
+        process.send_signal(signal.CTRL_BREAK_EVENT)
+    except (OSError, SystemError):
+        pytest.skip("needs a console")
 
 
 def next_line(stream):

@@ -113,7 +113,7 @@ def test_failures_take_one_line_and_leave_nothing(check, tmp_path, monkeypatch, 
     for module in "pyarrow", "matplotlib.figure":
         monkeypatch.setitem(sys.modules, module, None)
     (tmp_path / "empty").touch()
-    (tmp_path / "alive").write_text("*0000;\n*0000;\n")
+    (tmp_path / "alive").write_bytes(b"*0000;\n*0000;\n")
     os.link("in", "link")
     error = check(*arguments.split(), status=2).err
     assert cause in error and error.count("\n") == 1

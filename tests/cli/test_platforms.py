@@ -24,6 +24,8 @@ def test_keep_alive_on_macos_and_where_an_option_is_refused(monkeypatch):
         options[level, option] = value
 
     options = {}
+    for name, number in ("TCP_KEEPINTVL", 0x101), ("TCP_KEEPCNT", 0x102):
+        monkeypatch.setattr(socket, name, number, raising=False)
     monkeypatch.delattr(socket, "TCP_KEEPIDLE", raising=False)
     monkeypatch.setattr(socket, "TCP_KEEPALIVE", 0x10, raising=False)
     monkeypatch.setattr(socket, "create_connection", lambda *_: Mock(setsockopt=set_option))

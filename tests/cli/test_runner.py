@@ -9,6 +9,7 @@ import threading
 from unittest.mock import Mock
 
 import pytest
+from modescrc.cli.check.summary import Summary
 from processes import PATIENCE, eventually, interrupt, needs_terminal, sending, started
 
 import modescrc as mc
@@ -137,7 +138,7 @@ def test_ctrl_c_works_while_the_reader_of_verdicts_has_stalled(tmp_path):
         assert process.wait(PATIENCE) == 130 and b"Traceback" not in process.stderr.read()
 
 
-@pytest.mark.skipif(not os.path.exists("/dev/fd"), reason="needs /dev/fd")
+@pytest.mark.skipif(os.name == "nt" or not os.path.exists("/dev/fd"), reason="needs /dev/fd")
 def test_words_stay_out_of_standard_output_by_any_name():
     flags = "-o", "/dev/fd/1", "--output-format", "hex", "--addresses", "4840D6", "--stats", "9"
     with started(*MODESCRC, "check", "in", *flags) as process:
@@ -191,6 +192,17 @@ def test_a_pattern_and_a_dotted_path(command, expected, tmp_path, capsys):
     assert run(f"to4840D6x{REPLY}x", "--pattern", pattern) >= expected.items()
     row = json.dumps({"icao": "4840D6", "sent": {"raw": SQUITTER}, "got": {"raw": REPLY}})
     assert run(row, "--column", "got.raw") >= expected.items()
+
+
+def test_a_duration_that_cuts_a_file_short_is_a_warning(monkeypatch, capsys):
+    def slowly(self, batch, result):
+        eventually(lambda: self.reader.stopped)
+        add(self, batch, result)
+
+    add = Summary.add
+    monkeypatch.setattr(Summary, "add", slowly)
+    assert main(["check", "in", "--duration", "0.5", "--json"]) == 0
+    assert "--duration ended the run" in json.loads(capsys.readouterr().out)["warnings"][0]
 
 
 def test_a_json_array_is_read_or_named(tmp_path, capsys):

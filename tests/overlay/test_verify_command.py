@@ -359,6 +359,8 @@ def test_a_source_that_breaks_off_is_reported_with_what_it_held(verify, tmp_path
 
 @pytest.mark.parametrize("format", ["csv", "jsonl", "parquet"])
 def test_a_verdict_for_each_row(verify, tmp_path, format):
+    if format == "parquet":
+        pytest.importorskip("pyarrow")
     short = altitude_reply(A)
     lines = [
         "time,icao,bds,reply",

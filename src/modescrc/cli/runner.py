@@ -146,7 +146,7 @@ class Runner:
         if not self._reader.frames and not self._signalled:
             raise self._reader.no_frames()
         if source and not source.live and self._timed_out:
-            source.remarks.append("--duration ended the run in this file.")
+            self._reader.remarks.say("--duration ended the run in this file.", source)
         return 2 if self._command.failures() else 0
 
     def _commit(self) -> None:
