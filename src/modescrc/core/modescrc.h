@@ -19,6 +19,9 @@
 extern "C" {
 #endif
 
+/* For `#if`: 10000 times the major version, plus 100 times the minor, plus the patch. */
+#define MODESCRC_VERSION 200
+
 /* No 24-bit result has this value. */
 #define MODESCRC_INVALID 0xFFFFFFFFu
 
@@ -220,24 +223,40 @@ typedef enum {
     MODESCRC_CU8 = 0,  /* I and Q as unsigned bytes around 127.5 */
     MODESCRC_CS16 = 1, /* as little-endian int16 */
     MODESCRC_CF32 = 2, /* as little-endian float32 */
-    MODESCRC_BITS = 3  /* no samples: a byte for each bit */
+    MODESCRC_BITS = 3, /* no samples: a byte for each bit */
+    MODESCRC_CS8 = 4,  /* I and Q as signed bytes */
+    MODESCRC_RU16 = 5, /* real, with the carrier at a quarter of the rate: uint16 around 2048 */
+    MODESCRC_RS16 = 6, /* the same as int16 */
+    /* Magnitudes as little-endian uint16, with 65535 for full scale, as decoders keep them. They
+     * give fewer frames than I and Q do: a reply cannot be subtracted from them, nor a DC offset. */
+    MODESCRC_MAGNITUDES = 7
 } modescrc_stream_format;
+
+typedef enum {
+    MODESCRC_EFFORT_HIGH = 0,
+    MODESCRC_EFFORT_LOW = 1 /* reads each reply once, and does not search under it */
+} modescrc_effort;
 
 typedef struct {
     modescrc_stream_format format;
-    double rate; /* samples a second, from 2e6 to 20e6; not used for bits */
+    double rate; /* samples a second, from 2e6 (real: 4e6) to 20e6; not used for bits */
     int phases;  /* interleaved slicings of the bits, from 1 to 64; samples always get 8 */
-    /* A new address with no good preamble needs a second frame. This is how many seconds its
-     * first frame, and so all that follow, may wait for that. */
+    /* A new address that its first frame does not prove needs a second. This is how many seconds
+     * the first, and so all that follow, may wait for that. */
     double wait;
+    modescrc_effort effort; /* for samples */
 } modescrc_framer_settings;
 
 typedef struct {
     uint64_t offset;              /* the element of the first bit; samples have 8 a microsecond */
     double time;                  /* of the first bit, in seconds from the start of the stream */
-    modescrc_reception reception; /* valid, corrected or known; zeros follow a short frame */
+    /* Valid, corrected or known; zeros follow a short frame. Repair goes by odds, so `corrected` has
+     * no limit but the frame's length, and 10 or more does occur: do not index a small table by it.
+     * A reply with Data Parity is known, and has its register in `bds`. */
+    modescrc_reception reception;
     uint8_t bits;                 /* 56 or 112 */
     uint8_t signal;               /* the pulses' amplitude, with 255 for full scale; 0 for bits */
+    uint8_t rms;                  /* the same over pulses and gaps alike: readsb's signal byte */
 } modescrc_found;
 
 /* Called for each accepted frame, in order of time. It must not use the framer. */
@@ -264,6 +283,15 @@ modescrc_result modescrc_framer_feed_samples(modescrc_framer *framer,
                                              const modescrc_kernel *kernel, const void *samples,
                                              size_t size, modescrc_found_fn *on_frame,
                                              void *context);
+
+/* Says that the radio dropped `count` samples here, or that so many elements of bits are missing.
+ * Later times allow for them, and no frame is read across the gap. */
+modescrc_result modescrc_framer_skip(modescrc_framer *framer, const modescrc_kernel *kernel,
+                                     uint64_t count, modescrc_found_fn *on_frame, void *context);
+
+/* The RMS of the noise in the last tenth of a second or so, as a share of full scale. It is 0 until
+ * 2.3 ms of samples have come or the stream has ended, and always for bits. */
+double modescrc_framer_noise(const modescrc_framer *framer);
 
 /* Ends the stream, and gives the frames that were waiting for more of it. */
 void modescrc_framer_finish(modescrc_framer *framer, const modescrc_kernel *kernel,

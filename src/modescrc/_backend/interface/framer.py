@@ -8,7 +8,7 @@ import numpy as np
 from . import LONG_BYTES, Array
 
 MOST_PHASES, SAMPLE_PHASES = 64, 8
-LEAST_RATE, MOST_RATE = 2e6, 20e6
+LEAST_RATE, MOST_RATE, LEAST_REAL_RATE = 2e6, 20e6, 4e6
 
 # The layout of modescrc_found.
 FOUND = np.dtype(
@@ -24,6 +24,7 @@ FOUND = np.dtype(
         ("bds", np.int16),
         ("bits", np.uint8),
         ("signal", np.uint8),
+        ("rms", np.uint8),
     ],
     align=True,
 )
@@ -34,13 +35,24 @@ class StreamFormat(IntEnum):
     CS16 = 1
     CF32 = 2
     BITS = 3
+    CS8 = 4
+    RU16 = 5
+    RS16 = 6
 
 
 VALUE_TYPES: dict[str, "np.dtype[Any]"] = {
     "cu8": np.dtype("u1"),
+    "cs8": np.dtype("i1"),
     "cs16": np.dtype("<i2"),
     "cf32": np.dtype("<f4"),
+    "ru16": np.dtype("<u2"),
+    "rs16": np.dtype("<i2"),
 }
+REAL_FORMATS = ("ru16", "rs16")  # one value a sample, where the others have I and Q
+SAMPLE_BYTES = {
+    name: kind.itemsize * (1 if name in REAL_FORMATS else 2) for name, kind in VALUE_TYPES.items()
+}
+EFFORTS = ("high", "low")  # as modescrc_effort numbers them
 
 
 class Settings(NamedTuple):
@@ -48,11 +60,14 @@ class Settings(NamedTuple):
     rate: float
     phases: int
     wait: float
+    effort: str = "high"
 
 
 class Search(Protocol):
-    """Each call takes the receiver's listener, and gives records of FOUND."""
+    """Each step takes the receiver's listener, and gives records of FOUND."""
 
     def feed_bits(self, listener: Any, bits: Array, confidence: "Array | None") -> Array: ...
     def feed_samples(self, listener: Any, data: "bytes | memoryview") -> Array: ...
+    def skip(self, listener: Any, count: int) -> Array: ...
+    def noise(self) -> float: ...
     def finish(self, listener: Any) -> Array: ...

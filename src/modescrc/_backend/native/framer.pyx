@@ -3,7 +3,7 @@
 
 cimport cython
 from libc.stdint cimport uint8_t, uint32_t, uint64_t, uintptr_t
-from libc.stdlib cimport calloc, free, realloc
+from libc.stdlib cimport free, realloc
 from libc.string cimport memcpy
 
 from modescrc cimport modescrc_kernel
@@ -11,12 +11,12 @@ from modescrc._backend.native.kernels cimport kernel_in_use
 
 import numpy as np
 
-from ..interface.framer import FOUND
+from ..interface.framer import EFFORTS, FOUND
 
 
 cdef extern from "framer/framer.h" nogil:
-    enum:
-        SAMPLE_PHASES
+    ctypedef enum modescrc_effort:
+        pass
 
     ctypedef enum modescrc_stream_format:
         pass
@@ -26,6 +26,7 @@ cdef extern from "framer/framer.h" nogil:
         double rate
         int phases
         double wait
+        modescrc_effort effort
 
     ctypedef struct modescrc_found:
         uint64_t offset
@@ -52,22 +53,9 @@ cdef extern from "framer/framer.h" nogil:
     void modescrc_framer_finish(
         modescrc_framer *, const modescrc_kernel *, modescrc_found_fn *, void *)
     void modescrc_replace_receiver(modescrc_framer *, modescrc_receiver *)
-
-    # The front end alone, for levels().
-    ctypedef struct framer_loops:
-        pass
-
-    ctypedef struct sample_front_end:
-        pass
-
-    ctypedef struct bit_stream:
-        size_t end
-        float *levels
-
-    const framer_loops *modescrc_framer_loops(const modescrc_kernel *)
-    void modescrc_start_front_end(sample_front_end *, modescrc_stream_format, double)
-    size_t modescrc_take_samples(sample_front_end *, const framer_loops *, const uint8_t *, size_t)
-    bint modescrc_make_bits(sample_front_end *, const framer_loops *, bit_stream *)
+    int modescrc_framer_skip(
+        modescrc_framer *, const modescrc_kernel *, uint64_t, modescrc_found_fn *, void *)
+    double modescrc_framer_noise(const modescrc_framer *)
 
 
 if FOUND.itemsize != sizeof(modescrc_found):
@@ -78,29 +66,6 @@ def slide(const uint8_t[::1] bits, int length, uint32_t[::1] out):
     cdef const modescrc_kernel *kernel = kernel_in_use()
     with nogil:
         modescrc_sliding_syndromes(kernel, &bits[0], bits.shape[0], length, &out[0])
-
-
-def levels(settings, const uint8_t[::1] data):
-    """What the front end makes of these samples, so that tests can hold it to the twin's."""
-    cdef const framer_loops *loops = modescrc_framer_loops(kernel_in_use())
-    cdef sample_front_end *front = <sample_front_end *>calloc(1, sizeof(sample_front_end))
-    cdef bit_stream *stream = <bit_stream *>calloc(1, sizeof(bit_stream))
-    cdef size_t done = 0, size = data.shape[0]
-    made = bytearray()
-    try:
-        if not front or not stream:
-            raise MemoryError
-        modescrc_start_front_end(front, settings.format, settings.rate)
-        while done < size:
-            done += modescrc_take_samples(front, loops, &data[done], size - done)
-            stream.end = SAMPLE_PHASES
-            while modescrc_make_bits(front, loops, stream):
-                made += (<char *>stream.levels)[4 * SAMPLE_PHASES:4 * stream.end]
-                stream.end = SAMPLE_PHASES
-    finally:
-        free(front)
-        free(stream)
-    return np.frombuffer(made, np.float32)
 
 
 cdef struct Pile:
@@ -134,7 +99,8 @@ cdef class Search:
 
     def __cinit__(self, settings, listener, max_bits):
         cdef modescrc_framer_settings chosen = modescrc_framer_settings(
-            settings.format, settings.rate, settings.phases, settings.wait)
+            settings.format, settings.rate, settings.phases, settings.wait,
+            EFFORTS.index(settings.effort))
         if modescrc_framer_new(&chosen, receiver_of(listener), &self.framer):
             raise MemoryError
         self.listener = listener
@@ -174,6 +140,18 @@ cdef class Search:
             modescrc_framer_feed_samples(
                 self.framer, kernel, &data[0], data.shape[0], pile_up, &self.pile)
         return self.records()
+
+    def skip(self, listener, uint64_t count):
+        cdef const modescrc_kernel *kernel = self.begin(listener)
+        cdef int refused
+        with nogil:
+            refused = modescrc_framer_skip(self.framer, kernel, count, pile_up, &self.pile)
+        if refused:
+            raise ValueError("a stream cannot be longer than 2**52 samples")
+        return self.records()
+
+    def noise(self):
+        return modescrc_framer_noise(self.framer)
 
     def finish(self, listener):
         cdef const modescrc_kernel *kernel = self.begin(listener)

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from ..._backend import kernel
+from ..._backend.interface.framer import LEAST_RATE, MOST_RATE, SAMPLE_BYTES
 from ..._backend.interface.scanning import BEAST_RATE, Scanned
-from ...framer import FoundFrames
+from ...framer import FoundFrames, Framer
 from ...receiver import Receiver
 from ..batches import CaptureBatch, batch_of
 from ..errors import CaptureError
@@ -17,7 +18,7 @@ from ..readings import Reading
 from ..reports import SourceReport
 from ..transport.streams import Stream
 from . import sigmf
-from .samples import JUDGED_BYTES, LEAST_RATE, MOST_RATE, SAMPLE_BYTES, Framer, likely_format
+from .samples import JUDGED_BYTES, likely_format
 from .wav import Wav, is_wav
 
 _STEP = 1 << 19  # bytes searched at a time

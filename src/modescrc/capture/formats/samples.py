@@ -7,22 +7,9 @@ from typing import Any
 import numpy as np
 
 from ..._backend.interface import Array
-from ..._backend.interface.framer import (
-    LEAST_RATE,
-    MOST_RATE,
-    SAMPLE_PHASES,
-    VALUE_TYPES,
-    Settings,
-    StreamFormat,
-)
-from ..._backend.interface.scanning import Scanned
-from ...framer import StreamSearch, as_found
-from ...receiver import Receiver, Reception
+from ..._backend.interface.framer import LEAST_RATE, MOST_RATE, SAMPLE_BYTES
 
-_WAIT = 0.02  # for a new address's second frame: well inside the 100 ms that a pipe may take
-_BEAST_RATE = 12e6
 _USUAL_RATES = {"cs8": "8e6", "ru16": "12e6", "rs16": "12e6"}
-SAMPLE_BYTES = {"cu8": 2, "cs8": 2, "cs16": 4, "cf32": 8, "ru16": 2, "rs16": 2}
 _PREFIXES = {"": 1, "k": 1e3, "m": 1e6}
 _FEWEST_BYTES, JUDGED_BYTES = 1024, 1 << 17  # to judge a format by
 
@@ -128,47 +115,3 @@ def samples_hint(sample: bytes, name: str = "") -> str | None:
         f"pass --format {format} --rate {rate}, or the rate "
         f'that they were recorded at (format="{format}", rate={rate} in Python)'
     )
-
-
-class Framer:  # until the public Framer takes samples
-    noise = 0.0
-
-    def __init__(self, rate: float, format: str, effort: str, receiver: Any, wait: float) -> None:
-        settings = Settings(StreamFormat[format.upper()], rate, SAMPLE_PHASES, wait)
-        self._stream = StreamSearch(settings, receiver)
-
-    def _found(self, records: Array) -> Any:
-        found: Any = as_found(records)
-        found.signal = found._rms = records["signal"].copy()
-        return found
-
-    def feed(self, data: Any) -> Any:
-        return self._found(self._stream.run("feed_samples", data))
-
-    def finish(self) -> Any:
-        return self._found(self._stream.run("finish"))
-
-
-class SampleScanner:
-    """Scans samples as the other scanners do records. `reception` judges the last scan's rows."""
-
-    def __init__(self, format: str, rate: float, receiver: Receiver | None = None) -> None:
-        self._format, self._rate = format, rate
-        self._width = 2 * VALUE_TYPES[format].itemsize
-        settings = Settings(StreamFormat[format.upper()], rate, SAMPLE_PHASES, _WAIT)
-        self._stream = StreamSearch(settings, receiver)
-        self._start, self._frames, self._ended = b"", 0, False
-        self.position = 0
-        self.reception: Reception | None = None
-
-    def scan(self, data: "bytes | memoryview", last: bool) -> tuple[int, Scanned]:
-        if len(self._start) < 16 * _FEWEST_BYTES:
-            self._start += data[: 16 * _FEWEST_BYTES]
-        records = self._stream.run("feed_samples", data)
-        if last:
-            records, self._ended = np.concatenate([records, self._stream.run("finish")]), True
-        self.position += len(data)
-        self._frames += len(records)
-        self.reception = found = as_found(records)
-        counter = np.rint(found.time * _BEAST_RATE).clip(1).astype(np.uint64)  # 0 means none
-        return len(data), Scanned(found.frames, found.time, records["signal"].copy(), counter)

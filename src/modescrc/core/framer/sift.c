@@ -1,17 +1,15 @@
-/* From a tile of offsets to the few that deserve a look.
- *
- * Screening leaves the third of them that have a usable format. No vector instruction looks up
+/* Screening leaves the third of the offsets that have a usable format. No vector instruction looks up
  * a large table quickly, so the watch list is tried by scalar code. Walking each mask would cost
  * a mispredicted branch for every 64 offsets, so a block's offsets are listed first. */
+#include "sift.h"
+
 #include "../parity/row_list.h"
-#include "evidence.h"
-#include "framer.h"
 
 enum { BLOCK_MASKS = BLOCK_ROWS / MASK_OFFSETS, KEY_GROUP = 8 };
 
 INLINE size_t lowest_offset(uint64_t mask)
 {
-#if defined(__GNUC__) || defined(__clang__)
+#ifdef GNU_LIKE
     return (size_t)(unsigned)__builtin_ctzll(mask);
 #else
     unsigned place = 0;
@@ -56,48 +54,121 @@ NOINLINE static void pick_by_address(const uint64_t *masks, const uint8_t *nibbl
     }
 }
 
+typedef struct {
+    address_roster *roster;
+    const offset_tile *scratch;
+    const bit_tile *tile;
+} tile_search;
+
 /* For the block that starts at the tile's offset `first`. */
-static void pick_watched(const modescrc_framer *framer, size_t first, bool by_address,
-                         uint64_t chosen[BLOCK_MASKS])
+static void pick_watched(const tile_search *search, size_t first, uint64_t chosen[BLOCK_MASKS])
 {
-    const offset_tile *tile = &framer->tile;
-    const uint32_t *watched = framer->roster.watched.keys;
-    const size_t phases = framer->stream.phases, word = first / MASK_OFFSETS;
-    pick_by_key(tile->framed + word, tile->keys + first, watched, chosen);
-    if (by_address)
-        pick_by_address(tile->announcing + word, first_nibble(tile, phases) + first, 4 * phases,
-                        watched, chosen);
+    const offset_tile *scratch = search->scratch;
+    const uint32_t *watched = search->roster->watched.keys;
+    const size_t phases = search->tile->phases, word = first / MASK_OFFSETS;
+    pick_by_key(scratch->framed + word, scratch->keys + first, watched, chosen);
+    if (search->tile->by_address)
+        pick_by_address(scratch->announcing + word, first_nibble(scratch, phases) + first,
+                        4 * phases, watched, chosen);
 }
 
-static void pick_preambled(const modescrc_framer *framer, size_t first,
-                           uint64_t chosen[BLOCK_MASKS])
+/* Of the offsets whose preamble has the right bits, those whose four pulses stand well out from the
+ * four quiet microseconds among them. Few offsets of noise pass. */
+static void pick_preambled(const tile_search *search, size_t first, uint64_t chosen[BLOCK_MASKS])
 {
-    const uint64_t *masks = framer->tile.preambled + first / MASK_OFFSETS; /* too sparse to list */
-    size_t at = framer->stream.next + first;
-    for (size_t word = 0; word < BLOCK_MASKS; word++, at += MASK_OFFSETS)
-        for (uint64_t left = masks[word]; left; left &= left - 1) {
+    const uint64_t *masks = search->scratch->preambled + first / MASK_OFFSETS;
+    const size_t step = search->tile->phases;
+    const float *start = search->tile->confidence + first - PREAMBLE_BITS * step;
+    for (size_t word = 0; word < BLOCK_MASKS; word++)
+        for (uint64_t left = masks[word]; left; left &= left - 1) { /* too sparse to list */
             const size_t place = lowest_offset(left);
-            const uint64_t is_clear = modescrc_has_clear_preamble(&framer->stream, at + place);
-            chosen[word] |= is_clear << place;
+            const float *of = start + word * MASK_OFFSETS + place;
+            const float pulses = (of[0] + of[step]) + (of[3 * step] + of[4 * step]);
+            const float quiet = (of[2 * step] + of[5 * step]) + (of[6 * step] + of[7 * step]);
+            chosen[word] |= (uint64_t)(pulses > 2 * quiet) << place;
         }
 }
 
-static void search_block(modescrc_framer *framer, size_t first, bool by_address)
+/* Tries the row as it is, and then with the flips that a receiver would make. */
+static bool is_explained(const address_roster *roster, const uint8_t *row, uint64_t offset,
+                         frame_verdict *verdict)
+{
+    const receiver_settings *settings = &roster->rx->settings;
+    const int own = SHORT_BITS << (row[0] >> 7);
+    const uint32_t syndrome = modescrc_checksum(row, own);
+    *verdict = (frame_verdict){.bds = -1, .sender = syndrome};
+    memcpy(verdict->frame, row, (size_t)own / 8);
+    if (has_address_parity(row[0]) && format_of(row[0]) != LAST_FORMAT &&
+        is_aircraft_address(syndrome) && modescrc_is_expected(roster, syndrome, offset))
+        return true;
+    verdict->sender = announced_sender(row);
+    if (is_all_call(row[0]) ? syndrome <= LAST_CODE : is_squitter(row[0]) && !syndrome)
+        return true;
+
+    /* In the format field, only a DF17's wrong bit is screened for. */
+    const unsigned from_df17 = (row[0] >> 3) ^ 17u;
+    const bool may_be_squitter = !(from_df17 & (from_df17 - 1)) || (row[0] >> 4) == 9;
+    for (int bits = LONG_BITS; bits && settings->max_bits; bits -= SHORT_BITS) {
+        const bool is_long = bits == LONG_BITS;
+        if (is_long ? !may_be_squitter : !is_all_call(row[0]))
+            continue;
+        const bool expected = modescrc_is_expected(roster, announced_sender(row), offset);
+        const int most = is_long && expected && is_squitter(row[0]) ? settings->max_bits : 1;
+        const uint32_t rest = bits == own ? syndrome : modescrc_checksum(row, bits);
+        const small_error *error = find_error(settings->errors, rest, bits, most);
+        if (!error)
+            continue;
+        memset(verdict->frame, 0, LONG_BYTES);
+        memcpy(verdict->frame, row, (size_t)bits / 8);
+        flip_error(verdict->frame, bits, error);
+        verdict->flipped = error->count, verdict->sender = announced_sender(verdict->frame);
+        const uint8_t first = verdict->frame[0];
+        if (is_long ? is_squitter(first) && (first >> 3 == 17 || first >> 3 == row[0] >> 3)
+                    : is_all_call(first))
+            return true;
+    }
+    return false;
+}
+
+/* The watch list only says where to look. What is followed does not depend on it. */
+static void examine(const tile_search *search, size_t i, bool preambled)
+{
+    const bit_tile *tile = search->tile;
+    const address_roster *roster = search->roster;
+    const uint8_t *nibbles = first_nibble(search->scratch, tile->phases) + i;
+    offset_lead lead;
+    for (int k = 0; k < LONG_BYTES; k++, nibbles += 8 * tile->phases)
+        lead.row[k] = (uint8_t)(nibbles[0] << 4 | nibbles[4 * tile->phases]);
+    /* Most offsets are here because 16 bits matched by chance. */
+    const watch_list *watched = &roster->watched;
+    if (!(preambled | is_watched(watched, syndrome_of(lead.row, SHORT_BYTES)) |
+          is_watched(watched, syndrome_of(lead.row, LONG_BYTES)) |
+          is_watched(watched, load_be32(lead.row))))
+        return;
+    lead.i = i, lead.preambled = preambled;
+    lead.explained = is_explained(roster, lead.row, tile->offset + i, &lead.plain);
+    const bool announces = is_all_call(lead.row[0]) || is_squitter(lead.row[0]);
+    if (preambled || lead.explained ||
+        (tile->by_address && announces &&
+         modescrc_is_expected(roster, announced_sender(lead.row), tile->offset + i)))
+        tile->follow(tile->context, &lead);
+}
+
+static void search_block(const tile_search *search, size_t first)
 {
     uint64_t preambled[BLOCK_MASKS] = {0}, chosen[BLOCK_MASKS] = {0};
-    if (framer->stream.kind != NO_LEVELS)
-        pick_preambled(framer, first, preambled);
-    pick_watched(framer, first, by_address, chosen);
+    if (search->tile->confidence)
+        pick_preambled(search, first, preambled);
+    pick_watched(search, first, chosen);
     for (size_t word = 0; word < BLOCK_MASKS; word++) {
         uint64_t ahead = UINT64_MAX, left;
         while ((left = (chosen[word] | preambled[word]) & ahead) != 0) {
             const size_t place = lowest_offset(left);
-            const uint64_t newcomers = framer->roster.newcomers;
-            modescrc_examine(framer, first + word * MASK_OFFSETS + place,
-                             preambled[word] >> place & 1);
+            const uint64_t newcomers = search->roster->newcomers;
+            examine(search, first + word * MASK_OFFSETS + place, preambled[word] >> place & 1);
             ahead = UINT64_MAX << place << 1;
-            if (framer->roster.newcomers != newcomers)
-                pick_watched(framer, first, by_address, chosen);
+            if (search->roster->newcomers != newcomers)
+                pick_watched(search, first, chosen);
         }
     }
 }
@@ -112,15 +183,14 @@ static void clear_the_rest(uint64_t *masks, size_t count)
         masks[word] = 0;
 }
 
-void modescrc_search_tile(modescrc_framer *framer, size_t count)
+void modescrc_sift(frame_finder *finder, offset_tile *scratch, const bit_tile *tile)
 {
-    const bit_stream *stream = &framer->stream;
-    offset_tile *tile = &framer->tile;
-    const bool by_address = stream->kind != NO_LEVELS || framer->rx->settings.max_bits > 1;
-    framer->loops->screen(tile, stream->bits + stream->next, count, stream->phases, by_address);
-    clear_the_rest(tile->framed, count);
-    clear_the_rest(tile->announcing, count);
-    clear_the_rest(tile->preambled, count);
-    for (size_t first = 0; first < count; first += BLOCK_ROWS)
-        search_block(framer, first, by_address);
+    const tile_search search = {&finder->roster, scratch, tile};
+    modescrc_loops_of(finder->kernel)->screen(scratch, tile->bits, tile->count, tile->phases,
+                                              tile->by_address);
+    clear_the_rest(scratch->framed, tile->count);
+    clear_the_rest(scratch->announcing, tile->count);
+    clear_the_rest(scratch->preambled, tile->count);
+    for (size_t first = 0; first < tile->count; first += BLOCK_ROWS)
+        search_block(&search, first);
 }

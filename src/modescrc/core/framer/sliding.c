@@ -1,5 +1,5 @@
 /* The syndrome at every offset, for callers that want them all. */
-#include "stream.h"
+#include "bits.h"
 
 modescrc_result modescrc_sliding_syndromes(const modescrc_kernel *kernel, const uint8_t *bits,
                                            size_t count, int length, uint32_t *syndromes)
@@ -8,7 +8,7 @@ modescrc_result modescrc_sliding_syndromes(const modescrc_kernel *kernel, const 
         return MODESCRC_BAD_SHAPE;
     if (count < (size_t)length)
         return MODESCRC_OK;
-    const framer_loops *loops = modescrc_framer_loops(kernel);
+    const framer_loops *loops = modescrc_loops_of(kernel ? kernel : modescrc_kernel_at(0));
     offset_tile tile;
     uint8_t padded[PREAMBLE_BITS + TILE_OFFSETS + LONG_BITS + TILE_SLACK] = {0};
     uint32_t last[MASK_OFFSETS];

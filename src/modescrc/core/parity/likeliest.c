@@ -138,7 +138,7 @@ INLINE void find_basis(const int32_t *weights, int bits, int32_t heaviest, error
 #ifdef VECTOR_TARGET
 VECTOR_TARGET static int32_t sum_doubts_in_vectors(const int32_t *weights, int bits)
 {
-    return sum_doubts(weights, bits & ~7);
+    return sum_doubts(weights, bits);
 }
 
 VECTOR_TARGET static void find_basis_in_vectors(const int32_t *weights, int bits, int32_t heaviest,
@@ -158,7 +158,7 @@ int32_t modescrc_cost_of_doubt(const modescrc_kernel *kernel, const int32_t *wei
         return sum_doubts_in_vectors(weights, bits);
 #endif
     (void)kernel;
-    return sum_doubts(weights, bits & ~7);
+    return sum_doubts(weights, bits);
 }
 
 void modescrc_find_basis(const modescrc_kernel *kernel, const int32_t *weights, int bits,

@@ -123,4 +123,4 @@ class Queue:
             status = Status.CORRECTED if candidate.flipped else finding.status
             verdict = status, format_of(row), finding.address, finding.code, candidate.flipped, -1
             bits = 8 * len(candidate.frame)
-            self.found.append((offset, time, [*row], *verdict, bits, candidate.signal))
+            self.found.append((offset, time, [*row], *verdict, bits, candidate.signal, 0))

@@ -55,6 +55,9 @@ class Search:
             self._search(self._sliced(bytes(data[start:][:_PIECE]), False), 112)
         return self._found()
 
+    def noise(self) -> float:
+        return 0.0
+
     def finish(self, listener: Listener) -> Array:
         self._queue.listener = listener
         self._search(self._sliced(b"", True), 56)

@@ -4,7 +4,7 @@
 #ifdef HAVE_X86_KERNELS
 #include <immintrin.h>
 
-#define YMM_CODE TARGET("avx2,fma")
+#define YMM_CODE TARGET("avx2")
 enum { YMM_BYTES = 32 };
 
 YMM_CODE INLINE __m256i ymm_load(const void *from) { return _mm256_loadu_si256(from); }
@@ -155,130 +155,53 @@ YMM_CODE static void avx2_screen(offset_tile *tile, const uint8_t *bits, size_t 
     }
 }
 
-YMM_CODE INLINE __m256 ymm_twelve_bits(__m256 values)
+YMM_CODE INLINE __m256i ymm_add_tap(__m256i sum, const int16_t *sample, const int16_t *weights)
 {
-    return _mm256_and_ps(values, _mm256_castsi256_ps(_mm256_set1_epi32((int)TWELVE_BITS)));
+    int32_t both;
+    memcpy(&both, sample, sizeof both);
+    return _mm256_add_epi16(sum, _mm256_mulhrs_epi16(_mm256_set1_epi32(both), ymm_load(weights)));
 }
 
-YMM_CODE void modescrc_avx2_cu8(const uint8_t *values, size_t count, float *out)
+YMM_CODE INLINE __m256i ymm_times(__m256i values, int16_t factor)
 {
-    for (; count >= 8; count -= 8, values += 8, out += 8) {
-        __m256 whole =
-            _mm256_cvtepi32_ps(_mm256_cvtepu8_epi32(_mm_loadl_epi64((const void *)values)));
-        __m256 centred = _mm256_sub_ps(whole, _mm256_set1_ps(127.5f));
-        _mm256_storeu_ps(out, _mm256_mul_ps(centred, _mm256_set1_ps(1.0f / 128)));
-    }
-    modescrc_portable_cu8(values, count, out);
+    return _mm256_mulhrs_epi16(values, _mm256_set1_epi16(factor));
 }
 
-YMM_CODE void modescrc_avx2_cs16(const uint8_t *values, size_t count, float *out)
+YMM_CODE INLINE void ymm_filter(const sample_filter own, size_t taps, const int16_t *samples,
+                                uint32_t position, size_t microseconds, int16_t *levels)
 {
-    for (; count >= 8; count -= 8, values += 16, out += 8) {
-        __m256 whole =
-            _mm256_cvtepi32_ps(_mm256_cvtepi16_epi32(_mm_loadu_si128((const void *)values)));
-        _mm256_storeu_ps(out, ymm_twelve_bits(_mm256_mul_ps(whole, _mm256_set1_ps(1.0f / 32768))));
-    }
-    modescrc_portable_cs16(values, count, out);
-}
-
-YMM_CODE void modescrc_avx2_cf32(const uint8_t *values, size_t count, float *out)
-{
-    for (; count >= 8; count -= 8, values += 32, out += 8) {
-        __m256i pattern = _mm256_and_si256(ymm_load(values), _mm256_set1_epi32((int)TWELVE_BITS));
-        __m256i size = _mm256_and_si256(pattern, _mm256_set1_epi32(0x7FFFFFFF));
-        __m256i usable =
-            _mm256_andnot_si256(_mm256_cmpgt_epi32(_mm256_set1_epi32(LEAST_FLOAT), size),
-                                _mm256_cmpgt_epi32(_mm256_set1_epi32(LEAST_FLOAT + FLOAT_SPAN),
-                                                   size));
-        ymm_store(out, _mm256_and_si256(pattern, usable));
-    }
-    modescrc_portable_cf32(values, count, out);
-}
-
-YMM_CODE float modescrc_avx2_power(const float *samples)
-{
-    __m256 lanes = _mm256_setzero_ps();
-    UNROLL
-    for (int i = 0; i < 2 * BLOCK_SAMPLES; i += 8)
-        lanes = _mm256_fmadd_ps(_mm256_loadu_ps(samples + i), _mm256_loadu_ps(samples + i), lanes);
-    __m128 four = _mm_add_ps(_mm256_castps256_ps128(lanes), _mm256_extractf128_ps(lanes, 1));
-    __m128 two = _mm_add_ps(four, _mm_movehl_ps(four, four));
-    return _mm_cvtss_f32(_mm_add_ss(two, _mm_movehdup_ps(two)));
-}
-
-YMM_CODE void modescrc_avx2_widen(const float *samples, size_t count, wide_sample *out)
-{
-    const __m256 zero = _mm256_setzero_ps();
-    for (; count; count -= 8, samples += 16) {
-        __m256 pairs[2] = {_mm256_loadu_ps(samples), _mm256_loadu_ps(samples + 8)};
-        __m256 magnitudes = ymm_twelve_bits(_mm256_sqrt_ps(
-            _mm256_hadd_ps(_mm256_mul_ps(pairs[0], pairs[0]), _mm256_mul_ps(pairs[1], pairs[1]))));
-        __m256 spaced[2] = {_mm256_unpacklo_ps(magnitudes, zero),
-                            _mm256_unpackhi_ps(magnitudes, zero)};
+    const __m256i apart = _mm256_setr_epi8(0, 1, 4, 5, 8, 9, 12, 13, 2, 3, 6, 7, 10, 11, 14, 15,
+                                           0, 1, 4, 5, 8, 9, 12, 13, 2, 3, 6, 7, 10, 11, 14, 15);
+    for (; microseconds; microseconds -= 2, levels += 2 * SAMPLE_PHASES) {
+        __m256i sums[2];
         UNROLL
-        for (int k = 0; k < 2; k++, out += 4) {
-            __m256 even = _mm256_unpacklo_ps(pairs[k], spaced[k]);
-            __m256 odd = _mm256_unpackhi_ps(pairs[k], spaced[k]);
-            ymm_store(out, _mm256_castps_si256(_mm256_permute2f128_ps(even, odd, 0x20)));
-            ymm_store(out + 2, _mm256_castps_si256(_mm256_permute2f128_ps(even, odd, 0x31)));
-        }
-    }
-}
-
-/* Two floats, four times over. */
-YMM_CODE INLINE __m256 ymm_repeat_pair(const void *pair)
-{
-    double both;
-    memcpy(&both, pair, sizeof both);
-    return _mm256_castpd_ps(_mm256_set1_pd(both));
-}
-
-/* Reads the first `taps` of each row of weights, in groups of `group`. */
-YMM_CODE INLINE void ymm_demodulate(const sample_filter own, size_t taps, size_t group,
-                                    const wide_sample *samples, uint64_t position,
-                                    size_t microseconds, float *levels)
-{
-    for (; microseconds--; position += own.step, levels += SAMPLE_PHASES) {
-        const float *weights = own.weights + weights_at(&own, position);
-        const wide_sample *near = samples + (position >> 32);
-        __m256 i = _mm256_setzero_ps(), q = i;
-        for (size_t done = 0; done < taps; done += group) {
+        for (int k = 0; k < 2; k++, position += own.step) {
+            const int16_t *weights = weights_at(&own, position);
+            const int16_t *near = samples + 2 * (position >> POSITION_BITS);
+            __m256i sum = _mm256_setzero_si256();
             UNROLL
-            for (size_t tap = 0; tap < group; tap++, weights += SAMPLE_PHASES, near++) {
-                __m256 weight = _mm256_loadu_ps(weights);
-                i = _mm256_fmadd_ps(ymm_repeat_pair(near), weight, i);
-                q = _mm256_fmadd_ps(ymm_repeat_pair((const float *)near + 2), weight, q);
-            }
+            for (size_t tap = 0; tap < taps; tap++)
+                sum = ymm_add_tap(sum, near + 2 * tap, weights + 2 * SAMPLE_PHASES * tap);
+            sums[k] = _mm256_shuffle_epi8(_mm256_abs_epi16(sum), apart);
         }
-        i = ymm_twelve_bits(i), q = ymm_twelve_bits(q);
-        _mm256_storeu_ps(levels, _mm256_sqrt_ps(_mm256_fmadd_ps(i, i, _mm256_mul_ps(q, q))));
+        const __m256i i = _mm256_unpacklo_epi64(sums[0], sums[1]);
+        const __m256i q = _mm256_unpackhi_epi64(sums[0], sums[1]);
+        const __m256i larger = _mm256_max_epi16(i, q), lesser = _mm256_min_epi16(i, q);
+        const __m256i level = _mm256_max_epi16(
+            _mm256_add_epi16(larger, ymm_times(lesser, SHALLOW_SMALLER)),
+            _mm256_add_epi16(ymm_times(larger, STEEP_LARGER), ymm_times(lesser, STEEP_SMALLER)));
+        ymm_store(levels, _mm256_permute4x64_epi64(_mm256_max_epi16(level, _mm256_setzero_si256()), 0xD8));
     }
 }
 
-YMM_CODE void modescrc_avx2_demodulate(const sample_filter *filter, const wide_sample *samples,
-                                       uint64_t position, size_t microseconds, float *levels)
+YMM_CODE void modescrc_avx2_filter(const sample_filter *filter, const int16_t *samples,
+                                   uint32_t position, size_t microseconds, int16_t *levels)
 {
-    if (filter->used_taps == USUAL_TAPS)
-        ymm_demodulate(*filter, USUAL_TAPS, USUAL_TAPS, samples, position, microseconds, levels);
+    if (filter->taps == USUAL_TAPS)
+        ymm_filter(*filter, USUAL_TAPS, samples, position, microseconds, levels);
     else
-        ymm_demodulate(*filter, filter->taps, TAP_GROUP, samples, position, microseconds, levels);
+        ymm_filter(*filter, filter->taps, samples, position, microseconds, levels);
 }
 
-YMM_CODE void modescrc_avx2_slice(const float *levels, size_t count, uint8_t *bits)
-{
-    const __m256i in_order = _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7);
-    for (size_t i = 0; i < count; i += YMM_BYTES) {
-        __m256i higher[4]; /* levels are never negative, so they compare as integers do */
-        UNROLL
-        for (int k = 0; k < 4; k++, levels += 8)
-            higher[k] = _mm256_cmpgt_epi32(ymm_load(levels - SAMPLE_PHASES / 2), ymm_load(levels));
-        __m256i bytes = _mm256_packs_epi16(_mm256_packs_epi32(higher[0], higher[1]),
-                                           _mm256_packs_epi32(higher[2], higher[3]));
-        ymm_store(bits + i, _mm256_abs_epi8(_mm256_permutevar8x32_epi32(bytes, in_order)));
-    }
-}
-
-const framer_loops modescrc_avx2_loops = {
-    avx2_slide, avx2_screen, {modescrc_avx2_cu8, modescrc_avx2_cs16, modescrc_avx2_cf32},
-    modescrc_avx2_power, modescrc_avx2_widen, modescrc_avx2_demodulate, modescrc_avx2_slice};
+const framer_loops modescrc_avx2_loops = {avx2_slide, avx2_screen, modescrc_avx2_filter};
 #endif

@@ -142,7 +142,5 @@ ZMM_CODE static void avx512_screen(offset_tile *tile, const uint8_t *bits, size_
     }
 }
 
-const framer_loops modescrc_avx512_loops = {
-    avx512_slide, avx512_screen, {modescrc_avx2_cu8, modescrc_avx2_cs16, modescrc_avx2_cf32},
-    modescrc_avx2_power, modescrc_avx2_widen, modescrc_avx2_demodulate, modescrc_avx2_slice};
+const framer_loops modescrc_avx512_loops = {avx512_slide, avx512_screen, modescrc_avx2_filter};
 #endif

@@ -9,7 +9,7 @@
 #define MODESCRC_FRAMER_LOOPS_H
 
 #include "../../parity/formats.h"
-#include "../../parity/kernels/kernel.h"
+#include "../../parity/kernels/vectorised.h"
 
 enum {
     TILE_OFFSETS = 4096,
@@ -19,9 +19,8 @@ enum {
     /* A loop may work on this many elements past the last that matters, whatever they hold. */
     TILE_SLACK = 4 * MASK_OFFSETS,
     SAMPLE_PHASES = 8,
-    TAP_GROUP = 4,
-    USUAL_TAPS = 11, /* at 2 to 2.4 MHz, where the filter is worth unrolling in full */
-    BLOCK_SAMPLES = 32,
+    USUAL_TAPS = 9, /* at 2 to 2.4 MHz, where the filter is worth unrolling in full */
+    POSITION_BITS = 17, /* of fraction, in a position among the samples */
     SAMPLE_STEP_BITS = 5, /* a filter is placed to 1/32 of a sample */
     SAMPLE_STEPS = 1 << SAMPLE_STEP_BITS
 };
@@ -46,36 +45,27 @@ INLINE const uint8_t *first_nibble(const offset_tile *tile, size_t phases)
     return tile->nibbles + PREAMBLE_BITS * phases;
 }
 
-/* Even phases interpolate I and Q, and odd phases the magnitude. Laid out like this, each half of
- * a sample holds the inputs of two neighbouring phases. */
+/* Makes SAMPLE_PHASES levels a microsecond from I, Q, I, Q... */
 typedef struct {
-    float i, magnitude, q, zero;
-} wide_sample;
-
-/* Makes SAMPLE_PHASES points a microsecond. Positions are in samples, with 32 bits of fraction. */
-typedef struct {
-    /* [SAMPLE_STEPS][taps][SAMPLE_PHASES], and again with the even phases before the odd. */
-    const float *weights, *sorted_weights;
-    size_t used_taps, taps; /* the second is padded with zeros to a multiple of TAP_GROUP */
-    uint64_t step;          /* one microsecond */
+    const int16_t *weights; /* [SAMPLE_STEPS][taps][SAMPLE_PHASES], each twice; 32768 stands for 1 */
+    size_t taps;
+    uint32_t step; /* one microsecond */
 } sample_filter;
 
-/* Where in either table the weights for a microsecond start. */
-INLINE size_t weights_at(const sample_filter *filter, uint64_t position)
+INLINE const int16_t *weights_at(const sample_filter *filter, uint32_t position)
 {
-    return ((uint32_t)position >> (32 - SAMPLE_STEP_BITS)) * filter->taps * SAMPLE_PHASES;
+    const size_t row = (position >> (POSITION_BITS - SAMPLE_STEP_BITS)) % SAMPLE_STEPS;
+    return filter->weights + row * filter->taps * 2 * SAMPLE_PHASES;
 }
 
-/* Every factor is cut to 12 significant bits, so that every product is exact. A fused
- * multiply-add then equals a product and a sum, and all machines give the same levels. */
-#define TWELVE_BITS 0xFFFFF000u
-/* A float outside 2^-40 to 2^40, NaN included, is read as 0. Nothing can then overflow, or
- * underflow into the slow subnormal numbers. */
-#define LEAST_FLOAT ((127u - 40) << 23)
-#define FLOAT_SPAN (80u << 23)
+/* Every product is rounded to a whole number, as x86's pmulhrsw and ARM's vqrdmulh both do. A
+ * magnitude is the higher of two straight lines through the larger and the smaller of |I| and |Q|,
+ * which is within 1.3% of the truth. */
+enum { SHALLOW_SMALLER = 5120, STEEP_LARGER = 27623, STEEP_SMALLER = 18383 };
 
-/* `count` values of I or Q become floats with a full scale of 1. Exactly those are read. */
-typedef void convert_fn(const uint8_t *values, size_t count, float *out);
+/* Takes an even number of microseconds. */
+typedef void filter_fn(const sample_filter *filter, const int16_t *samples, uint32_t position,
+                       size_t microseconds, int16_t *levels);
 
 typedef struct {
     /* `bits` points at the tile's first offset, and has a preamble's worth before it. */
@@ -83,46 +73,22 @@ typedef struct {
                   uint32_t *syndromes); /* one phase; writes whole masks' worth */
     void (*screen)(offset_tile *tile, const uint8_t *bits, size_t count, size_t phases,
                    bool all_masks);
-    convert_fn *convert[3]; /* by modescrc_stream_format */
-    /* The sum of the squares of one block's values: in 8 lanes, which are then folded in half
-     * three times. Any other order would round otherwise. */
-    float (*power)(const float *samples);
-    void (*widen)(const float *samples, size_t count, wide_sample *out); /* whole blocks */
-    /* Writes SAMPLE_PHASES levels for each microsecond. */
-    void (*demodulate)(const sample_filter *filter, const wide_sample *samples, uint64_t position,
-                       size_t microseconds, float *levels);
-    /* A bit is 1 if the level half a microsecond before its own is the higher. */
-    void (*slice)(const float *levels, size_t count, uint8_t *bits);
+    filter_fn *filter;
 } framer_loops;
 
 /* The kernel is never NULL: dispatch.c tries these loops before it names a best kernel. */
 const framer_loops *modescrc_loops_of(const modescrc_kernel *kernel);
 
-INLINE const framer_loops *modescrc_framer_loops(const modescrc_kernel *kernel)
-{
-    return modescrc_loops_of(kernel ? kernel : modescrc_kernel_at(0));
-}
-
-/* Runs the kernel's `slide` and `screen` on a few offsets, beside the portable ones. */
+/* Runs the kernel's loops on a few offsets, beside the portable ones. */
 bool modescrc_loops_agree_with_portable(const modescrc_kernel *kernel);
 
 extern const framer_loops modescrc_portable_loops;
 #ifdef HAVE_X86_KERNELS
 extern const framer_loops modescrc_avx2_loops, modescrc_avx512_loops;
+filter_fn modescrc_avx2_filter;
 #endif
-#if defined(HAVE_NEON_KERNEL) && !defined(NEON_IS_32_BIT)
+#ifdef HAVE_NEON_KERNEL
 extern const framer_loops modescrc_neon_loops;
-#endif
-
-/* Leftover values, and all sample work under AVX-512, go to narrower loops. */
-convert_fn modescrc_portable_cu8, modescrc_portable_cs16, modescrc_portable_cf32;
-#ifdef HAVE_X86_KERNELS
-convert_fn modescrc_avx2_cu8, modescrc_avx2_cs16, modescrc_avx2_cf32;
-float modescrc_avx2_power(const float *samples);
-void modescrc_avx2_widen(const float *samples, size_t count, wide_sample *out);
-void modescrc_avx2_demodulate(const sample_filter *filter, const wide_sample *samples,
-                              uint64_t position, size_t microseconds, float *levels);
-void modescrc_avx2_slice(const float *levels, size_t count, uint8_t *bits);
 #endif
 
 /* [k][plane][nibble]: one byte of the syndrome of a nibble that has k more after it. The

@@ -1,6 +1,4 @@
 /* The loops for any processor. Syndromes roll from one offset to the next. */
-#include <math.h>
-
 #include "loops.h"
 
 /* Times x^56 and x^112: what a bit has become when it leaves a frame. */
@@ -92,105 +90,36 @@ static void portable_screen(offset_tile *tile, const uint8_t *bits, size_t count
     }
 }
 
-INLINE float float_of(uint32_t pattern)
+INLINE int16_t rounded_product(int16_t a, int16_t b)
 {
-    float value;
-    memcpy(&value, &pattern, sizeof value);
-    return value;
+    return (int16_t)(((a * b >> 14) + 1) >> 1);
 }
 
-INLINE float to_twelve_bits(float value)
-{
-    uint32_t pattern;
-    memcpy(&pattern, &value, sizeof pattern);
-    return float_of(pattern & TWELVE_BITS);
-}
-
-void modescrc_portable_cu8(const uint8_t *values, size_t count, float *out)
-{
-    for (size_t i = 0; i < count; i++)
-        out[i] = (float)(2 * values[i] - 255) / 256;
-}
-
-void modescrc_portable_cs16(const uint8_t *values, size_t count, float *out)
-{
-    for (size_t i = 0; i < count; i++) {
-        int value = (values[2 * i] | (values[2 * i + 1] ^ 0x80) << 8) - 0x8000;
-        out[i] = to_twelve_bits((float)value / 32768);
-    }
-}
-
-void modescrc_portable_cf32(const uint8_t *values, size_t count, float *out)
-{
-    for (size_t i = 0; i < count; i++) {
-        uint32_t pattern = load_le32(values + 4 * i);
-        bool usable = (pattern & 0x7FFFFFFF) - LEAST_FLOAT < FLOAT_SPAN;
-        out[i] = float_of(pattern & TWELVE_BITS & -(uint32_t)usable);
-    }
-}
-
-static float portable_power(const float *samples)
-{
-    float lanes[8] = {0};
-    for (int row = 0; row < 2 * BLOCK_SAMPLES / 8; row++, samples += 8)
-        for (int lane = 0; lane < 8; lane++)
-            lanes[lane] += samples[lane] * samples[lane];
-    for (int half = 4; half; half /= 2)
-        for (int lane = 0; lane < half; lane++)
-            lanes[lane] += lanes[lane + half];
-    return lanes[0];
-}
-
-/* Rounded as sqrtf() rounds, which would need libm. The root of a float is never within
- * 2^-50 of halfway between two floats, and these steps come closer than that. */
-INLINE float square_root(float square)
-{
-    uint32_t pattern;
-    memcpy(&pattern, &square, sizeof pattern);
-    double x = square, inverse = float_of(0x5F3759DF - (pattern >> 1));
-    for (int step = 0; step < 3; step++)
-        inverse *= 1.5 - 0.5 * x * inverse * inverse;
-    double root = x * inverse;
-    return (float)(root + 0.5 * inverse * (x - root * root));
-}
-
-static void portable_widen(const float *samples, size_t count, wide_sample *out)
-{
-    for (size_t k = 0; k < count; k++) {
-        const float i = samples[2 * k], q = samples[2 * k + 1];
-        out[k] = (wide_sample){i, to_twelve_bits(square_root(i * i + q * q)), q, 0};
-    }
-}
-
-static void portable_demodulate(const sample_filter *filter, const wide_sample *samples,
-                                uint64_t position, size_t microseconds, float *levels)
+static void portable_filter(const sample_filter *filter, const int16_t *samples, uint32_t position,
+                            size_t microseconds, int16_t *levels)
 {
     for (; microseconds--; position += filter->step, levels += SAMPLE_PHASES) {
-        const float *weights = filter->sorted_weights + weights_at(filter, position);
-        const wide_sample *near = samples + (position >> 32);
-        float i[SAMPLE_PHASES / 2] = {0}, q[SAMPLE_PHASES / 2] = {0}, odd[SAMPLE_PHASES / 2] = {0};
-        for (size_t tap = 0; tap < filter->used_taps; tap++, weights += SAMPLE_PHASES, near++)
-            for (int k = 0; k < SAMPLE_PHASES / 2; k++) {
-                i[k] += near->i * weights[k];
-                q[k] += near->q * weights[k];
-                odd[k] += near->magnitude * weights[SAMPLE_PHASES / 2 + k];
+        const int16_t *weights = weights_at(filter, position);
+        const int16_t *near = samples + 2 * (position >> POSITION_BITS);
+        int16_t i[SAMPLE_PHASES] = {0}, q[SAMPLE_PHASES] = {0};
+        for (size_t tap = 0; tap < filter->taps; tap++, weights += 2 * SAMPLE_PHASES, near += 2) {
+            NO_UNROLL
+            for (int k = 0; k < SAMPLE_PHASES; k++) {
+                i[k] = (int16_t)(i[k] + rounded_product(near[0], weights[2 * k]));
+                q[k] = (int16_t)(q[k] + rounded_product(near[1], weights[2 * k]));
             }
-        for (int k = 0; k < SAMPLE_PHASES / 2; k++) {
-            const float x = to_twelve_bits(i[k]), y = to_twelve_bits(q[k]);
-            levels[2 * k] = square_root(x * x + y * y);
-            levels[2 * k + 1] = fabsf(to_twelve_bits(odd[k]));
+        }
+        NO_UNROLL
+        for (int k = 0; k < SAMPLE_PHASES; k++) {
+            const int16_t x = (int16_t)(i[k] < 0 ? -i[k] : i[k]), y = (int16_t)(q[k] < 0 ? -q[k] : q[k]);
+            const int16_t larger = x > y ? x : y, lesser = x > y ? y : x;
+            const int16_t shallow = (int16_t)(larger + rounded_product(lesser, SHALLOW_SMALLER));
+            const int16_t steep = (int16_t)(rounded_product(larger, STEEP_LARGER) +
+                                            rounded_product(lesser, STEEP_SMALLER));
+            const int16_t level = shallow > steep ? shallow : steep;
+            levels[k] = level > 0 ? level : 0;
         }
     }
 }
 
-static void portable_slice(const float *levels, size_t count, uint8_t *bits)
-{
-    const float *earlier = levels - SAMPLE_PHASES / 2;
-    for (size_t i = 0; i < count; i++)
-        bits[i] = earlier[i] > levels[i];
-}
-
-const framer_loops modescrc_portable_loops = {
-    portable_slide, portable_screen,
-    {modescrc_portable_cu8, modescrc_portable_cs16, modescrc_portable_cf32},
-    portable_power, portable_widen, portable_demodulate, portable_slice};
+const framer_loops modescrc_portable_loops = {portable_slide, portable_screen, portable_filter};

@@ -42,7 +42,7 @@ const framer_loops *modescrc_loops_of(const modescrc_kernel *kernel)
     if (instructions >= WITH_AVX2)
         return instructions == WITH_AVX2 ? &modescrc_avx2_loops : &modescrc_avx512_loops;
 #endif
-#if defined(HAVE_NEON_KERNEL) && !defined(NEON_IS_32_BIT)
+#ifdef HAVE_NEON_KERNEL
     if (instructions == WITH_NEON)
         return &modescrc_neon_loops;
 #endif
