@@ -190,6 +190,13 @@ def test_the_wrong_format_is_named_even_when_frames_come_out(extension):
         assert load(data.tobytes(), format="cs16", rate=4e6)[0]
 
 
+def test_an_airspys_setting_is_not_its_rate(extension):
+    with pytest.raises(ValueError, match="twice the radio's setting"):
+        mc.read(io.BytesIO(), "ru16", rate=3e6)
+    with pytest.warns(mc.CaptureWarning, match="twice the radio's setting"):
+        assert load(samples("ru16", 12e6), format="ru16", rate=6e6)[0] == []
+
+
 def test_a_given_receiver_judges_the_samples_and_learns_from_them(kernel):
     reply = mc.simulate.modulate(SENT[1:], TIMES[1:], duration=3e-3).tobytes()
     receiver, options = mc.Receiver(), {"format": "cu8", "rate": RATE, "warn": False}

@@ -148,8 +148,6 @@ class Reader:
 
     def warnings(self) -> list[str]:
         """About the sources that have ended."""
-        while self.current and self.current.remarks:
-            self.remarks.say(self.current.remarks.pop(), self.current)
         return self.remarks.sentences()
 
     def no_frames(self) -> CaptureError:

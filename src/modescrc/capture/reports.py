@@ -33,7 +33,6 @@ class SourceReport:
     share_read: float | None = None  # where bytes do not tell
     refusal: CaptureError | None = None  # why it could not be read
     describe: Callable[[], str | None] | None = None  # what it holds, until a frame is seen
-    remarks: list[str] = field(default_factory=list)  # until cli/ uses Reader.remarks
     # Of tables:
     columns: list[str] = field(default_factory=list)
     found: list[str | None] = field(default_factory=list)  # the label of each wanted column

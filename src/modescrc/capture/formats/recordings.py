@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from ..._backend import kernel
 from ..._backend.interface.framer import LEAST_RATE, MOST_RATE, SAMPLE_BYTES
 from ..._backend.interface.scanning import BEAST_RATE, Scanned
 from ...framer import FoundFrames, Framer
@@ -18,11 +17,10 @@ from ..readings import Reading
 from ..reports import SourceReport
 from ..transport.streams import Stream
 from . import sigmf
-from .samples import JUDGED_BYTES, likely_format
+from .samples import JUDGED_BYTES, REAL_FORMATS, REAL_RATE, likely_format
 from .wav import Wav, is_wav
 
 _STEP = 1 << 19  # bytes searched at a time
-_WAIT = 0.02  # for a new address's second frame: well inside the 100 ms that a pipe may take
 
 
 def _described(stream: Stream, name: str, hints: Hints) -> tuple[str, str, float, Wav | None]:
@@ -69,8 +67,7 @@ def recording_batches(
     if not stream.peek(1):
         return stream.raise_failure()
     report.format, format, rate, wav = _described(stream, report.name, hints)
-    effort = hints.effort or ("low" if kernel() == "python" else "high")
-    framer = Framer(rate=rate, format=format, effort=effort, receiver=receiver, wait=_WAIT)
+    framer = Framer(rate=rate, format=format, effort=hints.effort, receiver=receiver)
     reading = Reading(None, None, "samples", "the count of samples")
     if hints.clock == "arrival":
         reading = Reading(None, None, "arrival", "the time of arrival")
@@ -108,6 +105,7 @@ def recording_batches(
 
     if not frames + len(found) and size >= width:
         other = f"; they look like {likely}" * (likely != format)
+        other = other or f"; {REAL_RATE}" * (format in REAL_FORMATS)
         doubt = (
             f"no frames in {size // width / rate:.3g} s of {format} samples at {rate / 1e6:g} MHz: "
             f"the rate or the format may be wrong{other}"

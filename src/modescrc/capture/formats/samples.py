@@ -9,6 +9,8 @@ import numpy as np
 from ..._backend.interface import Array
 from ..._backend.interface.framer import LEAST_RATE, MOST_RATE, SAMPLE_BYTES
 
+REAL_FORMATS = "ru16", "rs16"
+REAL_RATE = "the rate of real samples is twice the radio's setting"
 _USUAL_RATES = {"cs8": "8e6", "ru16": "12e6", "rs16": "12e6"}
 _PREFIXES = {"": 1, "k": 1e3, "m": 1e6}
 _FEWEST_BYTES, JUDGED_BYTES = 1024, 1 << 17  # to judge a format by
@@ -44,6 +46,8 @@ def checked_rate(format: str | None, rate: Any) -> float | None:
             f"pass --format {', '.join(SAMPLE_BYTES)}, wav or sigmf (format= in Python)"
         )
     hertz = _as_hertz(rate)
+    if format in REAL_FORMATS and LEAST_RATE <= hertz < 2 * LEAST_RATE:
+        raise ValueError(f"{REAL_RATE}, and at least 4e6: pass one such as {_rate_flag('12e6')}")
     if not LEAST_RATE <= hertz <= MOST_RATE:
         meant = [hertz * unit for unit in (1e3, 1e6) if LEAST_RATE <= hertz * unit <= MOST_RATE]
         example = f"{meant[0] / 1e6:g}e6" if meant else "2.4e6"
