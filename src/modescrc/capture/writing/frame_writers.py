@@ -44,10 +44,7 @@ def counters(time: Array, original: "Array | None" = None) -> Array:
 
 def readsb_signal(batch: CaptureBatch) -> Array:
     """Beast's signal bytes. From samples, 255 times the RMS over the frame, gaps included."""
-    if batch._rms is None:
-        return batch.signal
-    rms = batch._rms if batch._rms.dtype == np.uint8 else np.rint(batch._rms * 255)
-    return np.asarray(rms.clip(1, 255), np.uint8)  # 0 means none
+    return batch.signal if batch._rms is None else batch._rms
 
 
 def record_starts(others: Others) -> Array:
