@@ -32,9 +32,10 @@ class Totals:
         self.zeroed += backend().tally.tally(result._columns(), self.counts, self._aircraft)
         self.frames += len(result.status)
         # By the column, and not by the status: from samples a repaired reply is KNOWN.
-        if len(repaired := np.flatnonzero(result.corrected > 0)):
-            accepted = repaired[result.status[repaired] <= int(Status.KNOWN)]
-            self._repairs += np.bincount(result.corrected[accepted], minlength=128)
+        sizes = result.corrected * result.accepted
+        self._repairs[1] += np.count_nonzero(sizes == 1)  # many times as fast as bincount
+        if sizes.max(initial=0) > 1:
+            self._repairs += np.bincount(sizes[sizes > 1], minlength=128)
         if batch._reception is not None:  # only in samples can Data Parity be accepted
             self.levels += np.bincount(readsb_signal(batch), minlength=256)
             self.registers += np.bincount(result.bds[result.bds >= 0], minlength=256)
