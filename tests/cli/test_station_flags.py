@@ -16,7 +16,7 @@ import modescrc as mc
 from modescrc.cli import main
 from modescrc.cli.check.stats import Lag
 from modescrc.cli.check.totals import Totals
-from support import MODESCRC, SQUITTER, altitude_reply, flipped, rows_of, squitter
+from support import MODESCRC, SQUITTER, altitude_reply, flipped, rows_of, sealed, squitter
 
 pytestmark = pytest.mark.heavy
 MODE_AC = bytes.fromhex("1A31 000000000002 20 1234")
@@ -150,10 +150,19 @@ def test_effort_reaches_the_search(check, extension, effort):
 def test_repairs_and_data_parity_are_counted_in_frames_that_come_judged():
     result = mc.Receiver().check([SQUITTER, *[altitude_reply(0x4840D6)] * 3])
     result.corrected[1:], result.bds[3] = (1, 3, 0), 0x40  # as the search of samples may give them
+    result.address[1] = 0xABCDEF
     totals = Totals()
     totals.add(SimpleNamespace(_reception=result, _rms=np.array([0.70, 0.71, 0.1, 0.1])), result)
     assert totals.as_dict()["repairs"] == {"1": 1, "2": 0, "3": 1} and totals.accepted == 4
+    assert totals.as_dict()["aircraft"] == 2
     assert totals.registers.sum() == totals.registers[0x40] == 1 and totals.strong_share == 0.25
+
+
+def test_data_parity_in_samples_reaches_the_summary(check, extension):
+    frames = [SQUITTER] * 5 + [sealed("A000183885E42F31300000", 0x4840D6 ^ 0x400000)] * 3
+    samples = mc.simulate.modulate(frames, np.arange(1, 9) * 1e-3).tobytes()
+    (summary,) = check(samples, "--format cu8 --rate 2.4e6 --data-parity 40 --json")
+    assert (summary["accepted"], summary["aircraft"], summary["data_parity"]) == (8, 1, {"40": 3})
 
 
 def test_lag_leaves_out_the_start_and_the_drift_of_a_radio():

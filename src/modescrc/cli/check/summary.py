@@ -23,7 +23,7 @@ _ZEROED_PARITY = (
     "the parity, so its frames count as corrupt. Give --stripped-parity to put the parity back."
 )
 _MOST_DISORDER = 60  # seconds by which a sound feed's frames may be out of order
-_FEWEST_TO_JUDGE_GAIN = 100  # frames
+_FEWEST_TO_JUDGE_GAIN = 50  # frames
 _MOST_STRONG = 0.1  # operators aim at a few in a hundred above -3 dBFS; more means clipping
 _MOST_NOISE = -12  # dBFS. A frame needs about 10 dB over the noise, so little room is left
 _WEAK = 26  # -20 dBFS, as a signal byte

@@ -36,9 +36,15 @@ class Totals:
         self._repairs[1] += np.count_nonzero(sizes == 1)  # many times as fast as bincount
         if sizes.max(initial=0) > 1:
             self._repairs += np.bincount(sizes[sizes > 1], minlength=128)
-        if batch._reception is not None:  # only in samples can Data Parity be accepted
-            self.levels += np.bincount(readsb_signal(batch), minlength=256)
-            self.registers += np.bincount(result.bds[result.bds >= 0], minlength=256)
+        if batch._reception is not None:
+            self._add_found(batch, result)
+
+    def _add_found(self, batch: CaptureBatch, result: Reception) -> None:
+        """Frames from samples are all accepted, and a faint aircraft may send no valid one."""
+        self.levels += np.bincount(readsb_signal(batch), minlength=256)
+        self.registers += np.bincount(result.bds[result.bds >= 0], minlength=256)
+        addresses = result.address[(result.df < 18) | (result.df > 19)].astype(np.intp)
+        np.bitwise_or.at(self._aircraft, addresses >> 3, (1 << (addresses & 7)).astype(np.uint8))
 
     @property
     def accepted(self) -> int:
