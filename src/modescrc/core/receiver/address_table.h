@@ -4,9 +4,7 @@
  * look-up. Entry 0 stands for an empty slot. A small fleet uses only the first of the slots,
  * since probes all over them would miss the processor's caches.
  *
- * Beside each slot is a memo, which answers for most frames in one load. It is 0 if the slot is no
- * address's home. Otherwise it may vouch that one address is known: it holds the entry, and a key
- * which with the home gives the address. */
+ * An address's home is the slot where its probe starts. Beside each slot is a memo: see memos.h. */
 #ifndef MODESCRC_ADDRESS_TABLE_H
 #define MODESCRC_ADDRESS_TABLE_H
 

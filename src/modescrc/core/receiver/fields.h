@@ -33,7 +33,8 @@ INLINE uint16_t all_set(uint16_t half, uint16_t bits) { return mask_if((half & b
 /* The next four take a DF0, 4, 5, 16, 20 or 21. */
 INLINE bool carries_identity(uint32_t head) { return (head & HEAD_BITS(5, 5)) != 0; }
 
-/* Whether no transponder sends this, whatever the altitude or identity. */
+/* Whether no transponder sends this, whatever the altitude or identity: in DF0 and DF16 a spare bit
+ * (8, 12, 13, 18, 19, and 7 of DF16) or RI 15; in DF4, 5, 20 and 21, FS 6 or 7, or DR 8 to 15. */
 INLINE uint16_t has_impossible_fields(uint16_t high, uint16_t low)
 {
     const uint16_t to_ground = all_set(high, HIGH_BITS(3, 3));

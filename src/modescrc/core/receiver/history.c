@@ -2,7 +2,13 @@
 
 #include "../parity/row_list.h"
 
-/* Distances between readings. */
+/* Distances between readings.
+ *
+ * An altitude may differ from the last by SLACK, for coarse codes and rough air, plus
+ * CLIMB_A_SECOND, which is 6,000 ft a minute and more than airliners climb. A reply with unusual
+ * fields is likelier to be noise, so the more it has, the nearer it must be: with three, the same.
+ * Metres are compared only with metres. The limits were tuned on real captures, with
+ * benchmarks/studies/accuracy.py. */
 enum {
     SAME_LEVEL = 50 / FEET_A_STEP,      /* believed with no more questions */
     VERY_NEAR = 100 / FEET_A_STEP,      /* the most for a reply with two unusual fields */
@@ -14,11 +20,19 @@ enum {
     ANY_DISTANCE = 1 << 16
 };
 
-/* Seconds. */
+/* Seconds. A silence counts as long enough to put every belief out of date. A frame with no time is
+ * taken to follow the last by `untimed_frame`. The same frame within `copy_delay` is taken for a
+ * copy from a merged receiver, and not for a second witness. */
 enum { OUT_OF_DATE = 600, A_SILENCE = 4096 };
 static const double untimed_frame = 1.0 / 16, copy_delay = 0.09;
 
-/* The support that a frame gives to a doubted reading, and what that needs to be believed. */
+/* The support that a frame gives to a doubted reading, and what that needs to be believed.
+ *
+ * A second frame that agrees settles an ordinary doubt. A reading that fits a neighbour needs more,
+ * since each bit error in that neighbour's address repeats it. From the third such frame they are
+ * accepted, but the reading is believed only at the tenth, or at once if the neighbour has no more
+ * than FEW_FRAMES to show for it. The emergency codes are believed at first sight unless they fit a
+ * neighbour. */
 enum { FROM_A_COPY = 1, FROM_A_LIKELY_COPY = 2, FROM_A_FRAME = 4 };
 enum {
     TO_BELIEVE = 2 * FROM_A_FRAME,
@@ -281,31 +295,25 @@ enum { UNUSUAL_FLAG = 1 << 15 };
 typedef struct {
     uint16_t codes[BLOCK_ROWS];
     uint8_t has_code[BLOCK_ROWS];
-    const double *clock;
-    double silence;
+    const double *moments;
 } report_block;
 
-INLINE double moment_of(const report_block *reports, size_t i)
+INLINE void believe(belief *own, int reading, double moment)
 {
-    return reports->clock[i] + reports->silence;
+    const uint16_t readings[2] = {(uint16_t)reading, NO_READING};
+    own->moment = moment;
+    own->frames++;
+    memcpy((char *)own + offsetof(belief, believed), readings, sizeof readings); /* one store */
 }
 
-INLINE void believe(history_table *history, size_t entry, size_t topic, int reading, double moment)
-{
-    belief *own = history->beliefs[entry] + topic;
-    *own = (belief){moment, own->frames + 1, (uint16_t)reading, NO_READING};
-}
-
-INLINE bool repeats_belief(const history_table *history, size_t entry, size_t topic, int reading)
+INLINE bool repeats_belief(const belief *own, size_t topic, int reading)
 {
     /* A valid squitter is never doubted. */
-    const unsigned is_reply = (unsigned)(topic / SQUITTER_ALTITUDE) - 1;
-    const int believed = history->beliefs[entry][topic].believed;
-    const unsigned offset = (unsigned)(reading - believed + SAME_LEVEL);
-    return (offset & is_reply) <= 2 * SAME_LEVEL;
+    static const unsigned widest[4] = {2 * SAME_LEVEL, 2 * SAME_LEVEL, ~0u};
+    return (unsigned)(reading - own->believed + SAME_LEVEL) <= widest[topic];
 }
 
-NOINLINE static void judge_row(history_table *history, const heard_block *block,
+SCALAR static void judge_row(history_table *history, const heard_block *block,
                                const report_block *reports, size_t i)
 {
     const size_t code = reports->codes[i] % UNUSUAL_FLAG, topic = code >> CODE_BITS;
@@ -317,35 +325,46 @@ NOINLINE static void judge_row(history_table *history, const heard_block *block,
     if (history->address[*likely] != address)
         *likely = (uint16_t)modescrc_history_entry(history, address);
     const size_t entry = *likely;
-    if (repeats_belief(history, entry, topic, reading) ||
-        is_believed(history, block, i, entry, reading, moment_of(reports, i)))
-        believe(history, entry, topic, reading, moment_of(reports, i));
+    belief *own = history->beliefs[entry] + topic;
+    if (repeats_belief(own, topic, reading) ||
+        is_believed(history, block, i, entry, reading, reports->moments[i]))
+        believe(own, reading, reports->moments[i]);
+}
+
+/* Refuses a reply with unusual fields if it is plainly noise, and says whether it did. */
+INLINE bool refuse_as_noise(history_table *history, const heard_block *block,
+                                     const report_block *reports, size_t i, size_t entry)
+{
+    const size_t code = reports->codes[i] % UNUSUAL_FLAG, topic = code >> CODE_BITS;
+    const int reading = history->readings[code % (2 << CODE_BITS)];
+    if (!is_far_from_everything(history, entry, topic, reading) || is_emergency_code(block->heads[i]))
+        return false;
+    note_doubt(history, entry, topic, reading,
+               (doubt){reports->moments[i], parity_field(block, i), 0, FROM_A_FRAME});
+    refuse_reply(history, block, i, REASON_UNUSUAL_FIELDS);
+    return true;
 }
 
 /* Does what judge_row() would, for as long as the answer is plain, and gives the row where it is
  * not. With no call in it, this loop has the registers to itself. */
-NOINLINE static const uint8_t *judge_plain_rows(history_table *history, const heard_block *block,
-                                                const report_block *reports, const uint8_t *row,
-                                                const uint8_t *end)
+SCALAR static const uint8_t *judge_plain_rows(history_table *history, const heard_block *block,
+                                              const report_block *reports, const uint8_t *row,
+                                              const uint8_t *end)
 {
     const uint32_t *addresses = block->out.address;
+    const double *moments = reports->moments;
     for (; row < end; row++) {
         const size_t i = *row, code = reports->codes[i], topic = code >> CODE_BITS & 3;
         const size_t entry = history->likely_entry[block->entries[i]];
         const int reading = history->readings[code % (2 << CODE_BITS)];
         if (UNLIKELY(history->address[entry] != addresses[i]))
             break;
-        if (UNLIKELY(code & UNUSUAL_FLAG) &&
-            is_far_from_everything(history, entry, topic, reading) &&
-            !is_emergency_code(block->heads[i])) {
-            note_doubt(history, entry, topic, reading,
-                       (doubt){moment_of(reports, i), parity_field(block, i), 0, FROM_A_FRAME});
-            refuse_reply(history, block, i, REASON_UNUSUAL_FIELDS);
+        if (UNLIKELY(code & UNUSUAL_FLAG) && refuse_as_noise(history, block, reports, i, entry))
             continue;
-        }
-        if (UNLIKELY(!repeats_belief(history, entry, topic, reading)))
+        belief *own = (belief *)(void *)history->beliefs + (TOPICS * entry + topic);
+        if (UNLIKELY(!repeats_belief(own, topic, reading)))
             break;
-        believe(history, entry, topic, reading, moment_of(reports, i));
+        believe(own, reading, moments[i]);
     }
     return row;
 }
@@ -402,18 +421,20 @@ INLINE void read_moments(history_table *history, const heard_block *block, repor
                          double *restrict room, size_t from, size_t to, double silence)
 {
     double untimed = history->untimed;
-    reports->clock = block->all_timed ? block->now : room;
-    reports->silence = silence;
+    reports->moments = block->all_timed && silence == 0 ? block->now : room;
     if (block->all_timed) {
         untimed = 0;
+        for (size_t i = from; silence != 0 && i < to; i++)
+            room[i] = block->now[i] + silence;
     } else if (!block->times) {
         for (int i = 0; i < (int)(to - from); i++)
-            room[from + (size_t)i] = block->now[from] + (untimed + (i + 1) * untimed_frame);
+            room[from + (size_t)i] =
+                block->now[from] + (untimed + (i + 1) * untimed_frame) + silence;
         untimed += (int)(to - from) * untimed_frame;
     } else {
         for (size_t i = from; i < to; i++) {
             untimed = isfinite(block->times[i]) ? 0 : untimed + untimed_frame;
-            room[i] = block->now[i] + untimed;
+            room[i] = block->now[i] + untimed + silence;
         }
     }
     history->untimed = untimed;

@@ -1,7 +1,18 @@
 /* What a strict receiver remembers of each aircraft, and how it judges replies by that.
  *
- * This is a second stage. It only turns KNOWN into IMPLAUSIBLE, and has no say in who is
- * known. docs/guides/receiver.md gives the rules. */
+ * Parity lets two kinds of false reply through: noise that lands on a known address, and a reply
+ * whose bit error turns its address into that of a neighbour, an aircraft one bit away. Both
+ * usually report an altitude or identity code that does not follow from the aircraft's last.
+ *
+ * So each aircraft has a belief on each topic: the last reading that was accepted. A reply that can
+ * follow from it is accepted and replaces it. So is a first reading, unless it has unusual fields
+ * or fits a neighbour. Any other reply is refused, and kept as a doubt. Later replies that agree
+ * with the doubt lend it support, and with enough it becomes the belief, so that a true change
+ * costs a frame or two and never the aircraft. history.c has the distances and the support.
+ *
+ * A belief lapses when its address expires, after a jump ahead in time, or when it is OUT_OF_DATE.
+ *
+ * This is a second stage. It only turns KNOWN into IMPLAUSIBLE, and has no say in who is known. */
 #ifndef MODESCRC_HISTORY_H
 #define MODESCRC_HISTORY_H
 

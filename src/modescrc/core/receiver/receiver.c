@@ -6,9 +6,8 @@
  * independent of each other, and are finished together. */
 #include "receiver.h"
 
+#include "memos.h"
 #include "recovery.h"
-
-enum { FEW_LOOK_UPS = 16, FRAMES_A_RENEWED_MEMO = 4 };
 
 bool modescrc_is_known(const receiver *rx, uint32_t address)
 {
@@ -37,7 +36,7 @@ void modescrc_restore_address(receiver *rx, uint32_t address, uint32_t sightings
 }
 
 /* Counts a sighting. True if the address was heard before, and had expired. */
-static bool learn_address(receiver *rx, uint32_t address, uint64_t frame, double now)
+SCALAR static bool learn_address(receiver *rx, uint32_t address, uint64_t frame, double now)
 {
     if (!is_aircraft_address(address))
         return false;
@@ -48,115 +47,7 @@ static bool learn_address(receiver *rx, uint32_t address, uint64_t frame, double
     return expired;
 }
 
-/* The earliest reading at which an address can have been heard, to be known still at `last`.
- * It is a little late, so that rounding never hides an expiry. */
-static double oldest_unexpired(const receiver *rx, double last)
-{
-    const double ttl = rx->settings.ttl;
-    return ttl < INFINITY ? last - ttl + (fabs(last) + ttl) / 0x1p50 : -INFINITY;
-}
-
-INLINE bool deserves_memo(const receiver *rx, size_t entry)
-{
-    return (rx->heard.ready[entry] != NOT_READY) &
-           (rx->heard.heard_frame[entry] >= rx->memos.frame) &
-           (rx->heard.heard_clock[entry] >= rx->memos.clock);
-}
-
-/* The memos hold for a stretch with no reading later than `last` if no address that they vouch for
- * can expire in it, or be heard at a reading before their terms. */
-static void review_memos(receiver *rx, uint64_t frame, double last)
-{
-    const bool expires = rx->settings.ttl < INFINITY;
-    const double oldest = oldest_unexpired(rx, last);
-    const double earliest = last - 3 * stretch_reach(&rx->clock);
-    const uint64_t gap_frame = expires ? rx->clock.gap_frame : 0;
-    memo_terms *terms = &rx->memos;
-    if (terms->frame == gap_frame && oldest <= terms->clock && terms->clock <= earliest)
-        return;
-    /* These terms last while the clock goes on by a fifth of the ttl, or back by a twentieth. */
-    const double clock = last - 0.8 * rx->settings.ttl;
-    terms->clock = NAN;
-    if (frame < terms->next_renewal || !(oldest <= clock && clock <= earliest))
-        return;
-    *terms = (memo_terms){clock, gap_frame, frame + FRAMES_A_RENEWED_MEMO * rx->heard.end};
-    for (size_t entry = FIRST_ENTRY; entry < rx->heard.end; entry++)
-        set_memo(&rx->heard, entry, deserves_memo(rx, entry));
-}
-
-/* For a row that one load or probe did not decide. False if it may change who is known. */
-NOINLINE static bool look_up_fully(receiver *rx, heard_block *block, size_t i, double last)
-{
-    const uint32_t address = block->out.address[i];
-    const size_t entry = find_address(&rx->heard, address);
-    const bool teaches = block->teaches[i];
-    const bool known = rx->heard.ready[entry] == address &&
-                       !has_expired(rx, entry, teaches ? last : block->now[i]);
-    block->entries[i] = (uint16_t)(known ? entry : 0);
-    if (known && rx->heard.memos[block->slots[i]] == VOID_MEMO && deserves_memo(rx, entry))
-        set_memo(&rx->heard, entry, true);
-    return known || !teaches;
-}
-
-/* Fills in the entries from row `i`, and gives the first row that may change who is known.
- * No reading in the stretch is later than `last`. */
-NOINLINE static size_t probe_table(receiver *rx, heard_block *block, size_t i, size_t end,
-                                   double last)
-{
-    const address_table *heard = &rx->heard;
-    const uint32_t *addresses = block->out.address;
-    const uint64_t gap_frame = rx->settings.ttl < INFINITY ? rx->clock.gap_frame : 0;
-    const double oldest = oldest_unexpired(rx, last);
-    UNROLL_BY_4
-    for (; i < end; i++) {
-        const uint64_t entry = heard->slots[block->slots[i]];
-        block->entries[i] = (uint16_t)entry;
-        /* Zero if the address is known, or if its slot is empty and the frame teaches nothing. */
-        const uint64_t undecided = (heard->ready[entry] ^ addresses[i]) * (entry | block->teaches[i]);
-        if (UNLIKELY(undecided || !(heard->heard_clock[entry] >= oldest) ||
-                     heard->heard_frame[entry] < gap_frame) &&
-            !look_up_fully(rx, block, i, last))
-            break;
-    }
-    return i;
-}
-
-/* Fills in the entries that the memos give, and flags the rows that they leave open. */
-INLINE void read_memos(const address_table *restrict heard, heard_block *restrict block,
-                       const uint32_t *restrict addresses, uint8_t *restrict open, size_t from,
-                       size_t to)
-{
-    uint32_t memos[BLOCK_ROWS];
-    UNROLL_BY_4
-    for (size_t i = from; i < to; i++)
-        memos[i] = heard->memos[block->slots[i]];
-    for (size_t i = from; i < to; i++) {
-        const uint16_t key = (uint16_t)memos[i], vouched = mask_if(key == memo_key(addresses[i]));
-        block->entries[i] = (uint16_t)(memos[i] >> MEMO_ENTRY_SHIFT) & vouched;
-        open[i] = (uint16_t)((key | block->teaches[i]) & ~vouched) != 0;
-    }
-}
-
-/* probe_table(), by the memos where they pay. */
-INLINE size_t look_up_run(receiver *rx, heard_block *block, size_t i, size_t end, double last,
-                          bool after_change)
-{
-    if (!memos_hold(rx) || end - i < FEW_LOOK_UPS)
-        return probe_table(rx, block, i, end, last);
-    if (after_change) { /* they come in crowds, as when a stream begins */
-        const size_t near = i + FEW_LOOK_UPS;
-        if ((i = probe_table(rx, block, i, near, last)) < near)
-            return i;
-    }
-    uint8_t open[BLOCK_ROWS];
-    read_memos(&rx->heard, block, block->out.address, open, i, end);
-    for (const uint8_t *flag; i < end && (flag = memchr(open + i, 1, end - i)) != NULL; i++)
-        if (!look_up_fully(rx, block, i = (size_t)(flag - open), last))
-            return i;
-    return end;
-}
-
-NOINLINE static void refresh_addresses(receiver *rx, const heard_block *block, size_t from,
+SCALAR static void refresh_addresses(receiver *rx, const heard_block *block, size_t from,
                                        size_t to)
 {
     row_list sightings;
@@ -227,6 +118,7 @@ INLINE size_t next_stretch(receiver *rx, heard_block *block, size_t from, size_t
     }
     if (from == 0 && clock->line_count && is_within(times[count - 1], line.latest, reach)) {
         uint64_t near = 0;
+        UNROLL_BY_4
         for (size_t i = 0; i < count; i++) {
             near += is_within(times[i], line.latest, reach);
             now[i] = reading_at(&line, times[i]);
@@ -261,6 +153,7 @@ INLINE void receive_block(receiver *rx, const modescrc_kernel *kernel, heard_blo
     const receptions out = block->out;
     modescrc_spread_addresses(&rx->heard);
     screen_frames(block, count, out.status, out.df, out.code, out.address, rx->heard.slot_bits);
+    fill_defaults(out.corrected, out.bds, count);
     for (size_t i = 0; rx->settings.seeds && i < count; i++)
         out.status[i] -= (out.status[i] == STATUS_UNVERIFIED) & is_seed(rx, out.address[i] & MASK24);
     if (block->times && are_all_missing(block->times, count))
@@ -327,11 +220,11 @@ void modescrc_receive(receiver *rx, const modescrc_kernel *kernel, frame_rows ro
                                  out.corrected + start, out.bds + start};
         block.times = times ? times + start : NULL;
         block.marks = marks ? marks + (ptrdiff_t)start * mark_stride : NULL;
+        for (size_t line = 0; times && line < frames.count * sizeof *times; line += 64)
+            PREFETCH((uintptr_t)block.times + line); /* they arrive during the division */
         kernel->divide(frames, false, block.syndromes, block.heads);
         if (block.out.frames != frames.data)
             modescrc_copy_frames(block.out.frames, frames.data, frames.count);
-        memset(block.out.corrected, 0, frames.count);
-        memset(block.out.bds, 0xFF, frames.count * sizeof *out.bds);
         receive(rx, kernel, &block, frames.count);
     }
 }

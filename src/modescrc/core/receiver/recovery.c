@@ -11,7 +11,11 @@ INLINE void accept_repair(const receptions *out, size_t i, uint32_t head, int co
     out->corrected[i] = (int8_t)count;
 }
 
-/* `fixed` is the row after a repair of `count` bits at the length `bits`, and starts with `head`.
+/* A repair of noise gives a random address. So only a squitter's one wrong bit outside its address
+ * may stand alone; every other repair must give an address that is known. Replies with
+ * Address/Parity are never repaired, as nearly any syndrome is near some known address.
+ *
+ * `fixed` is the row after a repair of `count` bits at the length `bits`, and starts with `head`.
  * True if parity accepts that, though a strict receiver may not. */
 INLINE bool offer_repair(const receiver *rx, heard_block *block, size_t i, const uint8_t *fixed,
                          uint32_t head, int bits, int count)
@@ -149,6 +153,8 @@ void modescrc_repair_rows(const receiver *rx, const modescrc_kernel *kernel, hea
     repair_at_own_length(rx, block, &list);
 }
 
+/* A reply is a candidate if exactly one listed register and known address explain it. Registers 10,
+ * 20 and 30 name themselves in their first byte, so they explain only a reply that agrees. */
 void modescrc_find_data_parity(const receiver *rx, heard_block *block, const row_list *replies)
 {
     for (size_t k = 0; k < replies->count; k++) {

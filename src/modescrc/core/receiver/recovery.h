@@ -2,7 +2,7 @@
 #ifndef MODESCRC_RECOVERY_H
 #define MODESCRC_RECOVERY_H
 
-#include "receiver.h"
+#include "state.h"
 
 /* These take rows for which the same addresses are known as when they arrived. `failed` flags
  * all that claim no known address, and `misread` lists those whose first bit may be wrong. */

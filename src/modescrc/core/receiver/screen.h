@@ -7,6 +7,14 @@
 #include "address_table.h"
 #include "status.h"
 
+/* For a plain function that a vectorised one calls. If gcc can see which registers it uses, it leaves
+ * the vectors' upper halves dirty over the call, and each change between AVX and SSE then stalls. */
+#if defined(__GNUC__) && !defined(__clang__) && __GNUC__ >= 8
+#define SCALAR __attribute__((noipa))
+#else
+#define SCALAR NOINLINE
+#endif
+
 typedef modescrc_receptions receptions;
 
 typedef struct {
@@ -32,6 +40,15 @@ INLINE bool may_have_wrong_length(uint8_t first)
 INLINE uint8_t choose(bool condition, uint8_t yes, uint8_t no)
 {
     return (uint8_t)(no ^ ((yes ^ no) & -(int)condition));
+}
+
+/* What only a repair or Data Parity changes. */
+INLINE void fill_defaults(int8_t *restrict corrected, int16_t *restrict bds, size_t count)
+{
+    /* If gcc knows that the size is small, it uses `rep stos`, which is slow to start. */
+    const volatile size_t hidden = count;
+    memset(corrected, 0, hidden);
+    memset(bds, 0xFF, hidden * sizeof *bds);
 }
 
 /* Has no branch, so that the compiler vectorises it for each instruction set. */
