@@ -142,7 +142,7 @@ def zig(home):
         "install",
         f"--target={home}",
         "--no-compile",
-        "ziglang==0.15.*",
+        "ziglang==0.17.*",
     )
 
 
