@@ -3,6 +3,7 @@ from libc.stdint cimport int8_t, int16_t, uint8_t, uint32_t, uint64_t
 
 
 cdef extern from "modescrc.h" nogil:
+    const int MODESCRC_VERSION
     const uint32_t MODESCRC_INVALID
 
     ctypedef struct modescrc_kernel
@@ -123,12 +124,21 @@ cdef extern from "modescrc.h" nogil:
         MODESCRC_CS16
         MODESCRC_CF32
         MODESCRC_BITS
+        MODESCRC_CS8
+        MODESCRC_RU16
+        MODESCRC_RS16
+        MODESCRC_MAGNITUDES
+
+    ctypedef enum modescrc_effort:
+        MODESCRC_EFFORT_HIGH
+        MODESCRC_EFFORT_LOW
 
     ctypedef struct modescrc_framer_settings:
         modescrc_stream_format format
         double rate
         int phases
         double wait
+        modescrc_effort effort
 
     ctypedef struct modescrc_found:
         uint64_t offset
@@ -136,6 +146,7 @@ cdef extern from "modescrc.h" nogil:
         modescrc_reception reception
         uint8_t bits
         uint8_t signal
+        uint8_t rms
 
     ctypedef void modescrc_found_fn(void *context, const modescrc_found *found) noexcept
 
@@ -150,6 +161,10 @@ cdef extern from "modescrc.h" nogil:
     modescrc_result modescrc_framer_feed_samples(
         modescrc_framer *framer, const modescrc_kernel *kernel, const void *samples, size_t size,
         modescrc_found_fn *on_frame, void *context)
+    modescrc_result modescrc_framer_skip(
+        modescrc_framer *framer, const modescrc_kernel *kernel, uint64_t count,
+        modescrc_found_fn *on_frame, void *context)
+    double modescrc_framer_noise(const modescrc_framer *framer)
     void modescrc_framer_finish(
         modescrc_framer *framer, const modescrc_kernel *kernel, modescrc_found_fn *on_frame,
         void *context)

@@ -64,13 +64,19 @@ static findings find_in_bits(const modescrc_kernel *kernel, const uint8_t choice
     modescrc_framer_settings settings = modescrc_framer_defaults(MODESCRC_BITS);
     modescrc_receiver *rx = new_receiver(choices[0]);
     modescrc_framer *framer;
-    findings all = {0, 0, 0};
+    findings all = {.of_bits = true};
     settings.phases = 1 + choices[1] % 64;
     settings.wait = choices[0] & 8 ? 2 : 300e-6;
     CHECK(modescrc_framer_new(&settings, rx, &framer) == MODESCRC_OK);
-    for (size_t done = 0; done < count; done += step)
-        CHECK(!modescrc_framer_feed_bits(framer, kernel, bits + done, smaller(step, count - done),
+    const size_t gap_at = choices[1] & 64 ? count - count / 8 : count;
+    for (size_t done = 0, some; done < count; done += some) {
+        some = smaller(step, (done < gap_at ? gap_at : count) - done);
+        if (done == gap_at)
+            CHECK(!modescrc_framer_skip(framer, kernel, choices[1] & 128 ? 1u << 31 : 1, note_found, &all));
+        CHECK(!modescrc_framer_feed_bits(framer, kernel, bits + done, some,
                                          confidence ? confidence + done : NULL, note_found, &all));
+    }
+    CHECK(modescrc_framer_noise(framer) == 0);
     CHECK(modescrc_framer_feed_samples(framer, kernel, bits, count, note_found,
                                        &all) == MODESCRC_BAD_ARGUMENT);
     modescrc_framer_finish(framer, kernel, note_found, &all);
@@ -117,7 +123,7 @@ void exercise_framer(size_t count)
     release_buffers();
     if (count % 8 == 0) {
         input[0] |= 8;
-        input[1] = count % 40 ? input[1] % 8 : 63;
+        input[1] = count % 40 ? input[1] & 0xC7 : 63;
         memcpy(input + 2, known, sizeof known);
         CHECK(count_found(input, size) >= 2);
     }

@@ -11,10 +11,16 @@
     ((condition) ? (void)0 : (fprintf(stderr, "line %d: %s\n", __LINE__, #condition), abort()))
 #define REFUSES(call) CHECK((call) == MODESCRC_BAD_ARGUMENT)
 
+#if MODESCRC_VERSION < 200
+#error "soft repair, effort and skip need version 0.2"
+#endif
+
 enum { ADDRESS = 0x4840D6 };
 static const uint8_t squitter[14] = {0x8D, 0x48, 0x40, 0xD6, 0x20, 0x2C, 0xC3,
                                      0x71, 0xC3, 0x2C, 0xE0, 0x57, 0x60, 0x98};
 static const uint8_t all_call[7] = {0x5D, 0x48, 0x4F, 0xDE, 0xA2, 0x48, 0xF5}; /* code 22 */
+
+static double size_of(double value) { return value < 0 ? -value : value; } /* no libm is linked */
 
 static void make_reply(uint8_t reply[14], uint32_t overlay)
 {
@@ -82,6 +88,38 @@ static void use_corrector(const modescrc_kernel *kernel)
     CHECK(corrected[1] == 0 && corrected[2] == 5 && !memcmp(rows[2], squitter, 14));
     modescrc_corrector_free(corrector);
     modescrc_corrector_free(NULL);
+}
+
+static void use_soft_repair(const modescrc_kernel *kernel)
+{
+    uint8_t rows[3][14];
+    float log_odds[3][112];
+    int8_t corrected[3];
+    double odds[3];
+    for (int i = 0; i < 3; i++) {
+        memcpy(rows[i], squitter, 14);
+        rows[i][6] ^= (uint8_t)(i ? 0x1F : 0);
+        for (int k = 0; k < 112; k++) /* only the second row doubts its five wrong bits */
+            log_odds[i][k] = i == 1 && k >= 51 && k < 56 ? 0.5f : i ? 9 : INFINITY;
+    }
+    const uint32_t too_wide[3] = {0, 0, 1u << 24};
+    CHECK(modescrc_correct_soft(kernel, rows[0], 3, 64, NULL, log_odds[0], 100, corrected, odds) ==
+          MODESCRC_BAD_SHAPE);
+    CHECK(modescrc_correct_soft(kernel, rows[0], 3, 0, too_wide, log_odds[0], 100, corrected, odds) ==
+          MODESCRC_BAD_OVERLAY);
+    REFUSES(modescrc_correct_soft(kernel, rows[0], 3, 0, NULL, log_odds[0], NAN, corrected, odds));
+    for (int bad = 0; bad < 2; bad++) {
+        log_odds[2][111] = bad ? NAN : -1;
+        REFUSES(modescrc_correct_soft(kernel, rows[0], 3, 0, NULL, log_odds[0], 100, corrected, odds));
+    }
+    log_odds[2][111] = 9;
+    CHECK(memcmp(rows[1], squitter, 14) != 0);
+    CHECK(!modescrc_correct_soft(kernel, NULL, 0, 0, NULL, NULL, 100, NULL, NULL));
+
+    CHECK(!modescrc_correct_soft(kernel, rows[0], 3, 0, NULL, log_odds[0], 100, corrected, odds));
+    CHECK(corrected[0] == 0 && odds[0] > 0.99 * (1 << 24) && odds[0] <= 1 << 24);
+    CHECK(corrected[1] == 5 && odds[1] > 100 && !memcmp(rows[1], squitter, 14));
+    CHECK(corrected[2] == -1 && odds[2] == 0 && rows[2][6] == (squitter[6] ^ 0x1F));
 }
 
 static void refuse_receivers(void)
@@ -159,14 +197,16 @@ static void keep(void *context, const modescrc_found *found)
 
 static void refuse_framers(modescrc_receiver *receiver)
 {
-    modescrc_framer_settings bad[8];
-    for (int i = 0; i < 8; i++)
+    modescrc_framer_settings bad[10];
+    for (int i = 0; i < 10; i++)
         bad[i] = modescrc_framer_defaults(i < 4 ? MODESCRC_BITS : MODESCRC_CS16);
     bad[0].phases = 0, bad[1].phases = 65, bad[2].wait = -1, bad[3].wait = NAN;
     bad[4].rate = 1.9e6, bad[5].rate = 21e6, bad[6].rate = NAN;
     memset(&bad[7].format, 0x7F, sizeof bad[7].format);
+    bad[8].format = MODESCRC_RS16, bad[8].rate = 3.9e6;
+    memset(&bad[9].effort, 0x7F, sizeof bad[9].effort);
     modescrc_framer *framer = NULL;
-    for (int i = 0; i < 8; i++)
+    for (int i = 0; i < 10; i++)
         REFUSES(modescrc_framer_new(bad + i, receiver, &framer));
     REFUSES(modescrc_framer_new(NULL, NULL, &framer));
     CHECK(!framer);
@@ -224,6 +264,41 @@ static void use_framer(const modescrc_kernel *kernel)
     modescrc_receiver_free(receiver);
 }
 
+/* Magnitudes as a decoder keeps them: 3 ms of a steady floor, a second lost, and then a reply. */
+static void use_magnitudes(const modescrc_kernel *kernel, modescrc_effort effort)
+{
+    enum { QUIET = 6000, SIZE = 1000, START = 400 };
+    static uint8_t quiet[QUIET][2], loud[SIZE][2]; /* little-endian */
+    for (int i = 0; i < QUIET; i++)
+        quiet[i][1] = loud[i % SIZE][1] = 2;
+    loud[START][1] = loud[START + 2][1] = loud[START + 7][1] = loud[START + 9][1] = 128;
+    for (int k = 0; k < 112; k++)
+        loud[START + 16 + 2 * k + !(squitter[k / 8] >> (7 - k % 8) & 1)][1] = 128;
+
+    modescrc_framer_settings radio = modescrc_framer_defaults(MODESCRC_MAGNITUDES);
+    CHECK(radio.effort == MODESCRC_EFFORT_HIGH);
+    radio.rate = 2e6, radio.effort = effort;
+    modescrc_receiver *receiver;
+    modescrc_framer *framer;
+    tally found;
+    found.count = 0;
+    CHECK(!modescrc_receiver_new(NULL, &receiver) && !modescrc_framer_new(&radio, receiver, &framer));
+    CHECK(modescrc_framer_noise(framer) == 0);
+    CHECK(!modescrc_framer_feed_samples(framer, kernel, quiet, sizeof quiet, keep, &found));
+    CHECK(size_of(modescrc_framer_noise(framer) * 128 - 1) < 0.05);
+    REFUSES(modescrc_framer_skip(framer, kernel, UINT64_MAX, keep, &found));
+    REFUSES(modescrc_framer_skip(framer, kernel, 1, NULL, NULL));
+    CHECK(!modescrc_framer_skip(framer, kernel, 2000000, keep, &found));
+    CHECK(!modescrc_framer_feed_samples(framer, kernel, loud, sizeof loud, keep, &found));
+    modescrc_framer_finish(framer, kernel, keep, &found);
+    REFUSES(modescrc_framer_skip(framer, kernel, 1, keep, &found));
+    CHECK(found.count == 1 && !memcmp(found.last.reception.frame, squitter, 14));
+    CHECK(size_of(found.last.time - 1.003208) < 0.1e-6);
+    CHECK(abs(found.last.signal - 128) < 13 && abs(found.last.rms - 90) < 3);
+    modescrc_framer_free(framer);
+    modescrc_receiver_free(receiver);
+}
+
 int main(void)
 {
     CHECK(!modescrc_failed_kernel(0) && !modescrc_kernel_named(NULL));
@@ -235,9 +310,12 @@ int main(void)
         CHECK(!kernel || modescrc_kernel_named(modescrc_kernel_name(kernel)) == kernel);
         use_codec(kernel);
         use_corrector(kernel);
+        use_soft_repair(kernel);
         use_receiver(kernel, false);
         use_receiver(kernel, true);
         use_framer(kernel);
+        use_magnitudes(kernel, MODESCRC_EFFORT_HIGH);
+        use_magnitudes(kernel, MODESCRC_EFFORT_LOW);
     } while (kernel);
     printf("used %s\n", modescrc_kernel_name(NULL));
     return 0;

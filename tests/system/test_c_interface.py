@@ -23,6 +23,12 @@ def test_cython_declares_what_the_header_does():
     assert set(re.findall(r"[A-Za-z]\w*", HEADER)) - set(re.findall(r"\w+", PXD)) <= keywords
 
 
+def test_the_header_has_the_version_of_the_package():
+    major, minor, patch = map(int, mc.__version__.split(".")[:3])
+    defined = f"#define MODESCRC_VERSION {10_000 * major + 100 * minor + patch}\n"
+    assert defined in (CORE / "modescrc.h").read_text()
+
+
 def test_no_two_sources_give_the_same_object_file():
     names = [Path(source).name for source in mc.get_sources()]
     assert len(set(names)) == len(names) > 20
