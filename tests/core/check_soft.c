@@ -119,7 +119,7 @@ static void check_by_brute_force(const soft_case *given, const soft_answer *answ
 static int try_case(const uint8_t *data, size_t size)
 {
     static const double bars[] = {100, 0.01, 1, 10, 1e4, 1e7, 100, 100};
-    static const uint8_t code_word[] = {}; /* as powers of x: a rival six bits away */
+    static const uint8_t code_word[8] = {0, 1, 3, 4, 10, 11, 12, 25}; /* as powers of x: it makes a rival */
     soft_case given = {.bits = 56 * (data[0] % 3), .min_odds = bars[data[1] % 8],
                        .overlay = data[1] & 8 ? 0x4840D6 : 0};
     memcpy(given.row, data + SETTING_BYTES, 14);
@@ -131,8 +131,8 @@ static int try_case(const uint8_t *data, size_t size)
     size_t places[112], count = 0;
     for (size_t k = 0; HEADER_BYTES + 2 * k + 1 < size; k++) {
         const uint8_t *pair = data + HEADER_BYTES + 2 * k;
-        const size_t shift = (data[3] + k / 6) % (bits - code_word[5]);
-        const size_t place = k < 6u * (data[1] >> 6) ? bits - 1 - code_word[k % 6] - shift : pair[0] % 112u;
+        const size_t shift = data[3] % (bits - code_word[7]);
+        const size_t place = k < 8 && data[1] & 64 ? bits - 1 - code_word[k] - shift : pair[0] % 112u;
         size_t seen = 0;
         while (seen < count && places[seen] != place)
             seen++;
