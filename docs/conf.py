@@ -1,0 +1,88 @@
+"""How Sphinx builds the manual: `make docs`.
+
+The pages are plain Markdown, with no directives, so that they read well anywhere. The two that need
+directives get them here: the contents come from the links of index.md, and the Python reference
+from the names in reference/python.md.
+"""
+
+import importlib
+import inspect
+import pkgutil
+import re
+from enum import Enum
+
+import modescrc
+
+project = "modescrc"
+release = modescrc.__version__
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.autosummary", "sphinx.ext.napoleon"]
+
+html_theme = "furo"
+html_title = f"{project} {release}"
+html_show_copyright = html_copy_source = False
+myst_heading_anchors = 3
+smartquotes = False  # it would turn the two hyphens of a flag into a dash
+
+default_role = "py:obj"
+autosummary_generate = False
+autodoc_member_order = "bysource"
+autodoc_typehints = "none"  # the docstrings give the types in words
+napoleon_google_docstring = napoleon_use_rtype = False
+napoleon_use_ivar = True
+toc_object_entries_show_parents = "hide"
+
+
+def with_contents(page):
+    """A hidden table of contents for each section, which fills the side bar."""
+    for section in page.split("\n## ")[1:]:
+        caption, entries = section.partition("\n")[0], re.findall(r"\[(.*?)\]\((.*?)\)", section)
+        lines = "".join(f"{title} <{path}>\n" for title, path in entries)
+        page += f"\n```{{toctree}}\n:hidden:\n:caption: {caption}\n\n{lines}```\n"
+    return page
+
+
+def as_rst(text):
+    return f"```{{eval-rst}}\n{text}\n```\n"
+
+
+def entry(module, name):
+    value = getattr(module, name)
+    if not callable(value):
+        return f".. py:data:: {name}\n   :value: {value!r}\n"
+    if not inspect.isclass(value):
+        return f".. autofunction:: {name}\n"
+    if issubclass(value, BaseException):
+        return f".. autoexception:: {name}\n"
+    if issubclass(value, Enum):
+        return f".. autoclass:: {name}()\n"
+    if hasattr(value, "_fields"):  # a result, which users never make. Its docstring has the fields
+        hidden = ", ".join(["count", "index", *value._fields])
+        members = f"   :members:\n   :inherited-members:\n   :exclude-members: {hidden}\n"
+        return f".. autoclass:: {name}()\n{members}"
+    return f".. autoclass:: {name}\n   :members:\n"
+
+
+def entries(module, names):
+    """A table with a line for each name, and then each in full."""
+    summary = "".join(f"   {name}\n" for name in names if callable(getattr(module, name)))
+    head = f".. currentmodule:: {module.__name__}\n\n.. autosummary::\n   :signatures: none\n\n"
+    return as_rst("\n".join([head + summary, *(entry(module, name) for name in names)]))
+
+
+def expanded(paragraph):
+    names = re.findall(r"`([\w.]+)`", paragraph[0])
+    if not inspect.ismodule(pkgutil.resolve_name(f"modescrc.{names[0]}")):
+        return entries(modescrc, names)
+    modules = [importlib.import_module(f"modescrc.{name}") for name in names]
+    return "\n".join(f"### `{m.__name__}`\n\n{entries(m, m.__all__)}" for m in modules)
+
+
+def add_directives(app, name, source):
+    if name == "index":
+        source[0] = with_contents(source[0])
+    elif name == "reference/python":
+        source[0] = re.sub(r"(?<=\n\n)(`[\w.]+`,?\s)+", expanded, source[0])
+
+
+def setup(app):
+    app.connect("source-read", add_directives)
