@@ -26,8 +26,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seconds", type=float, default=1.0, help="time for each kind of work")
 
 
-def _workloads() -> Iterator[tuple[str, Array, Work]]:
-    """Each with the frames that the baseline gets."""
+def workloads() -> Iterator[tuple[str, Array, Work]]:
+    """Each with its frames, which the baseline gets too. The docs' first table has the same."""
     replies = simulate.traffic(IN_CACHE, mix={20: 2, 21: 1}, data_parity=1)
     long, address, bds = replies.frames, replies.address, replies.bds.astype(np.uint8)
     mixed = simulate.traffic(IN_CACHE).frames
@@ -87,7 +87,7 @@ def _measure(label: str, frames: Array, work: Work, seconds: float) -> Iterator[
 
 
 def run(options: argparse.Namespace) -> int:
-    results = [row for workload in _workloads() for row in _measure(*workload, options.seconds)]
+    results = [row for workload in workloads() for row in _measure(*workload, options.seconds)]
     if options.json:
         machine = {"version": __version__, "processor": processor(), "kernel": kernel()}
         print(json.dumps({**machine, "frames": IN_CACHE, "results": results}, indent=2))

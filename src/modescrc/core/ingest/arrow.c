@@ -158,11 +158,14 @@ static bool has_null(const layout *array, size_t count)
     return all != 0xFF;
 }
 
+INLINE bool needs_spans(arrow_type type) { return type.index_size || type.layout == ALL_NULL; }
+
+/* Takes more than BLOCK_ROWS only if they need no spans, and the array has no null. */
 static size_t pack_block(pack_job job, const struct ArrowArray *source, arrow_type type,
                          size_t start)
 {
     const layout array = layout_of(source, type, start);
-    if (type.index_size || type.layout == ALL_NULL || has_null(&array, job.count)) {
+    if (needs_spans(type) || has_null(&array, job.count)) {
         span values[BLOCK_ROWS];
         read_values(source, type, start, job.count, values);
         return modescrc_pack_spans(&job, values);
@@ -180,7 +183,8 @@ size_t modescrc_pack_arrow(pack_job job, const arrow_column *whole, size_t start
     for (size_t done = 0; done < job.count;) {
         size_t row = start + done;
         const struct ArrowArray *array = array_with(whole, &row);
-        pack_job block = rows_from(job, done, smaller(BLOCK_ROWS, (size_t)array->length - row));
+        const size_t most = needs_spans(whole->type) || array->null_count ? BLOCK_ROWS : job.count;
+        pack_job block = rows_from(job, done, smaller(most, (size_t)array->length - row));
         malformed += pack_block(block, array, whole->type, row);
         done += block.count;
     }

@@ -89,6 +89,19 @@ size_t modescrc_pack_offsets(pack_job job, offset_source whole, size_t offset_si
     return malformed;
 }
 
+/* Ends a block where its buffer does, unless that leaves too few rows to be worth a stream. */
+static size_t rows_in_one_buffer(const view_source *array, size_t count)
+{
+    enum { SHORTEST_RUN = 8 };
+    const uint32_t buffer = view_at(array, 0).buffer;
+    if (view_at(array, count - 1).buffer == buffer)
+        return count;
+    size_t run = 1;
+    while (view_at(array, run).buffer == buffer)
+        run++;
+    return run >= SHORTEST_RUN ? run : count;
+}
+
 static bool pack_view_stream(pack_job job, const view_source *array)
 {
     uint32_t sizes[BLOCK_ROWS];
@@ -101,12 +114,14 @@ static bool pack_view_stream(pack_job job, const view_source *array)
 size_t modescrc_pack_views(pack_job job, view_source whole)
 {
     size_t malformed = 0;
-    for (size_t start = 0; start < job.count; start += BLOCK_ROWS) {
+    for (size_t start = 0; start < job.count;) {
         view_source source = whole;
         source.views += start * sizeof(view);
         pack_job block = rows_from(job, start, BLOCK_ROWS);
+        block.count = rows_in_one_buffer(&source, block.count);
         if (!pack_view_stream(block, &source))
             malformed += pack_from(&block, read_view, &source);
+        start += block.count;
     }
     return malformed;
 }

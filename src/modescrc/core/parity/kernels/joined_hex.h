@@ -11,22 +11,22 @@ typedef uint64_t row_bits __attribute__((vector_size(16)));
 typedef uint64_t row_bits; /* half a row at a time */
 #endif
 
-/* Stores 16 bytes for a frame of `bytes`. A short one's first bit is added to `too_long`. */
-INLINE void spread_frame(const uint8_t *frame, size_t bytes, uint8_t *row, row_bits *too_long)
+/* Stores 16 bytes for a frame of `bytes`. What a short one loses, which includes its first bit,
+ * is added to `dropped`. */
+INLINE void spread_frame(const uint8_t *frame, size_t bytes, uint8_t *row, row_bits *dropped)
 {
     /* Found at eight times the length, which takes no instruction of its own. */
-    enum { SHORT = 8 * SHORT_BYTES, LONG = 8 * LONG_BYTES };
-#define SEVEN_KEPT 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF
-    static const _Alignas(16) uint8_t masks[LONG + 32] = {
-        [SHORT] = SEVEN_KEPT, [SHORT + 16] = 0x80, [LONG] = SEVEN_KEPT, SEVEN_KEPT};
+#define SIX_KEPT 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF
+    static const _Alignas(16) uint8_t masks[8 * LONG_BYTES + 16] = {
+        [8 * SHORT_BYTES] = 0x7F, SIX_KEPT, [8 * LONG_BYTES] = 0xFF, 0xFF, SIX_KEPT, SIX_KEPT};
     for (size_t part = 0; part < 16; part += sizeof(row_bits)) {
-        row_bits bits, kept, forbidden;
+        row_bits bits, kept;
         memcpy(&bits, frame + part, sizeof bits);
         memcpy(&kept, masks + 8 * bytes + part, sizeof bits);
-        memcpy(&forbidden, masks + 8 * bytes + 16 + part, sizeof bits);
-        *too_long |= bits & forbidden;
-        bits &= kept;
-        memcpy(row + part, &bits, sizeof bits);
+        kept &= bits;
+        if (part == 0)
+            *dropped |= bits ^ kept;
+        memcpy(row + part, &kept, sizeof kept);
     }
 }
 
@@ -36,7 +36,8 @@ INLINE bool parse_joined_with(parse_stream_fn *parse_stream, const uint8_t *text
     uint32_t odd = 0, total = 0, bytes[BLOCK_ROWS];
     for (size_t i = 0; i < count; i++) {
         bytes[i] = sizes[i] / 2;
-        odd |= (uint32_t)(sizes[i] != 2 * SHORT_BYTES) & (uint32_t)(sizes[i] != 2 * LONG_BYTES);
+        const uint32_t over = sizes[i] - 2 * SHORT_BYTES, under = sizes[i] - 2 * LONG_BYTES;
+        odd |= over < under ? over : under;
         total += sizes[i];
     }
     if (odd || total != size)
@@ -48,18 +49,18 @@ INLINE bool parse_joined_with(parse_stream_fn *parse_stream, const uint8_t *text
     memset(frames + size / 2, 0, 16);
     if (!parse_stream(text, size / 2, frames))
         return false;
-    row_bits too_long = {0};
+    row_bits dropped = {0};
     const uint8_t *frame = frames;
     const uint32_t *next = bytes;
     UNROLL_BY_4
     for (; next != bytes + count - 1; rows += LONG_BYTES) {
         const size_t length = *next++;
-        spread_frame(frame, length, rows, &too_long);
+        spread_frame(frame, length, rows, &dropped);
         frame += length;
     }
-    spread_frame(frame, *next, last, &too_long);
+    spread_frame(frame, *next, last, &dropped);
     memcpy(rows, last, LONG_BYTES);
-    memcpy(firsts, &too_long, sizeof firsts);
+    memcpy(firsts, &dropped, sizeof firsts);
     return !firsts[0];
 }
 
