@@ -85,11 +85,8 @@ def shown(name):
 
 def cells_of(race, name):
     """The columns for one contender."""
-    unit, rival = race["unit"], next(iter(race["seconds"]))
-    cells = {
-        f"Million {unit}s a second": rate(race, name),
-        "ns each": number(race["seconds"][name] / race["count"] * 1e9),
-    }
+    rival = next(iter(race["seconds"]))
+    cells = {f"Million {race['unit']}s a second": rate(race, name)}
     return cells | ({"Speed": f"{ratio(race, name)} {rival}"} if name != rival else {})
 
 
@@ -107,6 +104,13 @@ def row_of(race):
 
 
 def markdown(rows):
+    rivals = {row["Speed"].partition(" ")[2] for row in rows if "Speed" in row}
+    if len(rivals) == 1:  # it is then named once, in the heading
+        against = f"Against {rivals.pop()}"
+        rows = [
+            dict((against, v.split()[0]) if k == "Speed" else (k, v) for k, v in row.items())
+            for row in rows
+        ]
     headings = [*{heading: None for row in rows for heading in row}]
     lines = headings, ["---"] * len(headings), *([r.get(h, "") for h in headings] for r in rows)
     return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
@@ -134,7 +138,6 @@ def headline(machine, races):
         race = races[key]
         ours = machine["kernel"] if machine["kernel"] in race["seconds"] else "modescrc"
         rows.append({"Work": words} | cells_of(race, ours))
-        del rows[-1]["ns each"]
     return (
         f"{markdown(rows)}\n\nThese are from one run on an {machine['processor']}, with the "
         f"`{machine['kernel']}` kernel.\nThe baseline is a C loop that computes only the CRC of "
@@ -142,23 +145,26 @@ def headline(machine, races):
     )
 
 
-def about(machine):
-    return (
-        "The figures are from a machine with {cores} cores of an {processor}, whose best kernel "
-        "is `{kernel}`.\nIt ran Python {python}, built with {compiler}, and numpy {numpy}."
+def about(machine, races):
+    text = (
+        "The tables were made from one saved run, on {cores} cores of an {processor}, whose best "
+        "kernel is `{kernel}`.\nIt ran Python {python}, built with {compiler}, and numpy {numpy}."
     ).format(**machine)
+    for race in (race for (name, _), race in races.items() if name == "baseline"):
+        text += f"\nIn that run the baseline was {ratio(race, 'the baseline')} as fast as another "
+        text += "loop by the same method, written apart from it."
+    return text
 
 
-def filled(page, machine, races):
-    """The page's text, with what stands between each pair of markers made afresh."""
-    text = page.read_text("utf-8")
-    placed = {"chart", *(name for _, name, _ in BLOCK.findall(text))}
+def filled(text, machine, races):
+    """A page's text, with what stands between each pair of markers made afresh."""
+    placed = {"chart", "baseline", *(name for _, name, _ in BLOCK.findall(text))}
 
     def block(name):
         if name == "headline":
             return headline(machine, races)
         if name == "machine":
-            return about(machine)
+            return about(machine, races)
         if name != "others":
             return table(name, races)
         others = {name: None for name, _ in races if name not in placed}
@@ -195,7 +201,7 @@ if __name__ == "__main__":
     if missing := [key for key in HEADLINES.values() if key not in races]:
         raise SystemExit(f"the run lacks {missing}; name published.jsonl first to keep the rest")
     for page in README, PERFORMANCE:
-        page.write_text(filled(page, machine, races), "utf-8")
+        page.write_text(filled(page.read_text("utf-8"), machine, races), "utf-8")
     lines = (json.dumps(line, separators=(",", ":")) + "\n" for line in (machine, *races.values()))
     PUBLISHED.write_text("".join(lines), "utf-8")
     draw(machine, races)

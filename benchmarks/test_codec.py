@@ -7,6 +7,7 @@ import pytest
 
 import modescrc as mc
 from harness import BASELINE
+from modescrc.cli import bench
 from workloads import (
     COMPILED,
     IN_CACHE,
@@ -14,9 +15,9 @@ from workloads import (
     baseline,
     by_the_twin,
     comm_b,
-    mixed,
     pymodes,
     syndromes,
+    words,
 )
 
 
@@ -25,29 +26,33 @@ def on_each_kernel(race, row, rows, call, expected=None):
     race("codec", row, calls, len(rows), expected=expected, seconds=1)
 
 
-def test_decoding(race):
+AS_THE_COMMAND = {  # the docs' words for each workload of `modescrc bench`
+    "syndrome, long": "`syndrome` or `decode_ap`",
+    "syndrome, mixed": "`syndrome`, mixed",
+    "syndrome, hex list": "`syndrome` of a list of hex",
+    "encode_dp": "`encode_dp`",
+    "verify": "`verify`",
+    "Receiver.check, mixed": "`Receiver.check`, mixed, with no times",
+}
+
+
+def test_what_the_bench_command_times(race):
+    for label, rows, work in bench.workloads():
+        call, on_the_twin = work(IN_CACHE), work(IN_CACHE)
+        call(), on_the_twin()  # a receiver learns its aircraft
+        on_each_kernel(race, AS_THE_COMMAND[label], rows, call, by_the_twin(on_the_twin))
+
+
+def test_decode_dp(race):
     sent = comm_b()
-    long, both, bds = sent.frames, mixed().frames, sent.bds.astype(np.uint8)
-    on_each_kernel(race, "`syndrome` or `decode_ap`", long, syndromes(long))
-    on_each_kernel(race, "the same, mixed", both, syndromes(both))
-    decode = partial(mc.decode_dp, long, bds, out=np.empty(IN_CACHE, np.uint32))
-    on_each_kernel(race, "`decode_dp`", long, decode, sent.address)
+    decode = partial(mc.decode_dp, sent.frames, sent.bds.astype(np.uint8), out=words(IN_CACHE))
+    on_each_kernel(race, "`decode_dp`", sent.frames, decode, sent.address)
 
 
-def test_encoding(race):
-    sent = comm_b()
-    blank, bds, out = mc.encode_pi(sent.frames), sent.bds.astype(np.uint8), sent.frames.copy()
-    expected = by_the_twin(partial(mc.encode_ap, blank, sent.address))
-    encode = partial(mc.encode_ap, blank, sent.address, out=out)
-    on_each_kernel(race, "`encode_ap`", blank, encode, expected)
-    encode = partial(mc.encode_dp, blank, sent.address, bds, out=out)
-    on_each_kernel(race, "`encode_dp`", blank, encode, sent.frames)
-
-
-def test_verify(race):
-    sent = comm_b()
-    verify = partial(mc.verify, sent.frames, sent.address, sent.bds.astype(np.uint8))
-    on_each_kernel(race, "`verify`", sent.frames, verify, lambda found: not found.verdict.any())
+def test_encode_ap(race):
+    rows, address = comm_b().frames, comm_b().address
+    encode = partial(mc.encode_ap, rows, address, out=rows.copy())
+    on_each_kernel(race, "`encode_ap`", rows, encode, by_the_twin(encode).copy())
 
 
 def test_interrogations(race):
