@@ -9,13 +9,13 @@ import threading
 from unittest.mock import Mock
 
 import pytest
-from modescrc.cli.check.summary import Summary
 from processes import PATIENCE, eventually, interrupt, needs_terminal, sending, started
 
 import modescrc as mc
 from modescrc.capture.writing import outputs
 from modescrc.capture.writing.threads import WriteBehind
 from modescrc.cli import main, watching
+from modescrc.cli.check.summary import Summary
 from support import MODESCRC, SQUITTER, altitude_reply, sealed
 
 pytestmark = pytest.mark.heavy

@@ -34,6 +34,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _run(declare: Callable[..., None], command: Any, content: bytes, name: str) -> Any:
+    """A command with its default flags, on bytes that are at hand."""
+    declare(parser := argparse.ArgumentParser())
+    (file := io.BytesIO(content)).name = name
+    done = command(parser.parse_args(["-"]), [file])
+    for _ in done.judged():
+        pass
+    return done
+
+
 def _codec(count: int) -> bool:
     replies = simulate.traffic(count, mix={20: 2, 21: 1})
     address, bds = replies.address, replies.bds
@@ -73,9 +83,10 @@ def _check(count: int) -> bool:
     heard = simulate.traffic(count, bit_error_rate=3e-4, bursts=0.01, noise=0.02)
     beast = as_beast(heard.frames, counters(heard.time), np.full(count, 128, np.uint8))
     print("\n3. `modescrc check` on a simulated Beast capture with noise and bit errors\n")
-    start, check = time.perf_counter(), check_command.of_bytes(beast, "simulated capture")
+    start = time.perf_counter()
+    check = _run(check_command.add_arguments, check_command.Check, beast, "simulated capture")
     print(check.as_text(time.perf_counter() - start))
-    return check.summary.totals.frames == count
+    return bool(check.summary.totals.frames == count)
 
 
 def _without_codes(frames: Array) -> Array:
@@ -125,10 +136,9 @@ def _find_the_faulty_aircraft(count: int) -> bool:
         bit_error_rate=0.002,
     )
     print(f"\n6. `modescrc verify` on a simulated log of {aircraft} aircraft, with bit errors\n")
-    summary = verify_command.of_bytes(log.to_csv(), "simulated log").summary
-    report = summary.report()
-    print(summary.as_text(report))
-    return report.swapping == [faulty]
+    done = _run(verify_command.add_arguments, verify_command.Verify, log.to_csv(), "simulated log")
+    print(done.as_text(0))
+    return bool(done.summary.report().swapping == [faulty])
 
 
 def run(options: argparse.Namespace) -> int:

@@ -1,7 +1,6 @@
 """`modescrc check`: run the receiver over captures or live feeds."""
 
 import argparse
-import io
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -19,7 +18,7 @@ from ..watching import Watch
 from .options import add_arguments, check_options, file_format, network_format, writes_records
 from .summary import Summary
 
-__all__ = ["Check", "add_arguments", "of_bytes", "run"]
+__all__ = ["Check", "add_arguments", "run"]
 
 
 def _as_it_came(batch: CaptureBatch) -> str:
@@ -108,16 +107,6 @@ class Check:
         from .summary_text import as_text
 
         return as_text(self.summary, seconds)
-
-
-def of_bytes(content: bytes, name: str) -> Check:
-    """What the command finds in bytes that are at hand, for the demo."""
-    add_arguments(parser := argparse.ArgumentParser())
-    (file := io.BytesIO(content)).name = name
-    check = Check(parser.parse_args(["-"]), [file])
-    for _ in check.judged():
-        pass
-    return check
 
 
 def run(options: argparse.Namespace) -> int:

@@ -1,7 +1,6 @@
 """`modescrc verify`: find the transponders that swap registers, from a log of replies."""
 
 import argparse
-import io
 import os
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -123,16 +122,6 @@ class Verify:
     def as_text(self, seconds: float) -> str:
         self._note_sources()
         return self.summary.as_text(self.summary.report())
-
-
-def of_bytes(content: bytes, name: str) -> Verify:
-    """What the command finds in bytes that are at hand, for the demo."""
-    add_arguments(parser := argparse.ArgumentParser())
-    (file := io.BytesIO(content)).name = name
-    verify = Verify(parser.parse_args(["-"]), [file])
-    for _ in verify.judged():
-        pass
-    return verify
 
 
 def run(options: argparse.Namespace) -> int:
