@@ -1,6 +1,7 @@
 """`check --listen`, `--output tcp://`, `--pass-through` and `--stats`, and advice on the gain."""
 
 import json
+import os
 import socket
 import threading
 import tracemalloc
@@ -68,6 +69,22 @@ def test_a_feed_is_pushed_served_and_counted_at_once(server):
     assert process.returncode == 0
     assert sum((Counter(period["status"]) for period in rest), Counter()) == summary["status"]
     assert [summary[key] for key in ("frames", "readers", "connections", "dropped")] == [2, 2, 2, 0]
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs a pipe that can be filled without blocking")
+def test_ctrl_c_ends_a_run_whose_statistics_nobody_reads(server):
+    outlet, inlet = os.pipe()
+    os.set_blocking(inlet, False)
+    with suppress(BlockingIOError):
+        while True:
+            os.write(inlet, bytes(4096))
+    os.set_blocking(inlet, True)
+    command = *MODESCRC, "check", url(server), "--stats", "0.001"
+    with open(outlet), open(inlet, "w"), started(*command, stdout=inlet) as process:
+        server.accept()[0].close()
+        assert b"trying again" in next_line(process.stderr)
+        interrupt(process)
+        assert process.wait(PATIENCE) == 0
 
 
 def test_a_file_is_played_to_a_decoder_in_the_format_asked_for(check, server):
@@ -152,7 +169,7 @@ def test_repairs_and_data_parity_are_counted_in_frames_that_come_judged():
     result.corrected[1:], result.bds[3] = (1, 3, 0), 0x40  # as the search of samples may give them
     result.address[1] = 0xABCDEF
     totals = Totals()
-    totals.add(SimpleNamespace(_reception=result, _rms=np.array([0.70, 0.71, 0.1, 0.1])), result)
+    totals.add(SimpleNamespace(_reception=result, _rms=np.array([180, 181, 9, 9], "u1")), result)
     assert totals.as_dict()["repairs"] == {"1": 1, "2": 0, "3": 1} and totals.accepted == 4
     assert totals.as_dict()["aircraft"] == 2
     assert totals.registers.sum() == totals.registers[0x40] == 1 and totals.strong_share == 0.25

@@ -168,6 +168,16 @@ class Runner:
         while self._outputs:  # again, if one of them had to be left behind
             self._watched(ending)
 
+    def _report(self, as_json: bool, seconds: float) -> None:
+        command = self._command
+        report = json.dumps(command.as_dict(seconds)) if as_json else command.as_text(seconds)
+        try:
+            self._call(None, self._watch.report, report)
+        except OSError as error:
+            if not (self._signalled and error.errno == errno.EIO):  # the terminal has hung up
+                raise
+            drop_unwritable_output()
+
     def run(self, as_json: bool) -> int:
         """Gives the exit status."""
         with _handling_signals(self._on_signal), closing(self._watch):
@@ -178,14 +188,8 @@ class Runner:
                     self._end(self._commit)
             finally:
                 self._end(self._abandon)
-        command = self._command
-        report = json.dumps(command.as_dict(seconds)) if as_json else command.as_text(seconds)
-        try:
-            self._watch.report(report)
-        except OSError as error:
-            if not (self._signalled and error.errno == errno.EIO):  # the terminal has hung up
-                raise
-            drop_unwritable_output()
-        for failure in (failures := command.failures()):
+            self._watch.close()
+            self._watched(lambda: self._report(as_json, seconds))
+        for failure in (failures := self._command.failures()):
             complain(str(failure))
         return status or 2 * bool(failures)

@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
+from io import UnsupportedOperation
 from typing import Any, NamedTuple
 
 from ..capture.reader import Reader
@@ -79,6 +80,7 @@ class Watch:
         self._screen, self._cleanup = threading.RLock(), ExitStack()
         self._silence: Silence | None = None
         self._bar: Any = None
+        self._is_closed = False
         self._next_drawing = time.monotonic() + _REDRAW_SECONDS
         if not all(map(os.path.isfile, reader.files)):  # only live sources have any
             self._repeat_library_notices()
@@ -108,9 +110,15 @@ class Watch:
             complain(message)
 
     def report(self, text: str) -> None:
-        """The summary, or a line of statistics."""
+        """The summary, or a line of statistics. It may stall, so it has a buffer of its own."""
         self._clear()
-        print(f"{text}\n", end="", file=self._reports, flush=True)
+        stream = self._reports
+        stream.flush()
+        with ExitStack() as cleanup:
+            with suppress(UnsupportedOperation):  # a program has put something else in its place
+                own = open(stream.fileno(), "w", -1, stream.encoding, stream.errors, closefd=False)  # noqa: SIM115
+                stream = cleanup.enter_context(own)
+            print(text, file=stream, flush=True)
 
     def _draw(self, name: str) -> None:
         if self._bar is None:
@@ -125,7 +133,7 @@ class Watch:
         self._bar.set_postfix_str(f"{counted(frames, 'frame')}, {accepted:,} accepted")
 
     def look(self, now: float, stall: Stall | None) -> None:
-        if (source := self._reader.current) is None:
+        if (source := self._reader.current) is None or self._is_closed:
             return
         if source.live:
             if self._silence is None or self._silence.source is not source:
@@ -139,5 +147,5 @@ class Watch:
 
     def close(self) -> None:
         with self._screen, suppress(OSError):
-            self._bar = None
+            self._bar, self._is_closed = None, True
             self._cleanup.close()
