@@ -7,9 +7,10 @@ from the names in reference/python.md.
 
 import importlib
 import inspect
-import pkgutil
 import re
 from enum import Enum
+
+from sphinx.ext.autodoc.mock import mock
 
 import modescrc
 
@@ -21,7 +22,6 @@ html_theme = "furo"
 html_title = f"{project} {release}"
 html_show_copyright = html_copy_source = False
 myst_heading_anchors = 3
-smartquotes = False  # it would turn the two hyphens of a flag into a dash
 
 default_role = "py:obj"
 autosummary_generate = False
@@ -30,6 +30,14 @@ autodoc_typehints = "none"  # the docstrings give the types in words
 napoleon_google_docstring = napoleon_use_rtype = False
 napoleon_use_ivar = True
 toc_object_entries_show_parents = "hide"
+autodoc_mock_imports = ["dask", "pandas"]  # the build does without the extras
+
+CONSTANTS = {  # which cannot have docstrings
+    "INVALID": "Stands for a missing address or syndrome, as in a malformed row.",
+    "MIX": "The share of each downlink format in `traffic`, by default.",
+    "REGISTERS": "The registers that the Comm-B replies of `traffic` carry.",
+    "ERRATA": "Sentences on the errors in the printed procedure, which are corrected here.",
+}
 
 
 def with_contents(page):
@@ -48,7 +56,8 @@ def as_rst(text):
 def entry(module, name):
     value = getattr(module, name)
     if not callable(value):
-        return f".. py:data:: {name}\n   :value: {value!r}\n"
+        shown = f"   :value: {value!r}\n" * (name != "ERRATA")
+        return f".. py:data:: {name}\n{shown}\n   {CONSTANTS[name]}\n"
     if not inspect.isclass(value):
         return f".. autofunction:: {name}\n"
     if issubclass(value, BaseException):
@@ -56,10 +65,11 @@ def entry(module, name):
     if issubclass(value, Enum):
         return f".. autoclass:: {name}()\n"
     if hasattr(value, "_fields"):  # a result, which users never make. Its docstring has the fields
-        hidden = ", ".join(["count", "index", *value._fields])
-        members = f"   :members:\n   :inherited-members:\n   :exclude-members: {hidden}\n"
-        return f".. autoclass:: {name}()\n{members}"
-    return f".. autoclass:: {name}\n   :members:\n"
+        hidden = f"   :exclude-members: {', '.join(value._fields)}\n"
+        shared = "   :inherited-members:\n" * (value is modescrc.Reception)  # once for all results
+        return f".. autoclass:: {name}()\n   :members:\n{hidden}{shared}"
+    signature = "()" * (name in ("Capture", "Device"))  # users call neither
+    return f".. autoclass:: {name}{signature}\n   :members:\n"
 
 
 def entries(module, names):
@@ -71,9 +81,10 @@ def entries(module, names):
 
 def expanded(paragraph):
     names = re.findall(r"`([\w.]+)`", paragraph[0])
-    if not inspect.ismodule(pkgutil.resolve_name(f"modescrc.{names[0]}")):
+    if callable(getattr(modescrc, names[0], None)):
         return entries(modescrc, names)
-    modules = [importlib.import_module(f"modescrc.{name}") for name in names]
+    with mock(autodoc_mock_imports):
+        modules = [importlib.import_module(f"modescrc.{name}") for name in names]
     return "\n".join(f"### `{m.__name__}`\n\n{entries(m, m.__all__)}" for m in modules)
 
 

@@ -92,7 +92,8 @@ class SwapReport(NamedTuple):
         Returns
         -------
         dict
-            Built-in types only, with addresses and registers in hex.
+            Built-in types only, with addresses and registers in hex. The keys are the attributes,
+            with ``"swapping"`` and ``"ignoring_overlay"`` for the addresses alone.
 
         Examples
         --------

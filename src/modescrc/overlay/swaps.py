@@ -1,8 +1,15 @@
-"""Telling faulty transponders from bit errors. docs/guides/data-parity.md states the test.
+"""Telling faulty transponders from bit errors.
 
 Flipped bits in bits 89-96 read as another register. The same shape of error is about as likely
 a little earlier or later in the frame, where it reads as a near miss. So of the errors of one
 shape, only a known share can read as a swap, however weak or bursty the signal is.
+
+For each aircraft, register asked and register sent, the swaps are set against the near misses of
+the same shape. Near misses of plain AP count too, so that an aircraft that ignores the overlay is
+not blamed for its bit errors. A swap is reported if the binomial chance of so many is within its
+share (Bonferroni) of the false-alarm rate. No error rate is estimated, and no aircraft is compared
+with another. With no near misses, 3 swaps of 40 for 50 name an aircraft that is alone in its log,
+and 5 name one among 60 that are each asked for three registers.
 """
 
 import numbers

@@ -214,7 +214,8 @@ class SwapTally:
         Parameters
         ----------
         false_alarm_rate : float
-            The greatest chance that you accept of any sound aircraft being named.
+            The greatest chance that you accept of any sound aircraft being named. It holds for one
+            report: if you ask ten times as a tally grows, divide it by ten.
 
         Returns
         -------
