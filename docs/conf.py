@@ -79,8 +79,12 @@ def entries(module, names):
     return as_rst("\n".join([head + summary, *(entry(module, name) for name in names)]))
 
 
-def expanded(paragraph):
-    names = re.findall(r"`([\w.]+)`", paragraph[0])
+def as_section(item):
+    """From an item of the list: a title, a colon, and names."""
+    return f"## {item[1]}\n\n{described(re.findall(r'`(.*?)`', item[2]))}\n"
+
+
+def described(names):
     if callable(getattr(modescrc, names[0], None)):
         return entries(modescrc, names)
     with mock(autodoc_mock_imports):
@@ -92,7 +96,7 @@ def add_directives(app, name, source):
     if name == "index":
         source[0] = with_contents(source[0])
     elif name == "reference/python":
-        source[0] = re.sub(r"(?<=\n\n)(`[\w.]+`,?\s)+", expanded, source[0])
+        source[0] = re.sub(r"^- (.*?):(.*\n(?:  .*\n)*)", as_section, source[0], flags=re.M)
 
 
 def setup(app):
