@@ -16,7 +16,8 @@ ROOT = Path(__file__).resolve().parent.parent
 PUBLISHED = ROOT / "benchmarks/published.jsonl"
 README, PERFORMANCE = ROOT / "README.md", ROOT / "docs/reference/performance.md"
 CHART = ROOT / "docs/reference/throughput.svg"
-BLOCK = re.compile(r"(<!-- speed: ([\w-]+) -->\n).*?(<!-- end -->)", re.S)
+BLOCK = re.compile(r"(<!-- speed: ([\w -]+) -->\n).*?(<!-- end -->)", re.S)
+KERNEL = re.compile(r"avx\w+|neon|table|python")
 
 HEADLINES = {  # the README's words for a table's row
     "Decode AP, from a numpy array": ("codec", "`syndrome` or `decode_ap`"),
@@ -24,7 +25,7 @@ HEADLINES = {  # the README's words for a table's row
     "Verify Data Parity": ("codec", "`verify`"),
     "Decode a pandas column of hex, of mixed lengths": (
         "columns",
-        "`syndrome` of a pandas column of hex",
+        "A pandas column of hex",
     ),
     "Check mixed traffic with a `Receiver`": ("receiver", "`Receiver.check`"),
     "Decode one hex string a call": ("one-frame", "`syndrome`"),
@@ -73,14 +74,13 @@ def rate(race, name):
     return number(race["count"] / race["seconds"][name] / 1e6)
 
 
-def ratio(race, name):
+def ratio(race, name, digits=2):
     times = next(iter(race["seconds"].values())) / race["seconds"][name]
-    return number(times, 3 if times >= 9.95 else 2) + "x"
+    return number(times, digits if times < 100 else 3) + "x"
 
 
 def shown(name):
-    is_kernel = re.fullmatch(r"avx\w+|neon|table|python", name)
-    return f"`{name}`" if is_kernel else name[0].upper() + name[1:]
+    return f"`{name}`" if KERNEL.fullmatch(name) else name[0].upper() + name[1:]
 
 
 def cells_of(race, name):
@@ -112,17 +112,18 @@ def markdown(rows):
             for row in rows
         ]
     headings = [*{heading: None for row in rows for heading in row}]
-    lines = headings, ["---"] * len(headings), *([r.get(h, "") for h in headings] for r in rows)
-    return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
+    lines = [headings, *([row.get(heading, "") for heading in headings] for row in rows)]
+    top, *body = (f"| {' | '.join(cells)} |" for cells in lines)
+    return "\n".join([top, "|" + "---|" * len(headings), *body])
 
 
 def table(name, races):
-    found = [race for (its_table, _), race in races.items() if its_table == name]
+    found = [race for (its_table, _), race in races.items() if its_table in name.split()]
     if not found:
         return "This was not measured in the published run."
     if name == "peers":  # many contenders in one race: a row for each
-        names = found[0]["seconds"]
-        return markdown([{"Contender": each} | cells_of(found[0], each) for each in names])
+        peers = [each for each in found[0]["seconds"] if not KERNEL.fullmatch(each)][1:]
+        return markdown([{"Peer": each} | cells_of(found[0], each) for each in peers])
     if name == "threads":  # the rows' names give a size and a kernel
         rows = {}
         for race in found:
@@ -151,26 +152,26 @@ def about(machine, races):
         "kernel is `{kernel}`.\nIt ran Python {python}, built with {compiler}, and numpy {numpy}."
     ).format(**machine)
     for race in (race for (name, _), race in races.items() if name == "baseline"):
-        text += f"\nIn that run the baseline was {ratio(race, 'the baseline')} as fast as another "
+        text += f"\nIn that run the baseline was {ratio(race, 'the baseline', 3)} as fast as another "
         text += "loop by the same method, written apart from it."
     return text
 
 
 def filled(text, machine, races):
     """A page's text, with what stands between each pair of markers made afresh."""
-    placed = {"chart", "baseline", *(name for _, name, _ in BLOCK.findall(text))}
+    placed = {"chart", "baseline", *" ".join(names for _, names, _ in BLOCK.findall(text)).split()}
 
     def block(name):
         if name == "headline":
             return headline(machine, races)
         if name == "machine":
             return about(machine, races)
-        if name != "others":
+        if name != "others":  # such a marker takes the tables that have none of their own
             return table(name, races)
         others = {name: None for name, _ in races if name not in placed}
         return "\n\n".join(f"## {shown(name)}\n\n{table(name, races)}" for name in others)
 
-    return BLOCK.sub(lambda m: m[1] + f"\n{block(m[2])}\n\n".replace("\n\n\n", "") + m[3], text)
+    return BLOCK.sub(lambda found: f"{found[1]}{block(found[2])}\n{found[3]}", text)
 
 
 def draw(machine, races):

@@ -32,13 +32,13 @@ def against_baseline(race, row, call, expected=None):
 @pytest.mark.parametrize("form", FORMS)
 def test_syndrome(race, form):
     frames = FORMS[form](mc.to_hex(mixed().frames).tolist())
-    against_baseline(race, f"`syndrome` of {form}", syndromes(frames))
+    against_baseline(race, form[0].upper() + form[1:], syndromes(frames))
 
 
 def test_list_against_pymodes(race):
     rows = mixed().frames
     calls = {"pyModeS's `crc`": pymodes(rows), OURS: syndromes(mc.to_hex(rows).tolist())}
-    race("columns", "`syndrome` of the list of hex again", calls, IN_CACHE, seconds=1.5)
+    race("columns", "The list of hex again", calls, IN_CACHE, seconds=1.5)
 
 
 def test_addresses_in_hex(race):

@@ -74,10 +74,10 @@ def race_process(race, table, row, rival, ours, count, is_right=None):
         return (json.loads(printed)["frames"], json.loads(printed)["skipped"]) == (count, 0)
 
     def figures(_):
-        return {"Seconds": ours.wall, "CPU seconds": ours.cpu, "Peak MB": ours.megabytes}
+        return {"CPU seconds": ours.cpu, "Peak MB": ours.megabytes}
 
     calls = rival | {OURS: ours}
-    race(table, row, calls, count, expected=is_right or read_all, seconds=2, figures=figures)
+    race(table, row, calls, count, expected=is_right or read_all, seconds=1, figures=figures)
 
 
 @pytest.mark.parametrize("row", ["Beast", "Beast, `--strict`", "AVR", "AVR with times"])

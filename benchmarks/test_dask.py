@@ -61,7 +61,8 @@ def clients():
 
 def race_workers(race, clients, row, alone, on_dask):
     calls = {"one process": alone} | {n: partial(on_dask, client) for n, client in clients.items()}
-    race("dask", row, calls, ROWS * FILES, expected=partial(operator.eq, alone()), unit="row")
+    is_right = partial(operator.eq, alone())
+    race("dask", row, calls, ROWS * FILES, expected=is_right, unit="row", turns=2)
 
 
 def test_check(race, paths, clients):

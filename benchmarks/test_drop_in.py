@@ -51,5 +51,5 @@ def test_filtering_first(race, noise):
         return [*map(decode, mc.to_hex(result.frames[result.accepted]).tolist())]
 
     calls = {NAME: lambda: [*map(decode, texts)], OURS: filtered}
-    row = f"{NAME}: decoding only what a `Receiver` accepts, at {noise:.0%} noise"
+    row = f"{NAME}: decoding what a `Receiver` accepts of {noise:.0%} noise"
     race("drop-in", row, calls, len(texts), expected=lambda kept: 0.8 * real < len(kept) <= real)

@@ -16,7 +16,7 @@ CASES = {  # the receiver's settings, and the traffic
     "on damaged frames, `max_bits=2`": ({"max_bits": 2}, DAMAGE),
     "with bursts in a tenth, and `uncertain=`": ({}, {"bursts": 0.1, "marked": True}),
     "at 5 frames a second": ({}, {"rate": 5, "aircraft": 10}),
-    "from 20,000 aircraft": ({}, {"aircraft": 20_000}),
+    "from 20,000 aircraft": ({}, {"aircraft": 20_000, "rate": 100_000}),
 }
 
 
