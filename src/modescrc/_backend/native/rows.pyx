@@ -8,12 +8,12 @@ from cpython.pythread cimport (
     WAIT_LOCK,
     PyThread_acquire_lock,
     PyThread_allocate_lock,
-    PyThread_free_lock,
     PyThread_release_lock,
     PyThread_start_new_thread,
     PyThread_type_lock,
 )
 from cpython.sequence cimport PySequence_GetSlice
+from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy, memset
 
 from modescrc._backend.native cimport core
@@ -35,6 +35,10 @@ cnp.import_array()
 
 cdef extern from "emit/hex.h" nogil:
     void modescrc_hex_of_frame(const uint8_t *, size_t, uint8_t *)
+
+
+cdef extern from "pythread.h" nogil:
+    void PyThread_free_lock(PyThread_type_lock)
 
 
 cdef extern from "Python.h":
@@ -88,7 +92,7 @@ cdef enum:
     ROWS_A_TURN = 1 << 14  # over a list, other threads and Ctrl-C get a turn this often
     PIECE_ROWS = 1 << 14  # threads take this many at a time
     FEWEST_SHARED_ROWS = 8 * PIECE_ROWS
-    MICROSECONDS_A_THREAD = 300  # of work. Starting one and waiting for it take about 100
+    MICROSECONDS_A_THREAD = 300  # of work, to repay starting it and waiting for it
 
 
 cdef struct Run:
@@ -347,62 +351,88 @@ cdef Source source_of(Batch batch) noexcept:
     return source
 
 
-# Rows that threads share. Each takes the next piece when it is free, so one that starts late, or
-# has a slower core, holds up no other.
+# Rows that threads share. Each takes the next piece when it is free. The caller waits only for
+# those that took one, so on a busy machine a thread that starts late costs nothing. This may then
+# outlive the call, and is freed by whoever leaves last.
 cdef struct Sharing:
     const Source *source
     Run fresh  # what each thread starts from
     Run *work  # and where it adds its failures
-    size_t next_row, stop, running
+    size_t next_row, stop, working, holders
     PyThread_type_lock turn  # guards all the above
-    PyThread_type_lock finished  # released by the last thread to end
+    PyThread_type_lock finished  # held until nobody is working
 
 
-cdef void take_pieces(void *shared) noexcept nogil:
-    cdef Sharing *sharing = <Sharing *>shared
+cdef void take_pieces(Sharing *sharing) noexcept nogil:
+    """For one that is counted as working. It has the turn, before and after."""
     cdef Run own = sharing.fresh
+    cdef Run *work = sharing.work
     cdef size_t start, stop
-    while True:
+    while sharing.next_row < sharing.stop:
+        start = sharing.next_row
+        stop = sharing.next_row = start + min(<size_t>PIECE_ROWS, sharing.stop - start)
+        PyThread_release_lock(sharing.turn)
+        run_memory(&own, sharing.source, start, stop)
         PyThread_acquire_lock(sharing.turn, WAIT_LOCK)
         if own.failures and not own.marks:
             sharing.next_row = sharing.stop
-        start = sharing.next_row
-        stop = sharing.next_row = start + min(<size_t>PIECE_ROWS, sharing.stop - start)
-        if start == stop:
-            break
-        PyThread_release_lock(sharing.turn)
-        run_memory(&own, sharing.source, start, stop)
-    if own.failures and (not sharing.work.failures or own.first_failure < sharing.work.first_failure):
-        sharing.work.first_failure = own.first_failure
-    sharing.work.failures += own.failures
-    sharing.running -= 1
-    cdef bint is_last = sharing.running == 0
-    PyThread_release_lock(sharing.turn)
-    if is_last:
+    if own.failures and (not work.failures or own.first_failure < work.first_failure):
+        work.first_failure = own.first_failure
+    work.failures += own.failures
+    sharing.working -= 1
+    if not sharing.working:
         PyThread_release_lock(sharing.finished)
 
 
-cdef int share_rows(
-        Run *work, const Source *source, size_t start, size_t stop, size_t threads) except -1:
-    cdef Sharing sharing = Sharing(
-        source, work[0], work, start, stop, 1, PyThread_allocate_lock(), PyThread_allocate_lock())
-    sharing.fresh.failures = 0
-    if sharing.turn and sharing.finished:
-        PyThread_acquire_lock(sharing.finished, WAIT_LOCK)
-        PyThread_acquire_lock(sharing.turn, WAIT_LOCK)
-        for _ in range(threads - 1):  # if the system refuses one, the others do its share
-            sharing.running += <long>PyThread_start_new_thread(take_pieces, &sharing) != -1
-        PyThread_release_lock(sharing.turn)
-        with nogil:  # Ctrl-C cannot cut this short, which would leave threads on a dead stack
-            take_pieces(&sharing)
-            PyThread_acquire_lock(sharing.finished, WAIT_LOCK)
-            PyThread_release_lock(sharing.finished)
+cdef void leave(Sharing *sharing) noexcept nogil:
+    """Gives up the turn for good."""
+    sharing.holders -= 1
+    cdef bint is_last = not sharing.holders
+    PyThread_release_lock(sharing.turn)
+    if is_last:
+        free_sharing(sharing)
+
+
+cdef void free_sharing(Sharing *sharing) noexcept nogil:
     if sharing.turn:
         PyThread_free_lock(sharing.turn)
     if sharing.finished:
         PyThread_free_lock(sharing.finished)
-    if not (sharing.turn and sharing.finished):
+    free(sharing)
+
+
+cdef void help_with(void *shared) noexcept nogil:
+    cdef Sharing *sharing = <Sharing *>shared
+    PyThread_acquire_lock(sharing.turn, WAIT_LOCK)
+    if sharing.next_row < sharing.stop:
+        sharing.working += 1
+        take_pieces(sharing)
+    leave(sharing)
+
+
+cdef int share_rows(
+        Run *work, const Source *source, size_t start, size_t stop, size_t threads) except -1:
+    cdef Sharing *sharing = <Sharing *>malloc(sizeof(Sharing))
+    if not sharing:
         raise MemoryError
+    sharing[0] = Sharing(
+        source, work[0], work, start, stop, 1, 1, PyThread_allocate_lock(),
+        PyThread_allocate_lock())
+    sharing.fresh.failures = 0
+    if not (sharing.turn and sharing.finished):
+        free_sharing(sharing)
+        raise MemoryError
+    PyThread_acquire_lock(sharing.finished, WAIT_LOCK)
+    PyThread_acquire_lock(sharing.turn, WAIT_LOCK)
+    for _ in range(threads - 1):  # if the system refuses one, the others do its share
+        sharing.holders += <long>PyThread_start_new_thread(help_with, sharing) != -1
+    with nogil:  # Ctrl-C cannot cut this short, which would leave threads at work on a dead stack
+        take_pieces(sharing)
+        PyThread_release_lock(sharing.turn)
+        PyThread_acquire_lock(sharing.finished, WAIT_LOCK)
+        PyThread_release_lock(sharing.finished)
+        PyThread_acquire_lock(sharing.turn, WAIT_LOCK)
+        leave(sharing)
     return 0
 
 
