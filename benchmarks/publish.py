@@ -152,7 +152,9 @@ def about(machine, races):
         "kernel is `{kernel}`.\nIt ran Python {python}, built with {compiler}, and numpy {numpy}."
     ).format(**machine)
     for race in (race for (name, _), race in races.items() if name == "baseline"):
-        text += f"\nIn that run the baseline was {ratio(race, 'the baseline', 3)} as fast as another "
+        text += (
+            f"\nIn that run the baseline was {ratio(race, 'the baseline', 3)} as fast as another "
+        )
         text += "loop by the same method, written apart from it."
     return text
 

@@ -337,7 +337,8 @@ INLINE bool refuse_as_noise(history_table *history, const heard_block *block,
 {
     const size_t code = reports->codes[i] % UNUSUAL_FLAG, topic = code >> CODE_BITS;
     const int reading = history->readings[code % (2 << CODE_BITS)];
-    if (!is_far_from_everything(history, entry, topic, reading) || is_emergency_code(block->heads[i]))
+    if (!is_far_from_everything(history, entry, topic, reading) ||
+        is_emergency_code(block->heads[i]))
         return false;
     note_doubt(history, entry, topic, reading,
                (doubt){reports->moments[i], parity_field(block, i), 0, FROM_A_FRAME});
@@ -346,7 +347,7 @@ INLINE bool refuse_as_noise(history_table *history, const heard_block *block,
 }
 
 /* Does what judge_row() would, for as long as the answer is plain, and gives the row where it is
- * not. With no call in it, this loop has the registers to itself. */
+ * not. With no call left in it, this loop has the registers to itself. */
 SCALAR static const uint8_t *judge_plain_rows(history_table *history, const heard_block *block,
                                               const report_block *reports, const uint8_t *row,
                                               const uint8_t *end)

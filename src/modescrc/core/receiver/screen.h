@@ -7,8 +7,8 @@
 #include "address_table.h"
 #include "status.h"
 
-/* For a plain function that a vectorised one calls. If gcc can see which registers it uses, it leaves
- * the vectors' upper halves dirty over the call, and each change between AVX and SSE then stalls. */
+/* For a plain function that a vectorised one calls. If gcc can see which registers it uses, it
+ * leaves the vectors' upper halves dirty over the call, and the change to SSE then stalls. */
 #if defined(__GNUC__) && !defined(__clang__) && __GNUC__ >= 8
 #define SCALAR __attribute__((noipa))
 #else

@@ -106,7 +106,8 @@ WITH_YMM bool modescrc_avx2_parse_stream(const uint8_t *text, size_t bytes, uint
     size_t i = 0;
     for (; i + 64 <= bytes; i += 64) {
         __m256i front = parse_64(text + 2 * i, out + i);
-        if (UNLIKELY(any_over_15(_mm256_or_si256(front, parse_64(text + 2 * i + 64, out + i + 32)))))
+        __m256i back = parse_64(text + 2 * i + 64, out + i + 32);
+        if (UNLIKELY(any_over_15(_mm256_or_si256(front, back))))
             return false;
     }
     for (; i < bytes; i += 32) {

@@ -45,8 +45,8 @@ INLINE void divide_rows(packed_rows rows, bool parity, uint32_t *remainders)
     while (rows.count) {
         /* A run of long frames needs no masks. Taking them in pairs halves the loop's own cost. */
         size_t done = 0;
-        for (const uint8_t *row = rows.data; done + 1 < rows.count && row[0] & row[LONG_BYTES] & 0x80;
-             row += 2 * LONG_BYTES) {
+        for (const uint8_t *row = rows.data;
+             done + 1 < rows.count && row[0] & row[LONG_BYTES] & 0x80; row += 2 * LONG_BYTES) {
             remainders[done++] = remainder_of(row, LONG_BYTES, parity);
             remainders[done++] = remainder_of(row + LONG_BYTES, LONG_BYTES, parity);
         }
