@@ -60,8 +60,7 @@ def test_the_python_tests(machines, name):
     best = KERNELS.get(name, NATIVE)[0]
     env = {"MODESCRC_TEST_KERNELS": best, "MODESCRC_EXAMPLES": "5", **NO_PLUGINS}
     options = "-q", "--tb=short", "--assert=plain", "-p", "no:cacheprovider"
-    chosen = [f"tests/{path}" for path in CHOSEN[name]["tests"]]
-    chosen += [f"--deselect=tests/{path}" for path in CHOSEN[name].get("without", ())]
+    chosen = [f"tests/{path}" for path in CHOSEN[name]]
     said = machines(name).python("-m", "pytest", *options, *chosen, env=env)
     assert f"Kernels tested: {best}\n" in said
     print(name, re.findall(r"\d+ passed.*", said)[-1])
@@ -91,7 +90,7 @@ def test_ctrl_c_ends_a_feed(machines, name):
 
 @pytest.mark.parametrize("name", MACHINES)
 def test_the_chosen_tests_exist(name):
-    for path in *CHOSEN[name]["tests"], *CHOSEN[name].get("without", ()):
+    for path in CHOSEN[name]:
         file, _, test = path.partition("::")
         assert (ROOT / "tests" / file).exists()
         assert not test or f"def {test}" in (ROOT / "tests" / file).read_text("utf-8")

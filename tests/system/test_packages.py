@@ -63,8 +63,9 @@ def oldest(dist, tmp_path_factory):
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     extras = (names for extra, names in project["optional-dependencies"].items() if extra != "dask")
     floors = {need.split(";")[0] for need in chain(project["dependencies"], *extras)}
-    others = *(need.replace(">=", "==") for need in floors), "pytest", "hypothesis", "Cython"
-    return environment(tmp_path_factory.mktemp("oldest"), dist[1], *others, "setuptools")[0]
+    others = *(need.replace(">=", "==") for need in floors), "pytest", "hypothesis", "polars"
+    builders = "Cython", "setuptools"
+    return environment(tmp_path_factory.mktemp("oldest"), dist[1], *others, *builders)[0]
 
 
 @shares_dist
