@@ -31,7 +31,11 @@ def test_nothing_is_required_where_it_has_no_wheel(machine, python, to_build, to
         needs = map(Requirement, lines)
         return {need.name for need in needs if not need.marker or need.marker.evaluate(there)}
 
-    assert needed(PYPROJECT["build-system"]["requires"]) == {"setuptools", "Cython", *to_build.split()}
+    assert needed(PYPROJECT["build-system"]["requires"]) == {
+        "setuptools",
+        "Cython",
+        *to_build.split(),
+    }
     assert needed(PYPROJECT["project"]["dependencies"]) == {"numpy", "tqdm", *to_run.split()}
 
 
