@@ -127,6 +127,24 @@ def encode_interrogation(
     TypeError
         If there is no subfield of that name.
 
+    Notes
+    -----
+    Which subfields exist depends on the format, and on the designator:
+
+    ==============  ==========================================================
+    UF4, 5, 20, 21  ``pc``, ``rr``, ``di``, ``sd``; and ``ma`` in UF20 and 21
+    DI 0            ``iis``, ``ovc``
+    DI 1            ``iis``, ``mbs``, ``mes``, ``los``, ``rss``, ``tms``
+    DI 2            ``tcs``, ``rcs``, ``sas``
+    DI 3            ``sis``, ``lss``, ``rrs``, ``ovc``
+    DI 7            ``iis``, ``rrs``, ``los``, ``ovc``, ``tms``
+    UF11            ``pr``, ``ic``, ``cl``
+    UF0, 16         ``rl``, ``aq``; and ``ds`` in UF0, or ``mu`` in UF16
+    ==============  ==========================================================
+
+    A register's high digit is `rr` minus 16, its low digit is `rrs`, and `ovc` commands Data
+    Parity.
+
     Examples
     --------
     >>> mc.decode_interrogation(mc.encode_interrogation("4840D6", bds=0x5F)).di
