@@ -57,7 +57,7 @@ def test_a_dotted_path_reaches_into_a_struct():
     data = parquet(("n", range(40)), ("m", [None, *rows[1:]]))
     found = load(data, column="m.hex", time_column="m.rx.at", warn=False)
     assert found[:2] == (FRAMES[1:], TIMES[1:])
-    with pytest.raises(mc.CaptureError, match=r"'m' is nested: name a member, such as 'm\.rx'"):
+    with pytest.raises(mc.CaptureError, match=r"nested: name a member, such as 'm\.(rx|hex)'"):
         load(data, column="m")
 
 

@@ -1,4 +1,4 @@
-"""Streams with frames planted in them."""
+"""Streams of bits and of samples, with frames planted in them."""
 
 import io
 
@@ -39,7 +39,10 @@ def hex_of(found):
 
 def rows(*pieces):
     """Every column of some results, a row at a time."""
-    columns = [[getattr(piece, name).tolist() for name in piece._fields] for piece in pieces]
+    columns = [
+        [getattr(piece, name).tolist() for name in (*piece._fields, "signal", "_rms")]
+        for piece in pieces
+    ]
     return [row for piece in columns for row in zip(*piece, strict=True)]
 
 
@@ -80,3 +83,46 @@ class Trickle(io.RawIOBase):
 
     def readinto(self, buffer):
         return self._file.readinto(memoryview(buffer)[: self._step])
+
+
+def with_flaws(heard, snr=(6, 30), seed=0, **settings):
+    """Samples of a fleet whose transponders each have a strength and flaws of their own."""
+    rng = np.random.default_rng(seed)
+    sender = np.searchsorted(heard.fleet, heard.address)
+    ranges = {
+        "snr": snr,
+        "frequency_offset": (-70e3, 70e3),
+        "phase_bend": (-1, 1),
+        "phase_settling": (-0.5, 0.5),
+        "pulse_jitter": (0, 30e-9),
+        "pulse_widening": (-40e-9, 40e-9),
+        "droop": (0, 1.5),
+        "echo": (0, 0.2),
+        "echo_delay": (0.2e-6, 1.5e-6),
+    }
+    flaws = {name: rng.uniform(*ends, len(heard.fleet))[sender] for name, ends in ranges.items()}
+    flaws["preamble_phase"] = 2.6 * (sender % 2)
+    return mc.simulate.modulate(heard, **flaws | settings)
+
+
+def spaced(count, apart=250e-6, **settings):
+    """Traffic in which no two replies overlap."""
+    heard = mc.simulate.traffic(count, **{"aircraft": 8, "realistic": True} | settings)
+    heard.time = apart * (1 + np.arange(count)) + np.random.default_rng(0).uniform(0, 1e-5, count)
+    return heard
+
+
+def matches(found, frames, time):
+    """For each frame found, the one sent that has all its bits and its time; or -1."""
+    time, frames = np.asarray(time), np.atleast_2d(mc.pack(frames))
+    same = abs(found.time[:, None] - time) < 1e-6
+    ours, theirs = np.nonzero(same)
+    same[ours, theirs] = (found.frames[ours] == frames[theirs]).all(axis=1)
+    sent = np.where(same.any(axis=1), same.argmax(axis=1), -1)
+    assert len(set(sent[sent >= 0].tolist())) == (sent >= 0).sum(), "a frame came twice"
+    return sent
+
+
+def true_and_false(found, heard):
+    sent = matches(found, heard.frames, heard.time)
+    return int((sent >= 0).sum()), int((sent < 0).sum())

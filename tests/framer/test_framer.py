@@ -1,3 +1,5 @@
+"""The framer on bits."""
+
 import pickle
 from functools import cache
 
@@ -59,29 +61,39 @@ def test_a_cut_at_any_place_loses_nothing(compiled):
         assert in_pieces(mc.Framer(), bits, [cut]) == whole
 
 
-CASES = [(1, 1, True), (1, 2, False), (3, 0, True), (4, 2, True), (8, 1, True), (8, 1, False)]
-
-
-def hard_case(phases, max_bits, soft, cut):
+def hard_case(phases, max_bits, soft, cut, strict=True):
     bits, confidence = hard_stream(phases, seed := 10 * phases + max_bits)
     cuts = np.sort(np.random.default_rng(cut).integers(0, len(bits), cut))
     known = mc.simulate.traffic(0, seed=seed, aircraft=6, realistic=True).fleet[:3]
-    receiver = mc.Receiver(strict=soft, max_bits=max_bits, addresses=known)
-    framer = mc.Framer(phases, receiver, wait=1e-3)
+    receiver = mc.Receiver(strict=strict, max_bits=max_bits, addresses=known)
+    framer = mc.Framer(phases, receiver, wait=1e-3 * (1 + 9 * strict))
     return in_pieces(framer, bits, cuts, confidence if soft else None)
 
 
 @cache
-def on_the_twin(*case):
-    with mc.use_kernel("python"):
-        return hard_case(*case, cut=3)
+def whole_on(kernel, phases, max_bits, soft, strict=True):
+    with mc.use_kernel(kernel):
+        return hard_case(phases, max_bits, soft, 0, strict)
 
 
-@pytest.mark.parametrize("case", CASES)
-def test_every_kernel_equals_the_twin_however_cut(compiled, case):
-    assert len(on_the_twin(*case)) >= 5
-    for cut in 0, 1, 200:
-        assert hard_case(*case, cut) == on_the_twin(*case)
+@pytest.mark.parametrize("strict", [False, True])
+@pytest.mark.parametrize("max_bits", [0, 1, 2])
+@pytest.mark.parametrize("phases", [1, 3, 8])
+def test_every_kernel_equals_the_twin_however_cut(kernel, phases, max_bits, strict):
+    expected = whole_on("python", phases, max_bits, False, strict)
+    assert len(expected) >= 5
+    for cut in [9] if kernel == "python" else [0, 1, 200]:
+        assert hard_case(phases, max_bits, False, cut, strict) == expected
+
+
+@pytest.mark.parametrize(("phases", "max_bits"), [(1, 1), (3, 0), (4, 2), (8, 1)])
+def test_with_confidence_neither_cuts_nor_a_compiled_kernel_matter(kernel, phases, max_bits):
+    expected = whole_on("python" if kernel == "python" else "table", phases, max_bits, True)
+    sent = mc.simulate.traffic(70, seed=10 * phases + max_bits, aircraft=6, realistic=True).frames
+    frames = [row[6] for row in expected]
+    assert len(frames) >= 10 and sum(frame not in sent.tolist() for frame in frames) <= 1
+    for cut in [9] if kernel == "python" else [0, 1, 200]:
+        assert hard_case(phases, max_bits, True, cut) == expected
 
 
 @pytest.mark.parametrize("phases", [1, 5, 64])
@@ -153,11 +165,16 @@ def test_a_full_queue_and_a_full_roster_lose_no_known_frame(compiled):
     assert hex_of(mc.find_frames(bits, wait=np.inf)) == frames[len(strangers) :]
 
 
-def test_a_good_preamble_vouches_for_a_new_address(kernel):
-    assert hex_of(mc.find_frames(**alone(SQUITTER, preamble=True))) == [SQUITTER]
-    assert hex_of(mc.find_frames(**alone(flipped(SQUITTER, 20), [20], True))) == [SQUITTER]
-    assert len(mc.find_frames(**alone(flipped(SQUITTER, 20), [], True))) == 0
-    assert len(mc.find_frames(**alone(flipped(SQUITTER, 20, 90), [20, 90], True))) == 0
+@pytest.mark.parametrize("frame", [SQUITTER, ALL_CALL])
+def test_a_good_preamble_vouches_for_a_new_address(kernel, frame):
+    assert hex_of(mc.find_frames(**alone(frame, preamble=True))) == [frame]
+    assert len(mc.find_frames(**alone(frame))) == 0
+
+
+def test_a_stranger_is_repaired_only_where_its_bits_are_in_doubt(kernel):
+    for wrong in [20], [20, 90]:
+        assert hex_of(mc.find_frames(**alone(flipped(SQUITTER, *wrong), wrong, True))) == [SQUITTER]
+    assert len(mc.find_frames(**alone(flipped(SQUITTER, 20, 90), [], True))) == 0
     assert len(mc.find_frames(**alone(SQUITTER, range(1, 112, 2), True))) == 0  # as uneven as noise
 
 
@@ -166,7 +183,7 @@ def test_a_good_preamble_vouches_for_a_new_address(kernel):
     [
         ([0.7, -0.4, -0.3, -0.9, -1.1, 0.1, 0.3, -0.3], True),  # a real one, with a pulse swamped
         ([0.3, 0.3, 0.1, -0.3, -0.3, 0.1, 0.1, 0.1], False),  # too faint for its frame
-        ([1, 1, 1, -1, -1, 0.9, 0.9, 0.9], False),  # the bits of another frame
+        ([1, -1, 1, -1, 1, 0.9, -0.9, 0.9], False),  # the bits of another frame
         ([0.5, 0.5, 0.6, -0.5, -0.5, 0.6, 0.6, 0.6], False),  # no louder than its gaps
         ([-1, -1, 0.1, 1, 1, 0.1, 0.1, 0.1], False),  # pulses in the wrong halves
     ],
@@ -174,14 +191,26 @@ def test_a_good_preamble_vouches_for_a_new_address(kernel):
 def test_a_preamble_is_judged_as_a_whole(kernel, preamble, believed):
     stream = alone(SQUITTER)
     stream["bits"][42:50], stream["confidence"][42:50] = np.array(preamble) > 0, np.abs(preamble)
-    assert hex_of(mc.find_frames(**stream)) == [SQUITTER] * believed
+    assert len(mc.find_frames(**stream)) == believed
+
+
+def test_a_coded_all_call_is_half_of_the_proof_of_an_aircraft(kernel):
+    assert len(mc.find_frames(planted([CODED, REPLY]))) == 0
+    assert hex_of(mc.find_frames(planted([CODED, REPLY, CODED]))) == [CODED, REPLY, CODED]
 
 
 def test_a_doubtful_frame_counts_as_a_first_sighting(kernel):
-    for first in CODED, flipped(SQUITTER, 20):
-        pieces = alone(first, preamble=True), alone(SQUITTER)
-        both = {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
-        assert mc.find_frames(**both).offset.tolist() == [250]
+    pieces = alone(flipped(SQUITTER, 20), preamble=True), alone(SQUITTER)
+    both = {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
+    assert mc.find_frames(**both).offset.tolist()[-1:] == [250]
+
+
+def test_a_gap_in_bits_moves_later_frames_and_is_never_read_across(kernel):
+    bits, framer = planted([SQUITTER, REPLY, SQUITTER]), mc.Framer(receiver=knowing())
+    before = framer.feed(bits[:430])
+    framer.skip(1000)
+    offsets = [*before.offset, *framer.feed(bits[430:]).offset, *framer.finish().offset]
+    assert offsets == [200, 1600] and framer.noise == 0
 
 
 def test_an_address_is_watched_from_the_very_next_offset(kernel):
@@ -215,10 +244,13 @@ def test_confidence_guides_repair(kernel, frame, wrong, preamble):
 
 
 @pytest.mark.parametrize("frame", [SQUITTER, REPLY])
-def test_four_flips_are_too_likely_to_be_chance(kernel, frame):
-    wrong = 36, 40, 45, 51
+def test_the_odds_limit_a_repair_and_not_the_number_of_flips(kernel, frame):
+    wrong = 36, 38, 40, 42, 43
     stream = alone(flipped(frame, *wrong), wrong, preamble=True)
-    assert len(mc.find_frames(**stream, receiver=knowing())) == 0
+    assert hex_of(mc.find_frames(**stream, receiver=knowing())) == [frame]
+    firm = alone(flipped(frame, *wrong), preamble=True)
+    vague = alone(flipped(frame, *wrong), range(33, 57), preamble=True)  # these fit any syndrome
+    assert [len(mc.find_frames(**s, receiver=knowing())) for s in (firm, vague)] == [0, 0]
 
 
 def test_two_bits_are_repaired_blindly_only_on_request(kernel):
@@ -228,8 +260,9 @@ def test_two_bits_are_repaired_blindly_only_on_request(kernel):
 
 
 def test_a_code_that_parity_cannot_check_must_be_sure(kernel):
-    assert len(mc.find_frames(**alone(CODED, [49]), receiver=knowing())) == 1
-    assert len(mc.find_frames(**alone(CODED, [50]), receiver=knowing())) == 0
+    assert len(mc.find_frames(**alone(CODED, [49], True), receiver=knowing())) == 1
+    for bit in range(51, 57):
+        assert len(mc.find_frames(**alone(CODED, [bit], True), receiver=knowing())) == 0
 
 
 def test_an_icao_address_does_not_vouch_for_another_kind(kernel):

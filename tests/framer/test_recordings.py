@@ -96,3 +96,40 @@ def test_memory_does_not_grow_with_the_recording(extension):
             tracemalloc.stop()
 
     assert peak(1) + 50_000 > peak(12)
+
+
+def real(captures, name, kind):
+    return np.fromfile(captures.parent / "samples" / name, kind)
+
+
+def aircraft_in(samples, format, rate):
+    return mc.find_frames(samples, rate=rate, format=format).address.tolist()
+
+
+def test_a_busy_recording_and_short_slices_of_it(compiled, captures):
+    samples = real(captures, "modes1_2000000.cu8", "u1")
+    whole = aircraft_in(samples, "cu8", 2e6)
+    assert len(whole) >= 450
+    assert set(whole) == {0x4D2023}
+    sliced = [aircraft_in(samples[at:][:20_000], "cu8", 2e6) for at in range(0, 720_000, 20_000)]
+    assert sum(map(len, sliced)) >= 344  # readsb's count for the whole
+    assert set().union(*sliced) == {0x4D2023}
+
+
+def test_european_air_with_few_squitters(kernel, captures):
+    found = aircraft_in(real(captures, "eifel.sigmf-data", "<f4"), "cf32", 2e6)
+    assert len(found) >= (25 if kernel == "python" else 45)
+    assert 0x4D2256 in found  # the strongest, whose all-call replies all have a code
+    assert set(found) <= {0x4D2256, 0x3C65CB, 0x780561, 0x3FF91D, 0x503D71, 0x4BAB47}
+
+
+def test_a_weak_recording_with_more_noise(kernel, captures):
+    samples = real(captures, "dump1090rs_2400000.cs16", "<i2")
+    listed = {0xA8AAC8, 0xADA6B9, 0xA4BA02, 0xA70BD1}
+    faint = 0xA6B87A  # one position squitter, which other decoders miss
+    rng = np.random.default_rng(0)
+    for noise in 0, 400, 400, 400:
+        noisy = (samples + rng.normal(0, noise, len(samples))).astype("<i2")
+        found = aircraft_in(noisy, "cs16", 2.4e6)
+        assert len(found) >= 6
+        assert listed <= set(found) <= listed | {faint}

@@ -59,7 +59,7 @@ def test_forms_of_bits(form):
         (np.ma.array([0, 1], mask=[0, 1]), ValueError, r"bits\[1\] is masked"),
         (np.zeros((2, 56), np.uint8), ValueError, r"one dimension.*\(2, 56\)"),
         (None, TypeError, "array of 0 and 1, not NoneType"),
-        (np.zeros(3, complex), TypeError, "not complex128"),
+        (np.zeros(3, complex), TypeError, "not complex128|complex numbers are radio samples"),
     ],
 )
 def test_what_is_not_bits_is_named(bits, error, message):

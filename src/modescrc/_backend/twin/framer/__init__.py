@@ -1,6 +1,10 @@
-"""Frames found by their parity: docs/guides/framing.md, step by step."""
+"""A plain framer for machines with no compiler.
 
-from .samples import levels
-from .search import Search, slide
+On bits without confidence it gives exactly the frames that the C does. On anything else it follows
+a simpler method of its own, and finds fewer.
+"""
 
-__all__ = ["Search", "levels", "slide"]
+from .search import Search
+from .sift import slide
+
+__all__ = ["Search", "slide"]

@@ -1,131 +1,111 @@
-"""The sample front end, in plain numpy."""
+"""Radio samples, a window at a time, as soft bits at eight phases."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from ...interface import Array
-from ...interface.framer import SAMPLE_PHASES, VALUE_TYPES, Settings, StreamFormat
+from ...interface.framer import REAL_FORMATS, SAMPLE_BYTES, SAMPLE_PHASES, VALUE_TYPES, Settings
 
-_STEPS, _LOBES, _UNIT = 32, 4, 2048  # a filter is placed to 1/32 of a sample
-_BLOCK, _RUN, _EPOCH = 32, 8, 2048  # samples a block, and blocks a run and an epoch
-_MOST_SQUELCHED_RATE = 3.2e6
-
-
-def _twelve_bits(values: Array) -> Array:
-    fraction, exponent = np.frexp(values)
-    return np.asarray(np.ldexp(np.trunc(fraction * 4096) / 4096, exponent), np.float32)
+_LEVEL_RATE, _CHIP = SAMPLE_PHASES * 1e6, SAMPLE_PHASES // 2
+_SHORTEST_WINDOW, _BEFORE, _AFTER = 2e-3, 24e-6, 128e-6  # seconds; a reply fits in the margins
+_SCALES = {"cu8": (127.5, 128), "cs8": (0, 128), "ru16": (2048, 2048), "cf32": (0, 1)}
+_LEAST_FIT = 0.7  # of the noise's RMS. Noise alone gives about 0.5
+_NEAR_BEST_FIT = 0.9
+_SPILL = 0.15  # of a bit, that a radio's filter puts into each neighbour at 2 MHz
 
 
-def _nearest(values: Array) -> Array:
-    return np.asarray(np.sign(values) * np.floor(abs(values) + 0.5))
+def _as_signal(share: float) -> int:
+    return min(max(round(255 * share), 1), 255)
 
 
-def _as_floats(data: bytes, format: StreamFormat) -> Array:
-    """A row of I and Q for each sample, with a full scale of 1."""
-    values = np.frombuffer(data, VALUE_TYPES[format.name.lower()]).reshape(-1, 2)
-    if format == StreamFormat.CU8:
-        return _twelve_bits((values - 127.5) / 128)
-    if format == StreamFormat.CS16:
-        return _twelve_bits(values / 32768)
-    with np.errstate(invalid="ignore"):
-        usable = (abs(values) >= 2.0**-40) & (abs(values) < 2.0**40)
-    return _twelve_bits(np.where(usable, values, 0))
+def _may_start_frames(soft: Array, noise: float) -> Array:
+    """Where the next 56 bits stand out from noise, at the phases that fit them best."""
+    by_phase = abs(soft[: len(soft) - len(soft) % SAMPLE_PHASES]).reshape(-1, SAMPLE_PHASES)
+    sums = np.pad(by_phase, ((1, 0), (0, 0))).cumsum(axis=0)
+    fits = (sums[56:] - sums[:-56]).ravel() / 56
+    near = np.max([np.roll(fits, by) for by in range(1 - _CHIP, _CHIP)], axis=0)
+    return np.asarray((fits > _LEAST_FIT * noise) & (fits >= _NEAR_BEST_FIT * near))
 
 
-def _matched_filter(microsecond: float) -> Array:
-    """Lanczos's interpolator, averaged over what a pulse lasts longer than a sample."""
-    samples = np.arange(1 - _LOBES * _STEPS, _LOBES * _STEPS) / _STEPS
-    lanczos = _nearest(_UNIT * np.sinc(samples) * np.sinc(samples / _LOBES))
-    width = 2 * int((microsecond / 2 - _STEPS) / 2) + 1
-    return np.asarray(_nearest(np.convolve(lanczos, np.ones(width)) / width) / _UNIT, np.float32)
+class Window(NamedTuple):
+    samples: Array  # complex, less their DC offset
+    start: float  # the time of the first sample, and of the first level
+    rate: float
+    noise: float
+    levels: Array  # of a pulse that starts at each element
+    soft: Array
+    places: Array  # where a frame may start
+
+    def measure(self, place: int, bits: int) -> tuple[float, int, int]:
+        """The time, the signal and the RMS of a frame."""
+        sample = place * len(self.samples) / len(self.levels)
+        chips = self.levels[place::_CHIP][: 2 * bits].reshape(bits, 2)
+        own = self.samples[round(sample) :][: round(bits * self.rate / 1e6)]
+        signal, rms = chips.max(axis=1).mean(), math.sqrt(np.mean(abs(own) ** 2))
+        return self.start + sample / self.rate, _as_signal(signal), _as_signal(rms)
 
 
-def _power(block: Array) -> np.float32:
-    lanes = np.zeros(8, np.float32)
-    for row in block.reshape(-1, 8):
-        lanes += row * row
-    while len(lanes) > 1:
-        lanes = lanes[: len(lanes) // 2] + lanes[len(lanes) // 2 :]
-    return np.float32(lanes[0])
+class Radio:
+    """Windows lie at fixed places in the stream, so how it is cut cannot matter."""
 
-
-class _Squelch:
-    def __init__(self) -> None:
-        self._blocks, self._run = 0, np.float32(0)
-        self._limits = [0.0, math.inf]  # of the last epoch, and of this one
-
-    def is_loud(self, power: np.float32) -> bool:
-        self._blocks += 1
-        self._run += power
-        self._limits[1] = min(self._limits[1], float(np.float32(3.5) * power))
-        if self._blocks % _RUN == 0:
-            self._limits[1] = min(self._limits[1], float(np.float32(1.875) * self._run / _RUN))
-            self._run = np.float32(0)
-        loud = float(power) > min(self._limits)
-        if self._blocks % _EPOCH == 0:
-            self._limits = [self._limits[1], math.inf]
-        return loud
-
-
-class FrontEnd:
     def __init__(self, settings: Settings) -> None:
-        self._format = settings.format
-        self._squelch = _Squelch() if settings.rate <= _MOST_SQUELCHED_RATE else None
-        microsecond = settings.rate / 1e6 * _STEPS
-        self._filter = _matched_filter(microsecond)
-        # A level lies in the middle of the second half of the bit that starts at its element.
-        self._centres = _nearest(microsecond * (np.arange(SAMPLE_PHASES) + 6) / SAMPLE_PHASES)
-        self._lead = int((len(self._filter) // 2 - self._centres[0]) / _STEPS)
-        self._step = int(settings.rate / 1e6 * 2**32)
-        self._position = max(-self._lead, 0) << 32  # in samples, times 2**32
-        self._samples = np.zeros((max(self._lead, 0), 2), np.float32)
-        self._loud, self._cut = [False], b""  # from the block before the first
+        self._format, self._rate = settings.format.name.lower(), settings.rate
+        self._is_real = self._format in REAL_FORMATS
+        self.width = SAMPLE_BYTES[self._format]
+        self._size = 1 << math.ceil(math.log2(_SHORTEST_WINDOW * self._rate))
+        self.before = round(_BEFORE * self._rate)
+        self.span, self.hop = self._size, self._size - self.before - round(_AFTER * self._rate)
 
-    def take(self, data: bytes, last: bool) -> tuple[Array, Array]:
-        """The next levels, and for each whether it was worth making."""
-        data, width = self._cut + data, 2 * VALUE_TYPES[self._format.name.lower()].itemsize
-        whole = len(data) - len(data) % width
-        samples, self._cut = (
-            np.vstack([self._samples, _as_floats(data[:whole], self._format)]),
-            data[whole:],
-        )
-        if last:
-            samples = np.pad(samples, ((0, -len(samples) % _BLOCK + 2 * _BLOCK), (0, 0)))
-        for block in range(len(self._loud) - 1, len(samples) // _BLOCK):
-            power = _power(samples[block * _BLOCK :][:_BLOCK])
-            self._loud.append(not self._squelch or self._squelch.is_loud(power))
+        # A sample already stands for its own interval, so average over the rest of a pulse.
+        band = self._rate / (1 + self._is_real)
+        hertz = np.fft.fftfreq(self._size, 1 / self._rate)
+        edge = ((min(band / 2, 3e6) - abs(hertz)) / 1e5).clip(0, 1)
+        self._bins = np.rint(hertz[edge > 0] * self._size / self._rate).astype(np.intp)
+        gains = np.sinc(hertz * (0.5e-6 - 1 / band)) * edge * math.sqrt(1 + self._is_real)
+        self._noise_gain = math.sqrt(np.mean(gains**2))
+        self._filter = (gains * np.exp(2j * np.pi * hertz * 0.25e-6))[self._bins]
+        self._spill = _SPILL * (2e6 / band) ** 3
+        self._level_count = round(self._size * _LEVEL_RATE / self._rate)
 
-        ready = max(len(samples) // _BLOCK - 2, 0) * _BLOCK << 32
-        positions = np.arange(max(-((self._position - ready) // self._step), 0), dtype=np.int64)
-        positions = self._position + positions * self._step
-        blocks, loud = (positions >> 32) // _BLOCK, np.array(self._loud)
-        heard = loud[blocks] | loud[blocks + 1] | loud[blocks + 2]
-        made = np.zeros((len(positions), SAMPLE_PHASES), np.float32)
-        made[heard] = self._magnitudes(samples, positions[heard])
+    def _as_complex(self, data: bytes) -> Array:
+        zero, full_scale = _SCALES.get(self._format, (0, 32768))
+        with np.errstate(invalid="ignore"):
+            values = np.frombuffer(data, VALUE_TYPES[self._format]).astype(float) - zero
+            values = np.where(abs(values) < 2.0**40, values, 0).reshape(-1, 2 - self._is_real)
+        # The DC offset is the mean of what lies near the median: a reply is no part of it.
+        away = abs(values - np.median(values, axis=0)).max(axis=1)
+        values = (values - values[away <= 3 * np.median(away)].mean(axis=0)) / full_scale
+        if self._is_real:  # the carrier is at a quarter of the rate
+            turning = math.sqrt(2) * np.resize([1, -1j, -1, 1j], len(values))
+            return np.asarray(values[:, 0] * turning)
+        return np.asarray(values[:, 0] + 1j * values[:, 1])
 
-        self._position += len(positions) * self._step
-        used = (self._position >> 32) // _BLOCK
-        self._position -= used * _BLOCK << 32
-        self._samples, self._loud = samples[used * _BLOCK :], self._loud[used:]
-        return made.ravel(), heard.repeat(SAMPLE_PHASES)
+    def _filtered(self, samples: Array) -> Array:
+        spectrum = np.zeros(self._level_count, complex)
+        spectrum[self._bins] = np.fft.fft(samples)[self._bins] * self._filter
+        return np.fft.ifft(spectrum) * (self._level_count / self._size)
 
-    def _magnitudes(self, samples: Array, positions: Array) -> Array:
-        half = len(self._filter) // 2
-        weights = np.pad(self._filter, 1)
-        wanted = (positions * _STEPS >> 32)[:, None] + self._centres.astype(int)
-        wanted += self._lead * _STEPS
-        magnitude = _twelve_bits(np.sqrt((samples * samples).sum(axis=1)))
-        samples = np.column_stack([samples, magnitude])
-        sums = np.zeros((*wanted.shape, 3), np.float32)
-        for tap in range(self._lead + int(self._centres[-1] + half) // _STEPS + 2):
-            sample = (positions >> 32) + tap
-            away = (sample[:, None] * _STEPS - wanted).clip(-half - 1, half + 1)
-            sums += weights[away + half + 1, None] * samples[sample, None]
-        i, q, magnitude = np.moveaxis(_twelve_bits(sums), 2, 0)
-        is_odd = np.arange(SAMPLE_PHASES) % 2
-        return np.asarray(np.where(is_odd, abs(magnitude), np.sqrt(i * i + q * q)))
+    def window(self, data: bytes, position: int, lead: int, is_last: bool) -> Window:
+        """The search starts at the sample at `position`. `data` starts `lead` samples earlier."""
+        heard = self._as_complex(data)
+        block = min(round(16e-6 * self._rate), len(heard))
+        powers = (abs(heard[: len(heard) // block * block]) ** 2).reshape(-1, block).mean(axis=1)
+        noise = math.sqrt(np.median(powers[powers <= 1.8 * np.quantile(powers, 0.1)]))
+        samples = np.zeros(self._size, complex)
+        samples[self.before - lead :][: len(heard)] = heard
 
+        # To filter before taking magnitudes is best in noise; after, for a carrier off centre.
+        levels = abs(self._filtered(samples))
+        if not self._is_real:
+            levels = (levels + self._filtered(abs(samples)).real) / 2
+        soft, count = levels[:-_CHIP] - levels[_CHIP:], len(levels)
+        soft += self._spill * (np.roll(soft, SAMPLE_PHASES) + np.roll(soft, -SAMPLE_PHASES))
 
-def levels(settings: Settings, data: bytes) -> Array:
-    return FrontEnd(settings).take(bytes(data), False)[0]
+        wanted = _may_start_frames(soft, noise * self._noise_gain)
+        first = int(self.before * count / self._size)
+        end = None if is_last else math.ceil((self.before + self.hop) * count / self._size)
+        places = first + np.flatnonzero(wanted[first:end])
+        start = (position - self.before + 0.5) / self._rate
+        return Window(samples, start, self._rate, noise, levels, soft, places)
