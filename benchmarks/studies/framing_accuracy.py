@@ -1,29 +1,227 @@
-"""How many frames the framer finds, and how many of them are false. Name sections to run only
-those. `bits` and `real` need MODESCRC_CAPTURES; `levels` draws docs/guides/framing.svg."""
+"""How many frames the framer finds, and how many are false. Name sections to run only those.
+
+A cell holds the true frames, and in brackets the false. `bits` and `real` need MODESCRC_CAPTURES.
+`chart` is `levels`, drawn into docs/guides/framing.svg.
+"""
 
 import os
+import runpy
 import subprocess
 import sys
 import tempfile
 from collections import Counter, defaultdict
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 import modescrc as mc
 
-DUMP1090 = "dump1090-mutability", "--raw", "--mlat", "--fix"
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+from skies import DUMP1090, interference, sky, traffic, with_flaws
+
+CAPTURES = Path(os.environ["MODESCRC_CAPTURES"]) if os.environ.get("MODESCRC_CAPTURES") else None
 LEVELS = 6, 7, 8, 9, 10, 12, 15, 20, 30
-PIECE = 1 << 24
-HEADING = (
-    "| SNR (dB) | modescrc, true | false | dump1090-mutability, true | false |\n" + "|---" * 5 + "|"
-)
+COUNT, PIECE = 2000, 1 << 24
 
 
-def captures():
-    if not os.environ.get("MODESCRC_CAPTURES"):
-        sys.exit("set MODESCRC_CAPTURES to the folder of real captures")
-    return Path(os.environ["MODESCRC_CAPTURES"])
+def pairs_of(found):
+    return [*zip(found.time.tolist(), mc.to_hex(found.frames).tolist(), strict=True)]
+
+
+def ours(samples, effort="high", rate=2.4e6, format="cu8"):
+    return pairs_of(mc.find_frames(samples, rate=rate, format=format, effort=effort))
+
+
+def theirs(samples):
+    with tempfile.TemporaryDirectory() as folder:
+        samples.tofile(path := Path(folder, "samples"))
+        said = subprocess.run(
+            [*DUMP1090, "--ifile", path], check=True, capture_output=True, text=True
+        )
+    lines = [line for line in said.stdout.splitlines() if line.startswith("@")]
+    return [(int(line[1:13], 16) / 12e6, line[13:-1].upper()) for line in lines]
+
+
+DECODERS = {
+    "high effort": ours,
+    "low effort": partial(ours, effort="low"),
+    "dump1090-mutability": theirs,
+}
+
+
+def lateness(found, sent):
+    """Of the true frames: those with every bit right, each once, within half a millisecond."""
+    times, errors = defaultdict(list), []
+    for time, frame in sent:
+        times[frame].append(time)
+    for time, frame in found:
+        nearest = min(times[frame], key=lambda when: abs(when - time), default=np.inf)
+        if abs(time - nearest) < 5e-4:
+            times[frame].remove(nearest)
+            errors.append(time - nearest)
+    return np.array(errors)
+
+
+def scored(found, sent):
+    true = len(lateness(found, sent))
+    return true, len(found) - true
+
+
+def print_row(*cells):
+    texts = (
+        "{:,} ({:,})".format(*cell) if isinstance(cell, tuple) else str(cell) for cell in cells
+    )
+    print("|", " | ".join(texts), "|", flush=True)
+
+
+def start_table(title, *headings):
+    print(f"\n{title}\n")
+    print_row(*headings)
+    print_row(*["---"] * len(headings))
+
+
+def compare(label, samples, sent):
+    print_row(label, *(row := [scored(decoder(samples), sent) for decoder in DECODERS.values()]))
+    return row
+
+
+def on_levels():
+    heard = traffic(COUNT, aircraft=20)
+    start_table(
+        f"{COUNT:,} replies from 20 flawed transponders, 1,900 a second", "SNR, dB", *DECODERS
+    )
+    rows = [compare(snr, with_flaws(heard, (snr - 1, snr + 1)), pairs_of(heard)) for snr in LEVELS]
+    return dict(zip(DECODERS, zip(*rows, strict=True), strict=True))
+
+
+def on_radios():
+    heard = traffic(COUNT, aircraft=20)
+    sent, recorded = pairs_of(heard), partial(with_flaws, heard, (8, 20))
+    start_table("The same at 8 to 20 dB", "Radio", *DECODERS)
+    compare("as it should be", recorded(), sent)
+    compare("500 kHz off centre", recorded(frequency_offset=500e3), sent)
+    compare("1 MHz off centre", recorded(frequency_offset=1e6), sent)
+    compare("DC at three times the noise", recorded(dc=0.06), sent)
+    slow = recorded(rate=2e6, format="cf32").view(np.complex64)
+    halves = np.array_split(np.fft.fft(slow, 1 << 22), 2)
+    fast = (
+        2 * np.fft.ifft(np.concatenate([halves[0], np.zeros(1 << 22), halves[1]]))[: 2 * len(slow)]
+    )
+    for label, samples, rate in ("2 MHz", slow, 2e6), ("2 MHz, resampled to 4", fast, 4e6):
+        print_row(
+            label, *(scored(ours(samples, e, rate, "cf32"), sent) for e in ("high", "low")), ""
+        )
+
+
+def on_overlaps():
+    """Fifty replies come alone first, so that the aircraft are known."""
+    heard, rng = traffic(1050, aircraft=10, mix={17: 1}, no_squitter=0), np.random.default_rng(0)
+    number, is_paired = np.arange(1050), np.arange(1050) >= 50
+    heard.time = 4e-4 * (1 + number - number % 2 * is_paired) + rng.uniform(0, 80e-6, 1050)
+    apart = heard.address != heard.address[number ^ 1]  # a transponder sends one at a time
+    is_weaker = is_paired & (number % 2 == 1)
+    wanted = {
+        pair for pair, chosen in zip(pairs_of(heard), is_weaker & apart, strict=True) if chosen
+    }
+    start_table(
+        f"The weaker found, of {len(wanted)} pairs that overlap; the stronger is at 28 dB",
+        "Weaker by, dB",
+        *DECODERS,
+    )
+    for by in 0, 3, 6, 10, 15:
+        offsets = rng.uniform(-70e3, 70e3, 1050)
+        samples = mc.simulate.modulate(
+            heard, snr=28 - by * is_weaker, frequency_offset=offsets, phase_bend=0.5
+        )
+        print_row(by, *(len(lateness(decoder(samples), wanted)) for decoder in DECODERS.values()))
+
+
+def on_a_busy_sky():
+    heard, samples = sky(3)
+    start_table(f"A busy sky, with {len(heard):,} replies", "", *DECODERS)
+    found, sent = [decoder(samples) for decoder in DECODERS.values()], pairs_of(heard)
+    print_row("frames", *(scored(each, sent) for each in found))
+    errors = [lateness(each, sent) for each in found]
+    usual = [each[abs(each - np.median(each)) < 1e-6] for each in errors]
+    print_row("spread of times, ns", *(round(1e9 * each.std()) for each in usual[:2]), "")
+    print_row(
+        "invented aircraft",
+        *(len(announced_in(each) - set(heard.fleet.tolist())) for each in found),
+    )
+    for name, junk in interference(1).items():
+        print_row(f"frames in {name}", *(len(decoder(junk)) for decoder in DECODERS.values()))
+
+
+def announced_in(found):
+    return {int(frame[2:8], 16) for _, frame in found if int(frame[:2], 16) >> 3 in (11, 17, 18)}
+
+
+def on_first_frames():
+    """As in a short recording, where one reply is all that an aircraft sends."""
+    rng, frames = np.random.default_rng(0), traffic(COUNT, mix={17: 1}, no_squitter=0).frames.copy()
+    frames[:, 1:4] = rng.integers(0, 256, (COUNT, 3))
+    frames[::2, 0], frames[::2, 4:] = 0x5D, 0
+    frames, time = mc.encode_pi(frames), 4e-4 * (1 + np.arange(COUNT)) + rng.uniform(0, 1e-5, COUNT)
+    sent = [*zip(time.tolist(), mc.to_hex(frames).tolist(), strict=True)]
+    start_table(f"{COUNT:,} aircraft that each send one DF11 or DF17", "SNR, dB", *DECODERS)
+    for snr in 8, 10, 12, 20:
+        compare(snr, mc.simulate.modulate(frames, time, snr=snr), sent)
+
+
+def on_data_parity():
+    heard = traffic(2 * COUNT, aircraft=20, mix={20: 2, 21: 1}, data_parity=0.3)
+    sent, mode_ac = pairs_of(heard), {"mode_ac": 3000, "mode_ac_snr": np.arange(6, 31)}
+    kinds = [
+        {p for p, has in zip(sent, heard.overlay, strict=True) if has == kind}
+        for kind in (True, False)
+    ]
+    title = "{:,} Comm-B replies with Data Parity and {:,} without, among Mode A/C".format(
+        *map(len, kinds)
+    )
+    start_table(
+        title, "SNR, dB", "with, found", "without, found", "errors that passed as Data Parity"
+    )
+    for snr in 8, 10, 14, 20:
+        receiver = mc.Receiver(strict=True, addresses=heard.fleet, data_parity=np.unique(heard.bds))
+        samples = with_flaws(heard, (snr - 1, snr + 1), **mode_ac)
+        found = mc.find_frames(samples, rate=2.4e6, format="cu8", receiver=receiver)
+        pairs = pairs_of(found)
+        claimed = [pair for pair, bds in zip(pairs, found.bds, strict=True) if bds >= 0]
+        print_row(
+            snr, *(len(lateness(pairs, kind)) for kind in kinds), scored(claimed, kinds[0])[1]
+        )
+
+
+def on_real_recordings():
+    start_table(
+        "Real recordings: frames, and in brackets aircraft",
+        "Recording",
+        "high effort",
+        "low effort",
+    )
+    for name, format, rate in (
+        ("eifel.sigmf-data", "cf32", 2e6),
+        ("modes1_2000000.cu8", "cu8", 2e6),
+        ("dump1090rs_2400000.cs16", "cs16", 2.4e6),
+    ):
+        data = (CAPTURES.parent / "samples" / name).read_bytes()
+        found = (mc.find_frames(data, rate=rate, format=format, effort=e) for e in ("high", "low"))
+        print_row(name, *((len(each), len(set(each.address.tolist()))) for each in found))
+    if (script := CAPTURES.parent / "sky.py").exists():
+        other = runpy.run_path(str(script))
+        start_table("Skies from another modulator", "Sky", *DECODERS, "spread of times, ns")
+        for name in other["SKIES"]:
+            samples, sent = other["make"](name)
+            *both, spread = other["score"](ours(samples), sent)
+            low = other["score"](ours(samples, "low"), sent)[:2]
+            print_row(
+                f"{name}, {len(sent):,} sent",
+                tuple(both),
+                low,
+                scored(theirs(samples), sent),
+                round(spread),
+            )
 
 
 def planted_in_noise(frames, time, phases, seed):
@@ -48,7 +246,8 @@ def planted_in_noise(frames, time, phases, seed):
 
 
 def on_bits():
-    batches = list(mc.read(captures() / "adsbmap_2026-07-14.beast", warn=False))
+    print("\nReal frames planted in random bits\n")
+    batches = list(mc.read(CAPTURES / "adsbmap_2026-07-14.beast", warn=False))
     frames, time = (np.concatenate([getattr(b, n) for b in batches]) for n in ("frames", "time"))
     heard = mc.Receiver().check(frames, time)
     fleet, wanted = (
@@ -57,7 +256,7 @@ def on_bits():
     )
     for phases in 1, 8:
         total, seed = Counter(), 0
-        while total["offsets"] < 2e9:
+        while total["offsets"] < 1e9:
             offsets, sent, found = planted_in_noise(frames[wanted], time[wanted], phases, seed)
             false = [frame for offset, frame in found if (offset, frame) not in sent]
             senders = set(mc.Receiver().check(false).address.tolist())
@@ -66,82 +265,10 @@ def on_bits():
             seed += 1
         print(
             f"{phases} phases, {total['offsets']:.2g} offsets: {total['true'] / total['sent']:.2%} "
-            f"found (target 99%), {total['false'] / total['offsets'] * 1e9:.1f} false in 1e9 "
-            f"(target 10), {total['invented']} invented aircraft (target 0)",
+            f"found, {total['false'] / total['offsets'] * 1e9:.1f} false in 1e9 "
+            f"offsets, {total['invented']} invented aircraft",
             flush=True,
         )
-
-
-def ours(path, format="cu8", rate=2.4e6):
-    return [
-        pair
-        for batch in mc.read(path, format, rate=rate)
-        for pair in zip(batch.time.tolist(), mc.to_hex(batch.frames).tolist(), strict=True)
-    ]
-
-
-def theirs(path):
-    said = subprocess.run([*DUMP1090, "--ifile", path], check=True, capture_output=True, text=True)
-    lines = [line for line in said.stdout.splitlines() if line.startswith("@")]
-    return [(int(line[1:13], 16) / 12e6, line[13:-1].upper()) for line in lines]
-
-
-def on_real_recordings():
-    for name in "modes1_2000000.cu8", "dump1090rs_2400000.cs16":
-        rate, format = name.rpartition("_")[2].split(".")
-        frames = [
-            frame for _, frame in ours(captures().parent / "samples" / name, format, int(rate))
-        ]
-        senders = Counter(f"{address:06X}" for address in mc.Receiver().check(frames).address)
-        print(f"{name}: {len(frames)} frames, from {dict(senders)}")
-
-
-def true_and_false(found, frames, sent_at):
-    """A true frame has every bit right, and a time within a millisecond."""
-    times = defaultdict(list)
-    for frame, time in zip(mc.to_hex(frames).tolist(), sent_at.tolist(), strict=True):
-        times[frame].append(time)
-    true = sum(any(abs(time - sent) < 1e-3 for sent in times[frame]) for time, frame in found)
-    return true, len(found) - true
-
-
-def on_levels():
-    """10,000 replies from 50 aircraft at 2,000 a second, so that a quarter overlap another."""
-    heard, rng = mc.simulate.traffic(10_000, aircraft=50, realistic=True), np.random.default_rng(0)
-    results = {"modescrc": [], "dump1090-mutability --fix": []}
-    print(HEADING)
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "samples")
-        for level in (*LEVELS, None):
-            snr = rng.uniform(*((5, 30) if level is None else (level - 1, level + 1)), 10_000)
-            offset = rng.uniform(-200e3, 200e3, 10_000)
-            mc.simulate.modulate(heard, snr=snr, frequency_offset=offset).tofile(path)
-            row = [
-                true_and_false(decoder(path), heard.frames, heard.time)
-                for decoder in (ours, theirs)
-            ]
-            for column, counts in zip(results.values(), row, strict=True):
-                column += [counts] * (level is not None)
-            cells = (f"{count:,}" for counts in row for count in counts)
-            print(f"| {level or '5 to 30'} |", " | ".join(cells), "|", flush=True)
-    draw(results)
-
-
-def on_first_frames():
-    """As in a short recording, each of 5,000 DF11 and DF17 is all that its aircraft sends."""
-    rng = np.random.default_rng(0)
-    sent = mc.simulate.traffic(5000, mix={17: 1}, realistic=True).frames.copy()
-    sent[:, 1:4] = rng.integers(0, 256, (5000, 3))
-    sent[::2, 0], sent[::2, 4:] = 0x5D, 0
-    sent, time = mc.encode_pi(sent), 4e-4 * (1 + np.arange(5000)) + rng.uniform(0, 1e-5, 5000)
-    print(HEADING)
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "samples")
-        for level in 8, 10, 12, 20:
-            offset = rng.uniform(-200e3, 200e3, 5000)
-            mc.simulate.modulate(sent, time, snr=level, frequency_offset=offset).tofile(path)
-            row = (true_and_false(decoder(path), sent, time) for decoder in (ours, theirs))
-            print(f"| {level} |", " | ".join(f"{n:,}" for pair in row for n in pair), "|")
 
 
 def draw(results):
@@ -149,9 +276,9 @@ def draw(results):
     from matplotlib.figure import Figure
 
     figure = Figure((8, 3.4), layout="tight")
-    titles = "True frames, of 10,000 sent", "False frames"
+    titles = f"True frames, of {COUNT:,} sent", "False frames"
     for column, (axes, title) in enumerate(zip(figure.subplots(1, 2), titles, strict=True)):
-        for (name, counts), style in zip(results.items(), ("o-", "s--"), strict=True):
+        for (name, counts), style in zip(results.items(), ("o-", "^-", "s--"), strict=True):
             axes.plot(LEVELS, [pair[column] for pair in counts], style, label=name, markersize=4)
         axes.set(xlabel="signal to noise (dB)", title=title, ylim=(0, None))
         axes.grid(alpha=0.3)
@@ -163,11 +290,16 @@ def draw(results):
 
 SECTIONS = {
     "levels": on_levels,
+    "radios": on_radios,
+    "overlaps": on_overlaps,
+    "busy": on_a_busy_sky,
     "first": on_first_frames,
-    "bits": on_bits,
-    "real": on_real_recordings,
+    "data-parity": on_data_parity,
 }
+REAL = {"real": on_real_recordings, "bits": on_bits}
 
 if __name__ == "__main__":
-    for section in sys.argv[1:] or SECTIONS:
-        SECTIONS[section]()
+    for section in sys.argv[1:] or [*SECTIONS, *(REAL if CAPTURES else ())]:
+        if section in REAL and not CAPTURES:
+            sys.exit("set MODESCRC_CAPTURES to the folder of real captures")
+        (SECTIONS | REAL | {"chart": lambda: draw(on_levels())})[section]()
