@@ -38,7 +38,7 @@ _LOCAL = re.compile(r"^(?=\w).*?\b(?:static|INLINE|typedef)\b[\w *]*?(\w+) ?[(\[
 _AFTER_BRACE = re.compile(r"^(?:|typedef .*)\} (\w+)", re.M)
 _ENUM = re.compile(r"^(?:typedef )?enum[\w ]*\{([^}]*)\}", re.M)
 _EXTERNAL = re.compile(
-    r"^(?=\w)(?!.*\b(?:static|INLINE|typedef)\b|struct \w+;)(?:extern )?"
+    r"^(?=\w)(?!.*\b(?:static|INLINE|typedef)\b|struct \w+;|ON_EACH_KERNEL)(?:extern )?"
     r"([^=;{\n]*?\b(modescrc_\w+)(?= ?[(\[=;,]))",
     re.M,
 )

@@ -6,8 +6,8 @@
  * may be called from any number of threads at once, with no setting up.
  *
  * A frame is 7 or 14 bytes, first transmitted bit first. Its last 24 bits hold
- * the parity of the others, XORed with an overlay: an address, a code or zero.
- */
+ * the parity of the others, XORed with an overlay: an address, a code or
+ * zero. */
 #ifndef MODESCRC_H
 #define MODESCRC_H
 
@@ -228,7 +228,8 @@ typedef enum {
     MODESCRC_RU16 = 5, /* real, with the carrier at a quarter of the rate: uint16 around 2048 */
     MODESCRC_RS16 = 6, /* the same as int16 */
     /* Magnitudes as little-endian uint16, with 65535 for full scale, as decoders keep them. They
-     * give fewer frames than I and Q do: a reply cannot be subtracted from them, nor a DC offset. */
+     * give fewer frames than I and Q do: a reply cannot be subtracted from them, nor a DC
+     * offset. */
     MODESCRC_MAGNITUDES = 7
 } modescrc_stream_format;
 
@@ -250,9 +251,9 @@ typedef struct {
 typedef struct {
     uint64_t offset;              /* the element of the first bit; samples have 8 a microsecond */
     double time;                  /* of the first bit, in seconds from the start of the stream */
-    /* Valid, corrected or known; zeros follow a short frame. Repair goes by odds, so `corrected` has
-     * no limit but the frame's length, and 10 or more does occur: do not index a small table by it.
-     * A reply with Data Parity is known, and has its register in `bds`. */
+    /* Valid, corrected or known; zeros follow a short frame. Repair goes by odds, so `corrected`
+     * has no limit but the frame's length, and 10 or more does occur: do not index a small table by
+     * it. A reply with Data Parity is known, and has its register in `bds`. */
     modescrc_reception reception;
     uint8_t bits;                 /* 56 or 112 */
     uint8_t signal;               /* the pulses' amplitude, with 255 for full scale; 0 for bits */

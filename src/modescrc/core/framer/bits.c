@@ -10,8 +10,8 @@ enum {
     NO_PREAMBLE = -21 * NAT / 2 /* the odds that an offset starts a frame: 1 to 36,000 */
 };
 
-/* The log odds of a frame here, from the 8 elements before it. A preamble reads 11x00xxx, where each
- * x has no confidence. `usual` and `variance` are those of the frame's own confidences. */
+/* The log odds of a frame here, from the 8 elements before it. A preamble reads 11x00xxx, where
+ * each x has no confidence. `usual` and `variance` are those of the frame's own confidences. */
 static int32_t weigh_preamble(const bit_stream *stream, size_t at, double usual, double variance)
 {
     static const int8_t pulses[PREAMBLE_BITS] = {1, 1, 0, -1, -1, 0, 0, 0};
@@ -65,7 +65,8 @@ static void suspect_flipped_bits(const offset_lead *lead, frame_reading *reading
 
 /* With no confidence there is nothing to weigh. A sound squitter or all-call reply is half of the
  * proof that its aircraft needs, and whatever else parity explains must be expected. */
-static bool is_believed_as_it_is(address_roster *roster, const frame_verdict *plain, uint64_t offset)
+static bool is_believed_as_it_is(address_roster *roster, const frame_verdict *plain,
+                                 uint64_t offset)
 {
     if (has_address_parity(plain->frame[0]))
         return true;
@@ -81,7 +82,7 @@ static void follow_lead(void *context, const offset_lead *lead)
     frame_finder *finder = stream->finder;
     const size_t at = stream->next + lead->i;
     frame_reading reading;
-    reading.bits = SHORT_BITS << ((lead->explained ? lead->plain.frame : lead->row)[0] >> 7);
+    reading.bits = bits_of_lead(lead);
     reading.offset = stream->offset + lead->i;
     if (at + (size_t)(reading.bits - 1) * stream->phases >= stream->end)
         return;
@@ -98,7 +99,8 @@ static void follow_lead(void *context, const offset_lead *lead)
         if (!modescrc_judge(finder->kernel, &finder->priors, &finder->roster, &reading,
                             &candidate.verdict))
             return;
-    } else if (!lead->explained || !is_believed_as_it_is(&finder->roster, &lead->plain, reading.offset)) {
+    } else if (!lead->explained ||
+               !is_believed_as_it_is(&finder->roster, &lead->plain, reading.offset)) {
         return;
     }
     modescrc_queue_candidate(&finder->queue, candidate);
@@ -108,7 +110,8 @@ static void follow_lead(void *context, const offset_lead *lead)
 static void search_stream(bit_stream *stream, size_t bits, bool to_the_last)
 {
     const size_t span = (bits - 1) * stream->phases, history = PREAMBLE_BITS * stream->phases;
-    const bool by_address = stream->has_confidence || stream->finder->queue.rx->settings.max_bits > 1;
+    const bool by_address =
+        stream->has_confidence || stream->finder->queue.rx->settings.max_bits > 1;
     while (stream->end >= stream->next + span + (to_the_last ? 1 : TILE_OFFSETS)) {
         const bit_tile tile = {
             stream->bits + stream->next,

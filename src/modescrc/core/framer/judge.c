@@ -1,14 +1,39 @@
 #include "judge.h"
 
-enum { ADDRESS_PLACE = 8, ADDRESS_BITS = 24, CODE_PLACES = 7, NEAR_ADDRESSES = 3, JUDGE_STEPS = 1024 };
-enum { MOST_STORIES = FORMATS * (1 + NEAR_ADDRESSES) };
+/* A frame comes out at these odds. They are wary ones, and the true odds are some times higher. */
+enum {
+    LEAST_ODDS = 100,
+    /* A reply with errors in bits 89 to 96 has the parity of one with Data Parity, and to say that
+     * an aircraft sent the wrong register is to accuse it. */
+    LEAST_DATA_PARITY_ODDS = 300,
+    LEAST_SIGHTING_ODDS = 30,
+    /* Noise has longer tails than log odds allow for. That matters only between frames a bit or two
+     * apart, such as two interrogator codes, so the frames that were found count so many times. */
+    RIVAL_FACTOR = 4
+};
 
-#define LEAST_ODDS 100
-#define LEAST_SIGHTING_ODDS 10
-#define LEAST_DATA_PARITY_ODDS 1000
+/* Costs, of odds of e to 1 for each NAT. */
+enum {
+    MOSTLY = 9 * NAT / 4,
+    NEARLY_ALWAYS = 4 * NAT,
+    SPARE_BIT = 6 * NAT,
+    STRANGER = 2 * NAT,         /* that an address in clear is not on the roster */
+    UNTRUSTED = NAT,            /* that a sender on it is one with too little proof */
+    UNLIKELY_FORMAT = 12 * NAT, /* of its five bits, beyond which a format is not tried */
+    NEGLIGIBLE = 8 * NAT        /* more than the best frame's, beyond which a rival is not sought */
+};
+
+enum {
+    ADDRESS_BITS = 24,
+    NEAR_ADDRESSES = 3,
+    MOST_STORIES = FORMATS * (1 + NEAR_ADDRESSES),
+    STORY_STEPS = 1024,
+    FEW_SENDERS = 32, /* for more, the bits outside the basis cost much and find little */
+    CODES_REMEMBERED = 64
+};
 
 /* How often each format is sent, and its first bits. 0 and 1 are fixed; O and I are nearly always
- * so, o and i mostly, and a bit marked - is either. */
+ * so, o and i mostly, S is spare, and a bit marked - is either. */
 static const struct {
     uint8_t format, per_cent;
     const char *bits;
@@ -29,18 +54,20 @@ static const struct {
 
 static int32_t leaning_of(char letter)
 {
-    const int32_t mostly = (int32_t)(2.2 * NAT), nearly_always = (int32_t)(4 * NAT), spare = 6 * NAT;
     switch (letter) {
     case '0': return -CERTAIN;
     case '1': return CERTAIN;
-    case 'S': return -spare;
-    case 'O': return -nearly_always;
-    case 'I': return nearly_always;
-    case 'o': return -mostly;
-    case 'i': return mostly;
+    case 'S': return -SPARE_BIT;
+    case 'O': return -NEARLY_ALWAYS;
+    case 'I': return NEARLY_ALWAYS;
+    case 'o': return -MOSTLY;
+    case 'i': return MOSTLY;
     default: return 0;
     }
 }
+
+/* The count that each code starts from. Squitters have code 0. */
+INLINE double usual_count(int code) { return code ? 0.05 : 2; }
 
 void modescrc_start_priors(frame_priors *priors)
 {
@@ -54,7 +81,7 @@ void modescrc_start_priors(frame_priors *priors)
         prior->toll = modescrc_cost_of(gain);
     }
     for (int code = 0; code <= LAST_CODE; code++) {
-        priors->code_total += priors->codes[code] = code ? 0.05 : 2;
+        priors->code_total += priors->codes[code] = usual_count(code);
         priors->code_tolls[code] = modescrc_cost_of(priors->codes[code]);
     }
 }
@@ -63,11 +90,12 @@ void modescrc_start_priors(frame_priors *priors)
 static void count_code(frame_priors *priors, uint32_t code)
 {
     priors->code_tolls[code] = modescrc_cost_of(++priors->codes[code]);
-    if (++priors->code_total < 64)
+    if (++priors->code_total < CODES_REMEMBERED)
         return;
     priors->code_total = 0;
     for (int each = 0; each <= LAST_CODE; each++) {
-        priors->code_total += priors->codes[each] = (priors->codes[each] + (each ? 0.05 : 2)) / 2;
+        priors->codes[each] = (priors->codes[each] + usual_count(each)) / 2;
+        priors->code_total += priors->codes[each];
         priors->code_tolls[each] = modescrc_cost_of(priors->codes[each]);
     }
 }
@@ -134,14 +162,14 @@ static void take_weights(frame_trial *trial, const frame_story *story)
     }
 }
 
-/* What a sender costs beyond its share of the roster: nothing if it is trusted. An address that only
- * this same transmission has suggested is no help in judging it. */
+/* What a sender costs beyond its share of the roster: nothing if it is trusted. An address that
+ * only this same transmission has suggested is no help in judging it. */
 static int32_t toll_of_sender(const frame_trial *trial, size_t index)
 {
     const roster_entry *entry = trial->roster->entries + index;
     if (entry->proof >= FULL_PROOF)
         return 0;
-    return is_apart(trial->roster, entry, trial->reading->offset) ? (int32_t)(1 * NAT) : CERTAIN;
+    return is_apart(trial->roster, entry, trial->reading->offset) ? UNTRUSTED : CERTAIN;
 }
 
 /* The expected senders whose addresses are nearest to bits 9 to 32. */
@@ -157,11 +185,16 @@ static void find_near_addresses(frame_trial *trial)
                 costs[nibble][(1 << bit) + k] = costs[nibble][k] + size_of(leanings[3 - bit]);
     }
     /* Beyond this, a stranger is the likelier sender. */
-    int32_t most = PARITY_WEIGHT + 2 * NAT - trial->roster_toll;
+    int32_t most = PARITY_WEIGHT + STRANGER - trial->roster_toll;
     const uint32_t read = load_be32(trial->row);
+    uint32_t firm = 0; /* two of these bits cannot both be wrong */
+    for (int place = OPENING_BITS - ADDRESS_BITS; place < OPENING_BITS; place++)
+        firm = firm << 1 | (2 * size_of(trial->reading->leanings[place]) >= most);
     trial->near_count = 0;
     for (size_t index = 0; index < trial->roster->count; index++) {
         const uint32_t wrong = read ^ trial->roster->senders[index];
+        if (wrong & firm & ((wrong & firm) - 1))
+            continue;
         int32_t cost = 0;
         UNROLL
         for (int nibble = 0; nibble < ADDRESS_BITS / 4; nibble++)
@@ -204,14 +237,13 @@ static void add_stories_of_senders(frame_trial *trial, frame_story of_anyone)
 static double gather_stories(frame_trial *trial)
 {
     const frame_reading *reading = trial->reading;
-    const int32_t unlikely_format = (int32_t)(12 * NAT), stranger = (int32_t)(2 * NAT);
     bool has_near = false;
     for (int f = 0; f < FORMATS; f++) {
         const uint8_t format = format_table[f].format;
         int32_t cost = 0;
         for (int k = 1; k < 5; k++)
             cost += ((trial->row[0] >> 3 ^ format) >> (4 - k) & 1) * size_of(reading->leanings[k]);
-        if (SHORT_BITS << (format >> 4) != reading->bits || cost > unlikely_format)
+        if (SHORT_BITS << (format >> 4) != reading->bits || cost > UNLIKELY_FORMAT)
             continue;
         frame_story story = {format, ANYONE, 0, 0, {0}};
         const format_prior *prior = trial->priors->formats + f;
@@ -221,7 +253,7 @@ static double gather_stories(frame_trial *trial)
             if (!has_near)
                 find_near_addresses(trial), has_near = true;
             add_stories_of_senders(trial, story);
-            story.toll += stranger;
+            story.toll += STRANGER;
         }
         trial->stories[trial->story_count] = story;
         add_story(trial, trial->stories + trial->story_count);
@@ -268,7 +300,8 @@ static void try_addresses(story_search *own, int32_t toll, int16_t bds)
     const uint32_t change = bds < 0 ? 0 : (uint32_t)bds << 16;
     for (size_t index = 0; index < roster->count; index++) {
         const uint32_t sender = roster->senders[index];
-        if (UNLIKELY(may_explain(own, (sender & MASK24) ^ change, toll)) && is_aircraft_address(sender))
+        if (UNLIKELY(may_explain(own, (sender & MASK24) ^ change, toll)) &&
+            is_aircraft_address(sender))
             try_overlay(own, sender ^ change, toll + toll_of_sender(own->trial, index), bds);
     }
 }
@@ -293,12 +326,12 @@ static void search_story(frame_trial *trial, const frame_story *story)
     pack_leanings(story->opening, OPENING_BITS, own.word);
     own.syndrome = modescrc_checksum(own.word, bits);
     take_weights(trial, story);
-    /* Against a whole roster, the bits outside the basis would cost much and find little. */
     const bool by_address = !announces(story->format);
-    modescrc_find_basis(trial->kernel, trial->weights, bits, trial->search.reach - least_toll, &own.basis);
-    if (by_address && trial->roster->count > 32)
+    modescrc_find_basis(trial->kernel, trial->weights, bits, trial->search.reach - least_toll,
+                        &own.basis);
+    if (by_address && trial->roster->count > FEW_SENDERS)
         own.basis.least_other = CERTAIN;
-    trial->search.steps = JUDGE_STEPS;
+    trial->search.steps = STORY_STEPS;
 
     if (story->format == 11) {
         for (uint32_t code = 0; code <= LAST_CODE; code++)
@@ -313,7 +346,8 @@ static void search_story(frame_trial *trial, const frame_story *story)
             const uint8_t bds = settings->registers[r];
             const bool names_itself = bds == 0x10 || bds == 0x20 || bds == 0x30;
             if (bds && (!names_itself || own.word[4] == bds))
-                try_addresses(&own, toll + modescrc_cost_of(0.1 / (double)settings->register_count), bds);
+                try_addresses(&own, toll + modescrc_cost_of(0.1 / (double)settings->register_count),
+                              bds);
         }
     }
 }
@@ -325,7 +359,7 @@ static double share_of_neighbours(const frame_trial *trial)
 {
     enum { BLOCK_BITS = 12 };
     const int bits = trial->reading->bits;
-    double share = 2 / (1 << BLOCK_BITS);
+    double share = 1.0 / (1 << BLOCK_BITS);
     for (int place = bits - BLOCK_BITS; place < bits; place++) {
         const int32_t leaning = trial->reading->leanings[place];
         const bool is_one = trial->best->frame[place / 8] >> (7 - place % 8) & 1;
@@ -335,45 +369,60 @@ static double share_of_neighbours(const frame_trial *trial)
     return share;
 }
 
+/* False if so many bits are in doubt that no frame could have the odds. */
+static bool open_trial(frame_trial *trial)
+{
+    const frame_reading *reading = trial->reading;
+    const int bits = reading->bits;
+    for (int k = 0; k < bits; k++)
+        trial->weights[k] = size_of(reading->leanings[k]);
+    trial->doubt_of_rest =
+        modescrc_cost_of_doubt(trial->kernel, trial->weights + OPENING_BITS, bits - OPENING_BITS);
+    if (trial->doubt_of_rest > PARITY_WEIGHT - 3 * NAT)
+        return false;
+    trial->doubt_of_opening = modescrc_cost_of_doubt(trial->kernel, trial->weights, OPENING_BITS);
+    memset(trial->row, 0, LONG_BYTES);
+    pack_leanings(reading->leanings, bits, trial->row);
+    modescrc_borrow_address(trial->roster, has_address_parity(trial->row[0])
+                                               ? modescrc_checksum(trial->row, bits)
+                                               : load_be32(trial->row) & MASK24);
+    trial->roster_toll = -modescrc_cost_of((double)trial->roster->count + 1);
+    trial->story_count = 0;
+    return true;
+}
+
+/* The weightiest story goes first. What it finds may leave the others nothing to add. */
+static void search_stories(frame_trial *trial)
+{
+    error_search *search = &trial->search;
+    for (size_t done = 0; done < trial->story_count; done++) {
+        frame_story *next = trial->stories;
+        for (size_t s = 1; s < trial->story_count; s++)
+            next = trial->stories[s].mass < next->mass ? trial->stories + s : next;
+        search_story(trial, next);
+        next->mass = INT32_MAX;
+        if (search->cost + NEGLIGIBLE < search->reach)
+            search->reach = search->horizon = search->cost + NEGLIGIBLE;
+    }
+}
+
 bool modescrc_judge(const modescrc_kernel *kernel, frame_priors *priors, address_roster *roster,
                     const frame_reading *reading, frame_verdict *verdict)
 {
-    const int bits = reading->bits;
     frame_trial trial;
     trial.kernel = kernel, trial.priors = priors, trial.roster = roster;
-    trial.reading = reading, trial.best = verdict, trial.story_count = 0;
-    for (int k = 0; k < bits; k++)
-        trial.weights[k] = size_of(reading->leanings[k]);
-    trial.doubt_of_opening = modescrc_cost_of_doubt(kernel, trial.weights, OPENING_BITS);
-    trial.doubt_of_rest = modescrc_cost_of_doubt(kernel, trial.weights + OPENING_BITS, bits - OPENING_BITS);
-    if (trial.doubt_of_rest > PARITY_WEIGHT - 3 * NAT)
+    trial.reading = reading, trial.best = verdict;
+    if (!open_trial(&trial))
         return false;
-    memset(trial.row, 0, LONG_BYTES);
-    pack_leanings(reading->leanings, bits, trial.row);
-    const uint32_t syndrome = modescrc_checksum(trial.row, bits);
-    modescrc_borrow_address(roster, has_address_parity(trial.row[0]) ? syndrome : load_be32(trial.row) & MASK24);
-    trial.roster_toll = -modescrc_cost_of((double)roster->count + 1);
-
-    const double noise = modescrc_chance_of(reading->preamble);
-    const double unfound = gather_stories(&trial) + noise;
+    const double unfound = gather_stories(&trial) + modescrc_chance_of(reading->preamble);
     const int32_t reach = modescrc_cost_of(LEAST_SIGHTING_ODDS * unfound);
     trial.search = start_error_search(reach, reach, 0);
-    /* The weightiest story goes first. What it finds may leave the others nothing to add. */
-    for (size_t done = 0; done < trial.story_count; done++) {
-        frame_story *next = trial.stories;
-        for (size_t s = 1; s < trial.story_count; s++)
-            next = trial.stories[s].mass < next->mass ? trial.stories + s : next;
-        search_story(&trial, next);
-        next->mass = INT32_MAX;
-        const int32_t negligible = trial.search.cost + (int32_t)(8 * NAT);
-        if (negligible < trial.search.reach)
-            trial.search.reach = trial.search.horizon = negligible;
-    }
+    search_stories(&trial);
     if (trial.search.cost >= reach)
         return false;
 
-    apply_error(trial.row, verdict->frame);
     uint8_t scratch[LONG_BYTES] = {0};
+    apply_error(trial.row, verdict->frame);
     verdict->flipped = (uint8_t)apply_error(scratch, trial.row);
     if (verdict->flipped && !roster->rx->settings.max_bits)
         return false;
@@ -386,10 +435,11 @@ bool modescrc_judge(const modescrc_kernel *kernel, frame_priors *priors, address
         /* The rivals of an all-call reply differ in its code, and so speak for its address. */
         const double odds = all_call ? (weight + rivals) / unfound : weight / (rivals + unfound);
         if (odds >= LEAST_SIGHTING_ODDS)
-            modescrc_note_sighting(roster, verdict->sender, reading->offset, -modescrc_cost_of(odds));
+            modescrc_note_sighting(roster, verdict->sender, reading->offset,
+                                   -modescrc_cost_of(odds));
     }
-    verdict->odds = weight / (rivals + unfound);
-    if (verdict->odds < (verdict->bds < 0 ? LEAST_ODDS : 300))
+    const double least = verdict->bds < 0 ? LEAST_ODDS : LEAST_DATA_PARITY_ODDS;
+    if (weight < least * (RIVAL_FACTOR * rivals + unfound))
         return false;
     if (all_call)
         count_code(priors, modescrc_checksum(verdict->frame, SHORT_BITS));

@@ -29,7 +29,6 @@ typedef struct {
     uint8_t frame[LONG_BYTES], flipped;
     int16_t bds; /* of Data Parity, or -1 */
     uint32_t sender;
-    double odds;
 } frame_verdict;
 
 /* What a format's first 32 bits are expected to be, and what it costs to expect that. */

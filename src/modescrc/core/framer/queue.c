@@ -34,7 +34,8 @@ static bool outranks(const frame_candidate *one, const frame_candidate *other)
 static bool is_received(receiver *rx, const frame_verdict *verdict, modescrc_found *found)
 {
     modescrc_reception *reception = &found->reception;
-    const uint32_t code = is_all_call(verdict->frame[0]) ? modescrc_checksum(verdict->frame, SHORT_BITS) : 0;
+    const uint32_t code =
+        is_all_call(verdict->frame[0]) ? modescrc_checksum(verdict->frame, SHORT_BITS) : 0;
     uint8_t plain[LONG_BYTES];
     memcpy(plain, verdict->frame, LONG_BYTES);
     plain[SHORT_BYTES - 1] ^= (uint8_t)code;
@@ -131,7 +132,8 @@ void modescrc_queue_candidate(candidate_queue *queue, frame_candidate candidate)
     const uint64_t near = queue->of_bits ? queue->phases : LONG_BITS * queue->phases;
     candidate.best = candidate.last_best = candidate.start;
     candidate.trusted = modescrc_is_trusted(queue->roster, candidate.verdict.sender);
-    for (uint64_t k = queue->tail; k-- > queue->head && queued(queue, k)->start + near > candidate.start;) {
+    for (uint64_t k = queue->tail;
+         k-- > queue->head && queued(queue, k)->start + near > candidate.start;) {
         frame_candidate *other = queued(queue, k);
         if (queue->of_bits ? joins_phases(queue, other, candidate)
                            : is_same_reply(queue, other, &candidate))

@@ -17,7 +17,7 @@ enum {
 
 /* Proof is the logarithm of the odds that an aircraft is there. This is 50,000 to 1: of the garbled
  * all-call replies and squitters of strangers, fewer than one in as many can reach it wrongly. */
-#define FULL_PROOF ((int32_t)(10.8 * NAT))
+enum { FULL_PROOF = 11080 };
 
 typedef struct {
     uint64_t offset; /* of the last sighting */

@@ -1,5 +1,5 @@
-/* Screening leaves the third of the offsets that have a usable format. No vector instruction looks up
- * a large table quickly, so the watch list is tried by scalar code. Walking each mask would cost
+/* Screening leaves the third of the offsets that have a usable format. No vector instruction looks
+ * up a large table quickly, so the watch list is tried by scalar code. Walking each mask would cost
  * a mispredicted branch for every 64 offsets, so a block's offsets are listed first. */
 #include "sift.h"
 

@@ -14,6 +14,11 @@ typedef struct {
     frame_verdict plain;
 } offset_lead;
 
+INLINE int bits_of_lead(const offset_lead *lead)
+{
+    return SHORT_BITS << ((lead->explained ? lead->plain.frame : lead->row)[0] >> 7);
+}
+
 typedef void follow_fn(void *context, const offset_lead *lead);
 
 typedef struct {

@@ -70,6 +70,7 @@ INLINE void eliminate(uint32_t *restrict columns, const int32_t *restrict weight
     uint32_t free_rows = MASK24, row = 0, change = 0;
     for (;;) {
         uint32_t weakest = UINT32_MAX;
+        NO_UNROLL
         for (int k = 0; k < bits; k++) {
             const uint32_t column = columns[k] ^ (change & -(uint32_t)((columns[k] & row) == row));
             const uint32_t key = keys[k] | -(uint32_t)((column & free_rows) == 0);
@@ -100,10 +101,12 @@ INLINE void fill_tables(uint32_t *restrict errors, int32_t *restrict costs,
 }
 
 #define BITS_OF(X) X##_7, X##_6, X##_5, X##_4, X##_3, X##_2, X##_1, X##_0
-#define FIELD_BITS(at) 128u << at, 64u << at, 32u << at, 16u << at, 8u << at, 4u << at, 2u << at, 1u << at
+#define FIELD_BITS(at) \
+    128u << at, 64u << at, 32u << at, 16u << at, 8u << at, 4u << at, 2u << at, 1u << at
 static const uint32_t place_syndromes[LONG_BITS] = {
-    BITS_OF(X13), BITS_OF(X12), BITS_OF(X11), BITS_OF(X10), BITS_OF(X9), BITS_OF(X8), BITS_OF(X7),
-    BITS_OF(X6), BITS_OF(X5), BITS_OF(X4), BITS_OF(X3), FIELD_BITS(16), FIELD_BITS(8), FIELD_BITS(0)};
+    BITS_OF(X13), BITS_OF(X12),   BITS_OF(X11),  BITS_OF(X10), BITS_OF(X9),
+    BITS_OF(X8),  BITS_OF(X7),    BITS_OF(X6),   BITS_OF(X5),  BITS_OF(X4),
+    BITS_OF(X3),  FIELD_BITS(16), FIELD_BITS(8), FIELD_BITS(0)};
 
 INLINE void find_basis(const int32_t *weights, int bits, int32_t heaviest, error_basis *basis)
 {
@@ -192,6 +195,8 @@ typedef struct {
     const error_basis *basis;
     error_search *search;
     uint8_t others[MOST_OTHERS]; /* the places chosen so far */
+    uint8_t light[LONG_BITS];    /* the others that are light enough to go with more */
+    int light_count;
     bool improved;
 } error_walk;
 
@@ -221,35 +226,44 @@ INLINE void try_error(error_walk *walk, int depth, uint32_t error, int32_t spent
         enter_walk(walk, depth, error, cost);
 }
 
-/* Tries `more` further bits from `first` on, after `depth` that cost `spent`. */
+/* Tries `more` further bits of the light ones from `first` on, after `depth` that cost `spent`. */
 static void walk_others(error_walk *walk, int first, int depth, int more, uint32_t error,
                         int32_t spent)
 {
     const error_basis *basis = walk->basis;
     const int32_t room = bound_of(walk->search) - spent - (more - 1) * basis->least_other;
-    walk->search->steps -= basis->other_count - first;
-    for (int k = first; k < basis->other_count; k++) {
+    walk->search->steps -= walk->light_count - first;
+    for (int at = first; at < walk->light_count; at++) {
+        const int k = walk->light[at];
+        const uint32_t with_it = error ^ basis->other_errors[k];
         const int32_t weight = basis->other_weights[k];
-        if (weight >= room)
-            continue;
         walk->others[depth] = basis->other_places[k];
-        if (more == 1)
-            try_error(walk, depth + 1, error ^ basis->other_errors[k], spent + weight);
-        else if (walk->search->steps > 0)
-            walk_others(walk, k + 1, depth + 1, more - 1, error ^ basis->other_errors[k],
-                        spent + weight);
+        if (more == 1) /* quicker than to ask whether it has room */
+            try_error(walk, depth + 1, with_it, spent + weight);
+        else if (weight < room && walk->search->steps > 0)
+            walk_others(walk, at + 1, depth + 1, more - 1, with_it, spent + weight);
     }
 }
 
 bool modescrc_explain(const error_basis *basis, uint32_t syndrome, int32_t toll,
                       error_search *search)
 {
-    error_walk walk = {.basis = basis, .search = search};
+    error_walk walk;
+    walk.basis = basis, walk.search = search, walk.improved = false;
     const uint32_t error = error_in_basis(basis, syndrome);
     try_error(&walk, 0, error, toll);
     /* Fewer bits first, so that it is the least likely errors that a lack of steps leaves out. */
-    for (int count = 1; count <= MOST_OTHERS && search->steps > 0 &&
-                        toll + count * basis->least_other < bound_of(search); count++)
+    for (int count = 1; count <= MOST_OTHERS && search->steps > 0; count++) {
+        const int32_t room = bound_of(search) - toll - (count - 1) * basis->least_other;
+        if (room <= basis->least_other)
+            break;
+        int light = 0;
+        for (int k = 0; k < basis->other_count; k++) {
+            walk.light[light] = (uint8_t)k;
+            light += basis->other_weights[k] < room;
+        }
+        walk.light_count = light;
         walk_others(&walk, 0, 0, count, error, toll);
+    }
     return walk.improved;
 }

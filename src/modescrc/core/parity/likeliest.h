@@ -14,7 +14,7 @@
 #ifndef MODESCRC_LIKELIEST_H
 #define MODESCRC_LIKELIEST_H
 
-#include "kernels/kernel.h"
+#include "kernels/vectorised.h"
 
 enum {
     NAT = 1024,        /* the weight of odds of e to 1 */

@@ -190,7 +190,8 @@ YMM_CODE INLINE void ymm_filter(const sample_filter own, size_t taps, const int1
         const __m256i level = _mm256_max_epi16(
             _mm256_add_epi16(larger, ymm_times(lesser, SHALLOW_SMALLER)),
             _mm256_add_epi16(ymm_times(larger, STEEP_LARGER), ymm_times(lesser, STEEP_SMALLER)));
-        ymm_store(levels, _mm256_permute4x64_epi64(_mm256_max_epi16(level, _mm256_setzero_si256()), 0xD8));
+        ymm_store(levels,
+                  _mm256_permute4x64_epi64(_mm256_max_epi16(level, _mm256_setzero_si256()), 0xD8));
     }
 }
 

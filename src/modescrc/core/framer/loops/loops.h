@@ -19,7 +19,7 @@ enum {
     /* A loop may work on this many elements past the last that matters, whatever they hold. */
     TILE_SLACK = 4 * MASK_OFFSETS,
     SAMPLE_PHASES = 8,
-    USUAL_TAPS = 9, /* at 2 to 2.4 MHz, where the filter is worth unrolling in full */
+    USUAL_TAPS = 11, /* at 2.4 MHz, where the filter is worth unrolling in full */
     POSITION_BITS = 17, /* of fraction, in a position among the samples */
     SAMPLE_STEP_BITS = 5, /* a filter is placed to 1/32 of a sample */
     SAMPLE_STEPS = 1 << SAMPLE_STEP_BITS
@@ -47,7 +47,7 @@ INLINE const uint8_t *first_nibble(const offset_tile *tile, size_t phases)
 
 /* Makes SAMPLE_PHASES levels a microsecond from I, Q, I, Q... */
 typedef struct {
-    const int16_t *weights; /* [SAMPLE_STEPS][taps][SAMPLE_PHASES], each twice; 32768 stands for 1 */
+    const int16_t *weights; /* [SAMPLE_STEPS][taps][SAMPLE_PHASES], each twice; 32768 is 1 */
     size_t taps;
     uint32_t step; /* one microsecond */
 } sample_filter;

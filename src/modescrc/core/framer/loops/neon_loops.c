@@ -13,7 +13,8 @@ NEON_TARGET INLINE void q_load_tables(uint8x16_t tables[][FIELD_BYTES], int firs
         tables[k / 3][k % 3] = vld1q_u8(modescrc_nibble_syndromes[first + k / 3][k % 3]);
 }
 
-NEON_TARGET static void q_make_nibbles(uint8_t *nibbles, const uint8_t *bits, size_t count, size_t phases)
+NEON_TARGET static void q_make_nibbles(uint8_t *nibbles, const uint8_t *bits, size_t count,
+                                       size_t phases)
 {
     for (size_t i = 0; i < count; i += MASK_OFFSETS) {
         uint8x16_t made[Q_PER_MASK];
@@ -30,7 +31,8 @@ NEON_TARGET static void q_make_nibbles(uint8_t *nibbles, const uint8_t *bits, si
     }
 }
 
-NEON_TARGET INLINE void q_load_planes(const offset_tile *tile, size_t i, uint8x16_t planes[FIELD_BYTES])
+NEON_TARGET INLINE void q_load_planes(const offset_tile *tile, size_t i,
+                                      uint8x16_t planes[FIELD_BYTES])
 {
     UNROLL
     for (int plane = 0; plane < FIELD_BYTES; plane++)
@@ -91,7 +93,8 @@ NEON_TARGET NOINLINE static void q_divide_afresh(offset_tile *tile, size_t count
 }
 
 /* Fills the nibbles and the planes, for `count` short frames. */
-NEON_TARGET INLINE void q_divide_short(offset_tile *tile, const uint8_t *bits, size_t count, size_t phases)
+NEON_TARGET INLINE void q_divide_short(offset_tile *tile, const uint8_t *bits, size_t count,
+                                       size_t phases)
 {
     const bool rolls = 8 * phases >= Q_BYTES;
     q_make_nibbles(tile->nibbles, bits - PREAMBLE_BITS * phases,
@@ -102,8 +105,9 @@ NEON_TARGET INLINE void q_divide_short(offset_tile *tile, const uint8_t *bits, s
 }
 
 /* Adds `earlier` times x^56 to `sums`. */
-NEON_TARGET INLINE void q_extend(uint8x16_t tables[][FIELD_BYTES], const uint8x16_t earlier[FIELD_BYTES],
-                     uint8x16_t sums[FIELD_BYTES])
+NEON_TARGET INLINE void q_extend(uint8x16_t tables[][FIELD_BYTES],
+                                 const uint8x16_t earlier[FIELD_BYTES],
+                                 uint8x16_t sums[FIELD_BYTES])
 {
     UNROLL
     for (int k = 0; k < FIELD_NIBBLES; k++) {
@@ -152,8 +156,8 @@ NEON_TARGET INLINE uint64_t q_mask_of(uint8x16x4_t fourths, uint8_t wanted)
     return vget_lane_u64(vreinterpret_u64_u8(packed), 0);
 }
 
-NEON_TARGET static void neon_screen(offset_tile *tile, const uint8_t *bits, size_t count, size_t phases,
-                        bool all_masks)
+NEON_TARGET static void neon_screen(offset_tile *tile, const uint8_t *bits, size_t count,
+                                    size_t phases, bool all_masks)
 {
     uint8x16_t tables[FIELD_NIBBLES][FIELD_BYTES], formats[FORMAT_TABLES];
     uint8_t *kinds = tile->planes[0]; /* each is written once its plane has been read */
@@ -168,8 +172,9 @@ NEON_TARGET static void neon_screen(offset_tile *tile, const uint8_t *bits, size
         q_load_planes(tile, i, of_short);
         q_load_planes(tile, i + SHORT_BITS * phases, of_long);
         q_extend(tables, of_short, of_long);
-        uint8x16_t kind = vandq_u8(neon_look_up(formats[CLASSES], first),
-                                   neon_look_up(formats[FIFTH_BIT], vld1q_u8(nibbles + 4 * phases)));
+        uint8x16_t kind =
+            vandq_u8(neon_look_up(formats[CLASSES], first),
+                     neon_look_up(formats[FIFTH_BIT], vld1q_u8(nibbles + 4 * phases)));
         /* A run of zeros is DF0 with no syndrome. Other short replies like it do no harm. */
         uint8x16_t any = vorrq_u8(vorrq_u8(of_short[0], of_short[1]), vorrq_u8(of_short[2], first));
         uint8x16_t wrong_format =
@@ -215,15 +220,16 @@ NEON_TARGET INLINE void q_filter(const sample_filter own, size_t taps, const int
         const int16x8x2_t parts = vuzpq_s16(vabsq_s16(early), vabsq_s16(late));
         const int16x8_t larger = vmaxq_s16(parts.val[0], parts.val[1]);
         const int16x8_t lesser = vminq_s16(parts.val[0], parts.val[1]);
-        const int16x8_t level = vmaxq_s16(
-            vaddq_s16(larger, vqrdmulhq_n_s16(lesser, SHALLOW_SMALLER)),
-            vaddq_s16(vqrdmulhq_n_s16(larger, STEEP_LARGER), vqrdmulhq_n_s16(lesser, STEEP_SMALLER)));
+        const int16x8_t level =
+            vmaxq_s16(vaddq_s16(larger, vqrdmulhq_n_s16(lesser, SHALLOW_SMALLER)),
+                      vaddq_s16(vqrdmulhq_n_s16(larger, STEEP_LARGER),
+                                vqrdmulhq_n_s16(lesser, STEEP_SMALLER)));
         vst1q_s16(levels, vmaxq_s16(level, vdupq_n_s16(0)));
     }
 }
 
-NEON_TARGET static void neon_filter(const sample_filter *filter, const int16_t *samples, uint32_t position,
-                        size_t microseconds, int16_t *levels)
+NEON_TARGET static void neon_filter(const sample_filter *filter, const int16_t *samples,
+                                    uint32_t position, size_t microseconds, int16_t *levels)
 {
     if (filter->taps == USUAL_TAPS)
         q_filter(*filter, USUAL_TAPS, samples, position, microseconds, levels);

@@ -111,7 +111,8 @@ static void portable_filter(const sample_filter *filter, const int16_t *samples,
         }
         NO_UNROLL
         for (int k = 0; k < SAMPLE_PHASES; k++) {
-            const int16_t x = (int16_t)(i[k] < 0 ? -i[k] : i[k]), y = (int16_t)(q[k] < 0 ? -q[k] : q[k]);
+            const int16_t x = (int16_t)(i[k] < 0 ? -i[k] : i[k]),
+                          y = (int16_t)(q[k] < 0 ? -q[k] : q[k]);
             const int16_t larger = x > y ? x : y, lesser = x > y ? y : x;
             const int16_t shallow = (int16_t)(larger + rounded_product(lesser, SHALLOW_SMALLER));
             const int16_t steep = (int16_t)(rounded_product(larger, STEEP_LARGER) +

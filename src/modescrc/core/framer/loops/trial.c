@@ -31,8 +31,29 @@ static uint64_t try_loops(const framer_loops *loops, const uint8_t *bits, size_t
     return modescrc_digest(sum, tile.preambled, TRIAL_OFFSETS / 8);
 }
 
+static uint64_t try_filter(const framer_loops *loops, size_t taps)
+{
+    enum { MICROSECONDS = 4, WEIGHTS = 4 * USUAL_TAPS * 2 * SAMPLE_PHASES };
+    int16_t values[WEIGHTS], weights[WEIGHTS], levels[MICROSECONDS * SAMPLE_PHASES];
+    uint32_t state = 1;
+    for (size_t i = 0; i < WEIGHTS; i++) {
+        state = state * 1664525u + 1013904223u;
+        values[i] = (int16_t)((int)(state >> 18) - 8192);
+        weights[i] = values[i / 2];
+    }
+    /* Each microsecond is two samples and one row of weights on. */
+    const sample_filter filter = {weights, taps,
+                                  (2 * SAMPLE_STEPS + 1) << (POSITION_BITS - SAMPLE_STEP_BITS)};
+    loops->filter(&filter, values, 0, MICROSECONDS, levels);
+    return modescrc_digest(0, levels, sizeof levels);
+}
+
 bool modescrc_loops_agree_with_portable(const modescrc_kernel *kernel)
 {
+    for (size_t taps = USUAL_TAPS - 1; taps <= USUAL_TAPS; taps++)
+        if (try_filter(modescrc_loops_of(kernel), taps) !=
+            try_filter(&modescrc_portable_loops, taps))
+            return false;
     uint8_t bits[(PREAMBLE_BITS + 2 * LONG_BITS) * SAMPLE_PHASES + TRIAL_OFFSETS + TILE_SLACK];
     for (size_t phases = 1; phases <= SAMPLE_PHASES; phases *= SAMPLE_PHASES) {
         const uint8_t *first = bits + PREAMBLE_BITS * phases;

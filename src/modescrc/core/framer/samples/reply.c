@@ -3,85 +3,16 @@
 enum {
     PREAMBLE_CHIPS = 2 * PREAMBLE_BITS,
     MEAN_CHIP = 1024, /* chips are scaled to this mean */
-    HIGHEST_CHIP = 4 * MEAN_CHIP - 1,
+    HIGHEST_PULSE = 13 * MEAN_CHIP / 5, /* any more is interference */
     GROUP = 8, /* boundaries that share a variance */
     BOUNDARIES = LONG_BITS + 2 * GROUP,
     /* A miss is counted in eighths of a deviation, so that its square is in 128ths of a nat. */
     DEVIATION = 8,
-    COSTS_A_NAT = 2 * DEVIATION * DEVIATION
+    COSTS_A_NAT = 2 * DEVIATION * DEVIATION,
+    /* Interference can make a chip anything, which it does to about one in 3,000. */
+    WORST_CHIP = 8 * COSTS_A_NAT,
+    SUREST_BIT = 20 * NAT
 };
-
-INLINE uint16_t halfway(uint16_t a, uint16_t b) { return (uint16_t)((a + b + 1) >> 1); }
-
-INLINE uint16_t mean_of_four(const int16_t *levels, int a, int b, int c, int d)
-{
-    return halfway(halfway((uint16_t)levels[a * CHIP_LEVELS], (uint16_t)levels[b * CHIP_LEVELS]),
-                   halfway((uint16_t)levels[c * CHIP_LEVELS], (uint16_t)levels[d * CHIP_LEVELS]));
-}
-
-INLINE int16_t contrast_of_preamble(const int16_t *levels)
-{
-    const uint16_t gaps = halfway(mean_of_four(levels, 4, 5, 6, 10), mean_of_four(levels, 11, 12, 13, 14));
-    return (int16_t)(mean_of_four(levels, 0, 2, 7, 9) - gaps);
-}
-
-INLINE uint16_t lower_chip(const int16_t *levels, int a, int b)
-{
-    return (uint16_t)(levels[a * CHIP_LEVELS] < levels[b * CHIP_LEVELS] ? levels[a * CHIP_LEVELS] : levels[b * CHIP_LEVELS]);
-}
-
-INLINE uint16_t higher_chip(const int16_t *levels, int a, int b)
-{
-    return (uint16_t)(levels[a * CHIP_LEVELS] > levels[b * CHIP_LEVELS] ? levels[a * CHIP_LEVELS] : levels[b * CHIP_LEVELS]);
-}
-
-/* The same from the worse of each pair of chips. Data has a pulse in every microsecond, so it can
- * imitate the means of a preamble, but not this. */
-INLINE int16_t wary_contrast(const int16_t *levels)
-{
-    const uint16_t middle = higher_chip(levels, 12, 13);
-    const uint16_t early = (uint16_t)levels[11 * CHIP_LEVELS], late = (uint16_t)levels[14 * CHIP_LEVELS];
-    const uint16_t gaps = halfway(halfway(early > middle ? early : middle, late > middle ? late : middle),
-                                  higher_chip(levels, 4, 5));
-    return (int16_t)(halfway(lower_chip(levels, 0, 9), lower_chip(levels, 2, 7)) - gaps);
-}
-
-INLINE void spot_preamble(const int16_t *levels, preamble_spot *spot)
-{
-    int32_t best = INT32_MIN;
-    for (int place = 0; place < BLOCK_LEVELS; place++) {
-        const int32_t key = wary_contrast(levels + place) * BLOCK_LEVELS + place;
-        best = key > best ? key : best;
-    }
-    spot->place = (int16_t)(best & (BLOCK_LEVELS - 1));
-    spot->contrast = (int16_t)((best - spot->place) / BLOCK_LEVELS);
-}
-
-ON_EACH_KERNEL(modescrc_spot_preamble, spot_preamble, (const int16_t *levels, preamble_spot *spot),
-               (levels, spot))
-
-INLINE int16_t distance(int16_t a, int16_t b)
-{
-    const int16_t difference = (int16_t)(a - b);
-    return (int16_t)(difference < 0 ? -difference : difference);
-}
-
-INLINE void fit_timing(const int16_t *levels, int bits, int32_t *restrict fits)
-{
-    const int16_t *first = levels + PREAMBLE_LEVELS;
-    int32_t sums[2 * SAMPLE_PHASES] = {0};
-    for (int k = 0; k < bits; k += 2, first += 2 * SAMPLE_PHASES) {
-        NO_UNROLL
-        for (int place = 0; place < 2 * SAMPLE_PHASES; place++)
-            sums[place] += distance(first[place], first[place + CHIP_LEVELS]);
-    }
-    NO_UNROLL
-    for (int place = 0; place < SAMPLE_PHASES; place++)
-        fits[place] = sums[place] + sums[SAMPLE_PHASES + place] + (int)6 * contrast_of_preamble(levels + place);
-}
-
-ON_EACH_KERNEL(modescrc_fit_timing, fit_timing,
-               (const int16_t *levels, int bits, int32_t fits[SAMPLE_PHASES]), (levels, bits, fits))
 
 /* Boundary k lies before bit k. Its forms are numbered by the two bits, the earlier first. */
 enum form { PULSE_GAP, DOUBLE_PULSE, DOUBLE_GAP, GAP_PULSE, FORMS };
@@ -91,10 +22,9 @@ typedef struct {
 } form_levels;
 
 typedef struct {
-    int bits;
     int16_t before[BOUNDARIES], after[BOUNDARIES]; /* the chips on either side */
     int16_t preamble[PREAMBLE_CHIPS];
-    int16_t forms[BOUNDARIES]; /* as they are now taken to be */
+    int16_t forms[BOUNDARIES]; /* as they are first guessed to be */
     form_levels usual;
     float noise_variance, variance;
     int16_t costs[FORMS][BOUNDARIES];
@@ -130,37 +60,41 @@ INLINE float take_chips(const int16_t *levels, int bits, reply_chips *chips)
  * the mean. */
 INLINE void guess_forms(reply_chips *chips, int bits)
 {
-    const int16_t tilt = (int16_t)(0.8 * 256);
     for (int k = 0; k < bits; k++) {
         const int16_t a = chips->before[k], b = chips->after[k], sum = (int16_t)(a + b);
         const int16_t by_sum = sum > 2 * MEAN_CHIP ? DOUBLE_PULSE : DOUBLE_GAP;
         const int16_t by_difference = a > b ? PULSE_GAP : GAP_PULSE;
-        chips->forms[k] = distance(sum, 2 * MEAN_CHIP) * tilt >> 8 > distance(a, b) ? by_sum : by_difference;
+        chips->forms[k] =
+            distance(sum, 2 * MEAN_CHIP) * 5 >> 3 > distance(a, b) ? by_sum : by_difference;
     }
 }
 
 /* Each level starts from one made-up boundary, so that a form which never occurs has one too. */
 INLINE void measure_forms(reply_chips *chips, int bits)
 {
-    int32_t pulses = 7 * MEAN_CHIP / 4, gaps = MEAN_CHIP / 2, highs = 4 * MEAN_CHIP, lows = MEAN_CHIP / 2;
+    int32_t pulses = 7 * MEAN_CHIP / 4, gaps = MEAN_CHIP / 2, highs = 4 * MEAN_CHIP,
+            lows = MEAN_CHIP / 2;
     int16_t high_count = 1, low_count = 1;
-    const int16_t most = (int16_t)(2.6 * MEAN_CHIP);
     for (int k = 0; k < bits; k++) {
-        const int16_t form = chips->forms[k], a = least_of(chips->before[k], most), b = least_of(chips->after[k], most);
+        const int16_t form = chips->forms[k], a = least_of(chips->before[k], HIGHEST_PULSE),
+                      b = least_of(chips->after[k], HIGHEST_PULSE);
         const int16_t first = (int16_t)-(form == PULSE_GAP), second = (int16_t)-(form == GAP_PULSE);
         const int16_t high = (int16_t)-(form == DOUBLE_PULSE), low = (int16_t)-(form == DOUBLE_GAP);
-        pulses += (int16_t)((a & first) | (b & second)), gaps += (int16_t)((b & first) | (a & second));
+        pulses += (int16_t)((a & first) | (b & second)),
+            gaps += (int16_t)((b & first) | (a & second));
         highs += (int16_t)((a + b) & high), lows += (int16_t)((a + b) & low);
         high_count = (int16_t)(high_count - high), low_count = (int16_t)(low_count - low);
     }
     const int others = bits + 3 - high_count - low_count;
-    chips->usual = (form_levels){(int16_t)(pulses / others), (int16_t)(gaps / others),
-                                 (int16_t)(highs / (2 * high_count)), (int16_t)(lows / (2 * low_count))};
+    chips->usual =
+        (form_levels){(int16_t)(pulses / others), (int16_t)(gaps / others),
+                      (int16_t)(highs / (2 * high_count)), (int16_t)(lows / (2 * low_count))};
 }
 
 INLINE int32_t squared(int16_t value) { return value * value; }
 
-/* Gives each boundary a sharpness: 2^16 deviations of DEVIATION over its own. */
+/* Gives each boundary a sharpness, which is 2^16 * DEVIATION over its own deviation. The result is
+ * the highest variance of any group, over the least that a reply can have. */
 INLINE float measure_scatter(reply_chips *chips, int bits, uint16_t *restrict sharpness)
 {
     const form_levels usual = chips->usual;
@@ -168,9 +102,12 @@ INLINE float measure_scatter(reply_chips *chips, int bits, uint16_t *restrict sh
     for (int k = 0; k < bits; k++) {
         const int16_t a = chips->before[k], b = chips->after[k];
         const int16_t high = a > b ? a : b, low = least_of(a, b);
-        const int32_t single = squared((int16_t)(high - usual.pulse)) + squared((int16_t)(low - usual.gap));
-        const int32_t pulse = squared((int16_t)(a - usual.double_pulse)) + squared((int16_t)(b - usual.double_pulse));
-        const int32_t gap = squared((int16_t)(a - usual.double_gap)) + squared((int16_t)(b - usual.double_gap));
+        const int32_t single =
+            squared((int16_t)(high - usual.pulse)) + squared((int16_t)(low - usual.gap));
+        const int32_t pulse =
+            squared((int16_t)(a - usual.double_pulse)) + squared((int16_t)(b - usual.double_pulse));
+        const int32_t gap =
+            squared((int16_t)(a - usual.double_gap)) + squared((int16_t)(b - usual.double_gap));
         const int32_t twice = pulse < gap ? pulse : gap, miss = single < twice ? single : twice;
         misses[k] = miss < MEAN_CHIP * MEAN_CHIP ? miss : MEAN_CHIP * MEAN_CHIP;
     }
@@ -180,7 +117,8 @@ INLINE float measure_scatter(reply_chips *chips, int bits, uint16_t *restrict sh
         int32_t sum = 0;
         for (int k = 0; k < GROUP; k++)
             sum += misses[g * GROUP + k];
-        total += local[g] = (float)sum * (float)1.1 / (2 * GROUP);
+        total += local[g] =
+            (float)sum * 1.1f / (2 * GROUP); /* the nearest form is not always the true one */
     }
     /* The reply's own variance is that of its calmer groups. */
     float calm = 0, calm_count = 0;
@@ -189,11 +127,12 @@ INLINE float measure_scatter(reply_chips *chips, int bits, uint16_t *restrict sh
         calm += is_calm * local[g], calm_count += is_calm;
     }
     calm /= calm_count > 0 ? calm_count : 1;
-    const float floor = chips->noise_variance + (float)(0.002 * MEAN_CHIP * MEAN_CHIP);
+    /* No transponder's pulses are quite alike. */
+    const float floor = chips->noise_variance + 0.003f * MEAN_CHIP * MEAN_CHIP;
     chips->variance = calm > floor ? calm : floor;
     for (int g = 0; g <= groups; g++) {
         const float own = local[g < groups ? g : g - 1];
-        const float excess = (own - (float)1.6 * chips->variance) * (float)1;
+        const float excess = own - 1.6f * chips->variance; /* beyond what chance gives */
         const float variance = chips->variance + (excess > 0 ? excess : 0);
         const uint16_t sharp = (uint16_t)(65536.0f * DEVIATION * inverse_root(variance));
         highest = own > highest ? own : highest;
@@ -205,18 +144,20 @@ INLINE float measure_scatter(reply_chips *chips, int bits, uint16_t *restrict sh
 
 INLINE int16_t cost_of_chip(int16_t chip, int16_t usual, uint16_t sharpness, int16_t most)
 {
-    const int16_t miss = least_of((int16_t)((uint32_t)(uint16_t)(2 * distance(chip, usual)) * sharpness >> 16), 255);
+    const int16_t miss =
+        least_of((int16_t)((uint32_t)(uint16_t)(2 * distance(chip, usual)) * sharpness >> 16), 255);
     return least_of((int16_t)((uint16_t)(miss * miss) >> 2), most);
 }
 
 INLINE void price_forms(reply_chips *restrict chips, int bits, const uint16_t *restrict sharpness)
 {
     const form_levels usual = chips->usual;
-    const int16_t most = (int16_t)(8 * COSTS_A_NAT);
     for (int k = 0; k < bits + GROUP; k++) {
         const int16_t a = chips->before[k], b = chips->after[k];
         const uint16_t sharp = sharpness[k];
-#define BOTH(x, y) (int16_t)(cost_of_chip(a, usual.x, sharp, most) + cost_of_chip(b, usual.y, sharp, most))
+#define BOTH(x, y)                                          \
+    (int16_t)(cost_of_chip(a, usual.x, sharp, WORST_CHIP) + \
+              cost_of_chip(b, usual.y, sharp, WORST_CHIP))
         chips->costs[PULSE_GAP][k] = BOTH(pulse, gap);
         chips->costs[GAP_PULSE][k] = BOTH(gap, pulse);
         chips->costs[DOUBLE_PULSE][k] = BOTH(double_pulse, double_pulse);
@@ -234,28 +175,26 @@ INLINE void weigh_bits(const reply_chips *chips, int bits, int32_t *restrict lea
     const int16_t *c00 = chips->costs[PULSE_GAP], *c01 = chips->costs[DOUBLE_PULSE];
     const int16_t *c10 = chips->costs[DOUBLE_GAP], *c11 = chips->costs[GAP_PULSE];
     int32_t later[LONG_BITS];
-    int32_t forwards = c10[0] - c11[0], backwards = cheaper(c00[bits], c01[bits] + 2 * COSTS_A_NAT) - cheaper(c10[bits], c11[bits] + 2 * COSTS_A_NAT);
+    int32_t forwards = c10[0] - c11[0],
+            backwards = cheaper(c00[bits], c01[bits] + 2 * COSTS_A_NAT) -
+                        cheaper(c10[bits], c11[bits] + 2 * COSTS_A_NAT);
     for (int k = 1, j = bits - 1; k <= bits; k++, j--) {
         leanings[k - 1] = forwards, later[j] = backwards;
         forwards = cheaper(forwards + c00[k], c10[k]) - cheaper(forwards + c01[k], c11[k]);
         backwards = cheaper(backwards + c00[j], c01[j]) - cheaper(backwards + c10[j], c11[j]);
     }
-    const int32_t most = (int32_t)(20 * NAT), scale = (int32_t)(1 * 16 * NAT / COSTS_A_NAT);
-    for (int k = 0; k < bits; k++)
-        leanings[k] = -cheaper(most, -cheaper(most, (leanings[k] + later[k]) * scale >> 4));
+    for (int k = 0; k < bits; k++) {
+        const int32_t leaning = cheaper((leanings[k] + later[k]) * (NAT / COSTS_A_NAT), SUREST_BIT);
+        leanings[k] = leaning > -SUREST_BIT ? leaning : -SUREST_BIT;
+    }
 }
 
-INLINE void take_forms(reply_chips *restrict chips, int bits, const int32_t *restrict leanings)
-{
-    chips->forms[0] = (int16_t)(2 + (leanings[0] > 0));
-    for (int k = 1; k < bits; k++)
-        chips->forms[k] = (int16_t)(2 * (leanings[k - 1] > 0) + (leanings[k] > 0));
-}
-
-/* Against chips that are as likely pulses as gaps, each can double the odds at most. */
+/* The odds on a reply start from 7 to 1, and fall for each chip that is on the wrong side, down to
+ * those of a loud place with no preamble at all. Chips between two pulses may be either. */
 INLINE int32_t weigh_preamble(const reply_chips *chips)
 {
-    static const int8_t kinds[PREAMBLE_CHIPS] = {1, 0, 1, -1, -1, -1, -1, 1, 0, 1, -1, -1, -1, -1, -1, -1};
+    static const int8_t kinds[PREAMBLE_CHIPS] = {1, 0, 1,  -1, -1, -1, -1, 1,
+                                                 0, 1, -1, -1, -1, -1, -1, -1};
     const form_levels usual = chips->usual;
     const uint16_t sharp = (uint16_t)(65536.0f * DEVIATION * inverse_root(chips->variance));
     const int16_t most = 3 * COSTS_A_NAT;
@@ -263,12 +202,12 @@ INLINE int32_t weigh_preamble(const reply_chips *chips)
     for (int k = 0; k < PREAMBLE_CHIPS; k++) {
         const int16_t chip = chips->preamble[k];
         const int16_t on = cost_of_chip(least_of(chip, usual.pulse), usual.pulse, sharp, most);
-        const int16_t off = cost_of_chip(chip > usual.gap ? chip : usual.gap, usual.gap, sharp, most);
+        const int16_t off =
+            cost_of_chip(chip > usual.gap ? chip : usual.gap, usual.gap, sharp, most);
         const int16_t miss = (int16_t)(kinds[k] < 0 ? off - on : on - off);
         against += kinds[k] && miss > 0 ? miss : 0;
     }
-    const int32_t log_odds = (int32_t)(1 * NAT) - (int32_t)(against * 1 * (NAT / COSTS_A_NAT));
-    return log_odds > -(int)7 * NAT ? log_odds : -(int)7 * NAT;
+    return 2 * NAT - cheaper(against * (NAT / COSTS_A_NAT), 9 * NAT);
 }
 
 INLINE void read_at_length(const int16_t *levels, int bits, reply_reading *reply)
@@ -276,17 +215,13 @@ INLINE void read_at_length(const int16_t *levels, int bits, reply_reading *reply
     reply_chips chips;
     uint16_t sharpness[BOUNDARIES];
     const float noise = reply->noise * take_chips(levels, bits, &chips);
-    chips.noise_variance = (float)0.33 * noise * noise;
+    /* A magnitude has half the variance of the noise on a pulse, and a fifth of it in a gap. */
+    chips.noise_variance = noise * noise / 3;
     guess_forms(&chips, bits);
-    for (int round = 0;; round++) {
-        measure_forms(&chips, bits);
-        reply->scatter = measure_scatter(&chips, bits, sharpness);
-        price_forms(&chips, bits, sharpness);
-        weigh_bits(&chips, bits, reply->reading.leanings);
-        if (round >= (reply->thorough ? 0 : 0))
-            break;
-        take_forms(&chips, bits, reply->reading.leanings);
-    }
+    measure_forms(&chips, bits);
+    reply->scatter = measure_scatter(&chips, bits, sharpness);
+    price_forms(&chips, bits, sharpness);
+    weigh_bits(&chips, bits, reply->reading.leanings);
     reply->reading.preamble = weigh_preamble(&chips);
 }
 
@@ -300,26 +235,3 @@ INLINE void read_reply(const int16_t *levels, reply_reading *reply)
 
 ON_EACH_KERNEL(modescrc_read_reply, read_reply, (const int16_t *levels, reply_reading *reply),
                (levels, reply))
-
-/* The time is the peak of a parabola through the best fit of the frame's chips and its neighbours. */
-reply_measures modescrc_measure_reply(const int16_t *levels, const uint8_t *frame)
-{
-    const int bits = SHORT_BITS << (frame[0] >> 7), half = SAMPLE_PHASES / 2;
-    const int16_t *first = levels + PREAMBLE_LEVELS - half;
-    int32_t pulses[SAMPLE_PHASES] = {0}, gaps[SAMPLE_PHASES] = {0}, fits[SAMPLE_PHASES];
-    for (int k = 0; k < bits; k++, first += SAMPLE_PHASES) {
-        const int one = frame[k / 8] >> (7 - k % 8) & 1;
-        const int16_t *pulse = first + CHIP_LEVELS * (1 - one), *gap = first + CHIP_LEVELS * one;
-        NO_UNROLL
-        for (int place = 0; place < SAMPLE_PHASES; place++)
-            pulses[place] += pulse[place], gaps[place] += gap[place];
-    }
-    for (int place = 0; place < SAMPLE_PHASES; place++)
-        fits[place] = pulses[place] - gaps[place];
-    int best = half;
-    for (int place = 1; place < SAMPLE_PHASES - 1; place++)
-        best = fits[place] > fits[best] ? place : best;
-    const float rise = (float)(fits[best] - fits[best - 1]), fall = (float)(fits[best] - fits[best + 1]);
-    const float beyond = rise > 0 && fall >= 0 ? (rise - fall) / (2 * (rise + fall)) : 0;
-    return (reply_measures){(float)(best - half) + beyond, (float)pulses[best] / (float)bits};
-}

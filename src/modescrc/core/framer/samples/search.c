@@ -1,6 +1,7 @@
 #include "search.h"
 
 #include "reply.h"
+#include "spotting.h"
 
 enum {
     SHORT_BLOCKS = (PREAMBLE_BITS + SHORT_BITS) / BLOCK_MICROSECONDS,
@@ -8,7 +9,21 @@ enum {
     SIFT_BLOCKS = TILE_OFFSETS / BLOCK_LEVELS
 };
 
-enum block_state { UNSEARCHED, UNEXPLAINED, SETTLED };
+/* Interference must not cost much more than busy air does. So each reading that gives nothing is
+ * paid for from a credit, which every window and every frame adds to. As it runs out, the search
+ * gives up its second tries, then asks for better preambles, and then stops sifting by parity. */
+enum {
+    MOST_CREDIT = 256,
+    AMPLE_CREDIT = MOST_CREDIT / 2,
+    LEAST_TO_SIFT = MOST_CREDIT / 4,
+    CREDIT_A_WINDOW = 10,
+    CREDIT_A_HASTY_WINDOW = 4,
+    CREDIT_A_FRAME = 4,
+    SIFTED_BLOCKS_A_CREDIT = 16
+};
+
+enum block_state { UNSEARCHED, UNEXPLAINED, SETTLED }; /* as the start of a reply */
+enum outcome { HOPELESS, MISSED, FOUND };
 
 typedef struct {
     sample_stream *stream;
@@ -17,11 +32,15 @@ typedef struct {
     int end;           /* past the last block in which a reply may start */
     int last_level;    /* that has samples under it */
     float level_noise; /* RMS */
-    float least_third, least_power;
+    float faintest;    /* about a third of the power that the faintest readable reply adds */
     int resume;        /* the first block that may be unsearched */
     int sifting;       /* the first level of the tile in hand */
+    int sifted;        /* blocks that are not yet paid for */
+    enum detector detector; /* for the reply in hand */
     uint8_t states[WINDOW_BLOCKS + REPLY_BLOCKS];
-    int16_t failures[REPLY_BLOCKS + WINDOW_BLOCKS]; /* the contrast of a preamble that gave nothing */
+    int16_t failures[REPLY_BLOCKS + WINDOW_BLOCKS];    /* the contrasts of fruitless preambles */
+    float
+        leftovers[WINDOW_BLOCKS + 2 * REPLY_BLOCKS]; /* the power that subtraction may have left */
     int reply_count;
     struct {
         int place;
@@ -30,43 +49,40 @@ typedef struct {
 } window_search;
 
 INLINE float lower_of(float a, float b) { return a < b ? a : b; }
+INLINE float higher_of(float a, float b) { return a > b ? a : b; }
 
 /* A reply that starts in a block fills the six from the second after it. This gives their power
- * above the noise, or 0 if it is too little or too uneven for a reply: Mode A/C is over in three. */
+ * above the noise, or 0 if it is too little or too uneven for a reply: Mode A/C is over in
+ * three. */
 INLINE float power_of_reply(const window_search *search, int block)
 {
     const sample_window *window = &search->stream->window;
     const float *of = window->power + block + 2;
-    const float a = of[0] + of[1], b = of[2] + of[3], c = of[4] + of[5];
-    const float least = lower_of(lower_of(a, b), c) / 2, mean = (a + b + c) / 6;
-    if (least <= search->least_third || mean <= search->least_power)
-        return 0;
-    return lower_of(mean - window->noise, 1.5f * (least - window->noise));
+    const float a = of[0] + of[1], b = of[2] + of[3], c = of[4] + of[5], low = lower_of(a, b);
+    const float least = lower_of(low, c) / 2 - window->noise;
+    const float middle = higher_of(low, lower_of(higher_of(a, b), c)) / 2 - window->noise;
+    const float enough = 1.3f * search->faintest + search->leftovers[block + 4];
+    return (middle > enough) & (least > 0.36f * middle) ? middle : 0;
 }
 
-static const int16_t *levels_from(window_search *search, int place, int bits)
+/* The levels at `place`, made from a chip before it to `count` after. */
+static const int16_t *levels_at(window_search *search, int place, int count)
 {
     sample_stream *stream = search->stream;
-    const int last = place + PREAMBLE_LEVELS + (bits + 1) * SAMPLE_PHASES + CHIP_LEVELS;
-    modescrc_make_levels(search->kernel, &stream->levels, &stream->window,
-                         (place - CHIP_LEVELS) / BLOCK_LEVELS, last / BLOCK_LEVELS + 1);
-    return stream->levels.levels + place;
+    modescrc_make_levels(search->kernel, &stream->levels, &stream->window, search->detector,
+                         (place - CHIP_LEVELS) / BLOCK_LEVELS,
+                         (place + count - 1) / BLOCK_LEVELS + 1);
+    return stream->levels.levels[search->detector] + place;
 }
 
-INLINE uint8_t as_signal(double share)
+static const int16_t *levels_of_reply(window_search *search, int place, int bits)
 {
-    const double level = 255 * share + 0.5;
-    return level < 1 ? 1 : level < 255 ? (uint8_t)level : 255;
+    return levels_at(search, place, PREAMBLE_LEVELS + (bits + 2) * SAMPLE_PHASES);
 }
 
-static double rms_of_reply(sample_window *window, double start, int bits)
+static bool can_afford_more(const window_search *search)
 {
-    const int16_t *values = samples_of(window) + 2 * (size_t)((start + PREAMBLE_BITS) * window->layout.rate + 0.5);
-    const int count = (int)(bits * window->layout.rate);
-    int64_t sum = 0;
-    for (int k = 0; k < 2 * count; k++)
-        sum += values[k] * values[k];
-    return square_root((float)sum / (float)count);
+    return search->stream->thorough && search->stream->credit > AMPLE_CREDIT;
 }
 
 static void set_states(window_search *search, int from, int to, enum block_state state)
@@ -75,142 +91,200 @@ static void set_states(window_search *search, int from, int to, enum block_state
         search->states[block] = (uint8_t)state;
 }
 
-static void search_under(window_search *search, double start, const uint8_t *frame, int block, int end)
+INLINE uint8_t as_signal(double share)
+{
+    const double level = 255 * share + 0.5;
+    return level < 1 ? 1 : level < 255 ? (uint8_t)level : 255;
+}
+
+/* `start` is that of the preamble, in microseconds. */
+static void queue_reply(window_search *search, const frame_verdict *verdict, double start,
+                        float amplitude)
+{
+    sample_window *window = &search->stream->window;
+    const double rate = window->layout.rate, data = start + PREAMBLE_BITS;
+    const double exact = search->offset + data * SAMPLE_PHASES;
+    const int16_t *values = samples_of(window) + 2 * (size_t)(data * rate + 0.5);
+    const int count = (int)((SHORT_BITS << (verdict->frame[0] >> 7)) * rate);
+    uint64_t squares = 0;
+    for (int k = 0; k < 2 * count; k++)
+        squares += (uint32_t)(values[k] * values[k]);
+    frame_candidate candidate = {.verdict = *verdict,
+                                 .start = exact > 0 ? (uint64_t)(exact + 0.5) : 0};
+    candidate.lateness = (float)(exact - (double)candidate.start);
+    candidate.signal = as_signal(amplitude / (LEVEL_GAIN * window->full_scale));
+    candidate.rms = as_signal(square_root((float)squares / (float)count) / window->full_scale);
+    modescrc_queue_candidate(&search->stream->finder->queue, candidate);
+}
+
+/* The reply lies in the blocks from `first` to `last`. */
+static void search_under(window_search *search, const uint8_t *frame, double start, int first,
+                         int last)
 {
     sample_stream *stream = search->stream;
-    const int from = block - 1, to = end + 2 < WINDOW_BLOCKS ? end + 2 : WINDOW_BLOCKS;
+    const int from = first - 1, to = last + 2 < WINDOW_BLOCKS ? last + 2 : WINDOW_BLOCKS;
+    for (int block = first + 1; block < last; block++) /* 17 dB down */
+        search->leftovers[block] += 0.02f * stream->window.power[block];
     modescrc_subtract_reply(&stream->shapes, &stream->window, start, frame);
     modescrc_measure_blocks(search->kernel, &stream->window, from, to);
     memset(stream->levels.made + from, 0, (size_t)(to - from));
-    const int earliest = block < REPLY_BLOCKS ? 0 : block - REPLY_BLOCKS + 1;
+    const int earliest = first < REPLY_BLOCKS ? 0 : first - REPLY_BLOCKS + 1;
     set_states(search, earliest, to, UNSEARCHED);
-    memset(search->failures + REPLY_BLOCKS + earliest, 0, (size_t)(to - earliest) * sizeof *search->failures);
+    for (int block = earliest; block < to; block++)
+        search->failures[REPLY_BLOCKS + block] = 0;
     search->resume = earliest < search->resume ? earliest : search->resume;
 }
 
-/* Whether another reply may lie under this one: it would show in its scatter, or beside it. */
-static bool may_hide_another(const window_search *search, const reply_reading *reply, int block, int end)
+/* Whether a readable reply may lie under this one: it would show in its scatter, or beside it. */
+static bool may_hide_another(const window_search *search, float amplitude, float scatter, int first,
+                             int last)
 {
     const sample_window *window = &search->stream->window;
-    const float *power = window->power, loud = (float)2 * window->noise;
-    return search->stream->thorough && window->layout.format != MODESCRC_MAGNITUDES &&
-           (reply->scatter > 0 || (block > 1 && power[block - 1] > loud) || power[end + 2] > loud);
+    const float loud = window->noise + 2 * window->flutter;
+    return search->stream->thorough && window->layout.format != MODESCRC_MAGNITUDES && first > 0 &&
+           amplitude > 3.5f * search->level_noise &&
+           (scatter > 3 || window->power[first - 1] > loud || window->power[last + 2] > loud);
+}
+
+/* A transponder sends one reply at a time, so a second is an echo, or what subtraction left. */
+static bool is_new_reply(window_search *search, int place, uint32_t sender)
+{
+    for (int k = 0; k < search->reply_count; k++) {
+        const int apart = search->replies[k].place - place, most = SHORT_BITS * SAMPLE_PHASES;
+        if (search->replies[k].sender == sender && apart < most && apart > -most)
+            return false;
+    }
+    if (search->reply_count == MOST_REPLIES)
+        return false;
+    search->replies[search->reply_count].place = place;
+    search->replies[search->reply_count++].sender = sender;
+    return true;
 }
 
 static void accept_reply(window_search *search, int place, const reply_reading *reply,
                          const frame_verdict *verdict)
 {
-    sample_stream *stream = search->stream;
-    sample_window *window = &stream->window;
-    const int bits = reply->reading.bits, block = place / BLOCK_LEVELS;
-    const int end = (place + PREAMBLE_LEVELS + bits * SAMPLE_PHASES) / BLOCK_LEVELS;
-    bool is_new = search->reply_count < MOST_REPLIES;
-    for (int k = 0; k < search->reply_count; k++) {
-        const int apart = search->replies[k].place - place, most = SHORT_BITS * SAMPLE_PHASES;
-        is_new &= search->replies[k].sender != verdict->sender || apart >= most || apart <= -most;
-    }
-    if (!is_new) { /* an echo, or what its subtraction left */
-        stream->credit--;
-        set_states(search, block, end - SHORT_BLOCKS + 2, SETTLED);
+    const int bits = reply->reading.bits, first = place / BLOCK_LEVELS;
+    const int last = (place + PREAMBLE_LEVELS + bits * SAMPLE_PHASES) / BLOCK_LEVELS;
+    if (!is_new_reply(search, place, verdict->sender)) {
+        set_states(search, first, last - SHORT_BLOCKS + 2, SETTLED);
         return;
     }
-    search->replies[search->reply_count].place = place;
-    search->replies[search->reply_count++].sender = verdict->sender;
-
-    const reply_measures measures = modescrc_measure_reply(stream->levels.levels + place, verdict->frame);
+    search->stream->credit += 1 + CREDIT_A_FRAME;
+    reply_measures measures;
+    modescrc_measure_reply(search->kernel, levels_of_reply(search, place, bits), verdict->frame,
+                           &measures);
     const double start = ((double)place + measures.lateness) / SAMPLE_PHASES;
-    const double exact = search->offset + start * SAMPLE_PHASES + PREAMBLE_LEVELS;
-    frame_candidate candidate = {.verdict = *verdict, .start = exact > 0 ? (uint64_t)(exact + 0.5) : 0};
-    candidate.lateness = (float)(exact - (double)candidate.start);
-    candidate.signal = as_signal(measures.amplitude / (LEVEL_GAIN * window->full_scale));
-    candidate.rms = as_signal(rms_of_reply(window, start, bits) / window->full_scale);
-    modescrc_queue_candidate(&stream->finder->queue, candidate);
-
-    if (measures.amplitude > 2.5 * search->level_noise && block > 0 && may_hide_another(search, reply, block, end))
-        search_under(search, start, verdict->frame, block, end);
+    queue_reply(search, verdict, start, measures.amplitude);
+    if (may_hide_another(search, measures.amplitude, reply->scatter, first, last))
+        search_under(search, verdict->frame, start, first, last);
     else
-        set_states(search, block - SHORT_BLOCKS + 2, end - 1, SETTLED);
+        set_states(search, first - SHORT_BLOCKS + 2, last - 1, SETTLED);
 }
 
-enum outcome { HOPELESS, MISSED, FOUND };
-
-static enum outcome look_at(window_search *search, int place, int bits)
+/* Reads and judges a reply, at the timing that fits best within half a bit of `place`. */
+static enum outcome look_near(window_search *search, int place, int bits)
 {
     sample_stream *stream = search->stream;
     frame_finder *finder = stream->finder;
-    if (stream->credit <= 0 || place < SAMPLE_PHASES ||
+    const int earliest = place - SAMPLE_PHASES / 2 + 1;
+    if (stream->credit <= 0 || earliest < SAMPLE_PHASES ||
         place + PREAMBLE_LEVELS + bits * SAMPLE_PHASES > search->last_level)
         return HOPELESS;
-    const double offset = search->offset + place + PREAMBLE_LEVELS;
+    stream->credit--;
+    int32_t fits[SAMPLE_PHASES];
+    const int16_t *levels = levels_of_reply(search, earliest, bits + 1);
+    modescrc_fit_timing(search->kernel, levels, bits, fits);
+    int best = 0;
+    for (int k = 1; k < SAMPLE_PHASES; k++)
+        best = fits[k] > fits[best] ? k : best;
+
+    const double offset = search->offset + earliest + best + PREAMBLE_LEVELS;
     reply_reading reply;
-    reply.noise = search->level_noise, reply.thorough = stream->thorough;
-    reply.reading.bits = bits, reply.reading.offset = offset > 0 ? (uint64_t)offset : 0;
-    modescrc_read_reply(search->kernel, levels_from(search, place, bits), &reply);
     frame_verdict verdict;
-    if (!modescrc_judge(search->kernel, &finder->priors, &finder->roster, &reply.reading, &verdict)) {
-        stream->credit--;
-        return reply.reading.preamble > -1 * NAT ? MISSED : HOPELESS;
-    }
-    accept_reply(search, place, &reply, &verdict);
+    reply.noise = search->level_noise;
+    reply.reading.bits = bits, reply.reading.offset = offset > 0 ? (uint64_t)offset : 0;
+    modescrc_read_reply(search->kernel, levels + best, &reply);
+    if (!modescrc_judge(search->kernel, &finder->priors, &finder->roster, &reply.reading, &verdict))
+        return reply.reading.preamble > 0 ? MISSED : HOPELESS;
+    accept_reply(search, earliest + best, &reply, &verdict);
     return FOUND;
 }
 
-/* Tries the timing that fits best within half a bit, and then perhaps the next best. */
-static bool look_near(window_search *search, int place, int bits)
+/* The two detectors hear the noise a little differently, so a near miss is worth the other's
+ * look. */
+static bool look_both_ways(window_search *search, int place, int bits)
 {
-    int32_t fits[SAMPLE_PHASES];
-    const int first = place - SAMPLE_PHASES / 2 + 1;
-    if (first < SAMPLE_PHASES)
-        return false;
-    modescrc_fit_timing(search->kernel, levels_from(search, first, bits + 1), bits, fits);
-    int best = 0, second = -1;
-    for (int k = 1; k < SAMPLE_PHASES; k++)
-        best = fits[k] > fits[best] ? k : best;
-    for (int k = 0; k < SAMPLE_PHASES; k++)
-        second = k != best && (second < 0 || fits[k] > fits[second]) ? k : second;
-    const enum outcome outcome = look_at(search, first + best, bits);
-    return outcome == FOUND ||
-           (outcome == MISSED && search->stream->thorough && fits[second] > 0.95 * fits[best] && look_at(search, first + second, bits) == FOUND);
+    enum outcome outcome = look_near(search, place, bits);
+    if (outcome == MISSED && can_afford_more(search)) {
+        const enum detector chosen = search->detector;
+        search->detector = chosen == FILTER_FIRST ? MAGNITUDE_FIRST : FILTER_FIRST;
+        outcome = look_near(search, place, bits);
+        search->detector = chosen;
+    }
+    return outcome == FOUND;
 }
 
 /* A reply is short if it falls silent after 56 bits. If it does not, that may be another's doing,
  * and its first bit decides. */
-static bool look_after_preamble(window_search *search, int place, int contrast, float power)
+static bool look_after_preamble(window_search *search, int block, level_spot spot, float power)
 {
-    const int block = place / BLOCK_LEVELS;
-    const int16_t *first = search->stream->levels.levels + place + PREAMBLE_LEVELS;
+    const int place = block * BLOCK_LEVELS + spot.place;
+    if (power_of_reply(search, block + SHORT_BLOCKS - 1) < power / 4)
+        return look_both_ways(search, place, SHORT_BITS);
+    const int16_t *first = levels_of_reply(search, place, 0) + PREAMBLE_LEVELS;
     const int lean = first[0] - first[CHIP_LEVELS];
-    if (power_of_reply(search, block + SHORT_BLOCKS - 1) < (float)0.25 * power)
-        return look_near(search, place, SHORT_BITS);
-    const int bits = 2 * lean > -contrast ? LONG_BITS : SHORT_BITS;
-    return look_near(search, place, bits) ||
-           (search->stream->thorough && 2 * lean < contrast && lean > -contrast &&
-            look_near(search, place, SHORT_BITS + LONG_BITS - bits));
+    const int bits = 2 * lean > -spot.contrast ? LONG_BITS : SHORT_BITS;
+    const bool is_doubtful = 2 * lean < spot.contrast && lean > -spot.contrast;
+    return look_both_ways(search, place, bits) ||
+           (is_doubtful && can_afford_more(search) &&
+            look_near(search, place, SHORT_BITS + LONG_BITS - bits) == FOUND);
 }
 
-static preamble_spot spot_in(window_search *search, int block)
+/* Noise takes from a wary contrast, so that much is given back. */
+static level_spot spot_in(window_search *search, int block)
 {
-    sample_stream *stream = search->stream;
-    preamble_spot spot;
-    modescrc_make_levels(search->kernel, &stream->levels, &stream->window, block, block + 3);
-    modescrc_spot_preamble(search->kernel, stream->levels.levels + block * BLOCK_LEVELS, &spot);
-    spot.contrast = (int16_t)(spot.contrast + (int)(0.4 * search->level_noise));
+    level_spot spot;
+    const int16_t *levels = levels_at(search, block * BLOCK_LEVELS, 2 * BLOCK_LEVELS);
+    modescrc_spot_preamble(search->kernel, levels, &spot);
+    spot.contrast = (int16_t)(spot.contrast + (int)(0.3f * search->level_noise));
     return spot;
 }
 
-/* The data of a reply holds many likenesses of a preamble, but seldom one as good as its own. */
-static bool is_within_failure(const window_search *search, int block, int contrast)
+static void choose_for_reply(window_search *search, int block)
 {
-    const int16_t *earlier = search->failures + block;
-    int16_t best = 0;
-    for (int k = 0; k < REPLY_BLOCKS; k++)
-        best = earlier[k] > best ? earlier[k] : best;
-    return contrast < 1 * best;
+    modescrc_choose_detector(search->kernel, &search->stream->window, block + 2, &search->detector);
+}
+
+/* A hole is under about two fifths of the pulses' height. */
+static bool has_holes(window_search *search, int block, float power)
+{
+    enum { BLOCKS = 6, PLACES = BLOCKS * BLOCK_LEVELS };
+    const int16_t *levels = levels_at(search, (block + 2) * BLOCK_LEVELS, PLACES + 2 * CHIP_LEVELS);
+    int holes;
+    modescrc_count_holes(search->kernel, levels, BLOCKS, (int16_t)(square_root(power) / 2), &holes);
+    return holes > PLACES / 12;
+}
+
+/* A preamble must stand out for its reply's power, and outdo its rivals: the data of a reply holds
+ * many likenesses of a preamble, but seldom one as good as its own. */
+static bool is_worth_a_look(window_search *search, int block, level_spot spot, float power)
+{
+    const float spent = higher_of(0, 1 - (float)search->stream->credit / AMPLE_CREDIT);
+    if (spot.contrast <= (0.33f + 0.5f * spent) * square_root(power))
+        return false;
+    int16_t best_failure = 0;
+    for (int k = block; k < block + REPLY_BLOCKS; k++)
+        best_failure = search->failures[k] > best_failure ? search->failures[k] : best_failure;
+    return spot.contrast >= best_failure &&
+           (spot.place <= BLOCK_LEVELS / 4 ||
+            spot.contrast >= spot_in(search, block + 1).contrast) &&
+           !has_holes(search, block, power);
 }
 
 static void follow_preambles(window_search *search)
 {
-    while (search->resume < search->end) {
+    for (int chosen_at = -2; search->resume < search->end && search->stream->credit > 0;) {
         const int block = search->resume++;
         if (search->states[block] != UNSEARCHED)
             continue;
@@ -218,13 +292,11 @@ static void follow_preambles(window_search *search)
         search->states[block] = power > 0 ? UNEXPLAINED : SETTLED;
         if (power <= 0)
             continue;
-        const preamble_spot spot = spot_in(search, block);
-        const float least = (float)0.35 * (float)LEVEL_GAIN, contrast = spot.contrast;
-        if (contrast <= 0 || contrast * contrast < least * least * 2 * power ||
-            is_within_failure(search, block, spot.contrast) ||
-            (spot.place > BLOCK_LEVELS / 4 && spot_in(search, block + 1).contrast > 1.2 * spot.contrast))
-            continue;
-        if (!look_after_preamble(search, block * BLOCK_LEVELS + spot.place, spot.contrast, power))
+        if (block != chosen_at + 1) /* every other block will do */
+            choose_for_reply(search, chosen_at = block);
+        const level_spot spot = spot_in(search, block);
+        if (is_worth_a_look(search, block, spot, power) &&
+            !look_after_preamble(search, block, spot, power))
             search->failures[REPLY_BLOCKS + block] = spot.contrast;
     }
 }
@@ -232,11 +304,9 @@ static void follow_preambles(window_search *search)
 static void follow_parity(void *context, const offset_lead *lead)
 {
     window_search *search = context;
-    const int place = search->sifting + (int)lead->i, block = place / BLOCK_LEVELS;
-    const int bits = SHORT_BITS << ((lead->explained ? lead->plain.frame : lead->row)[0] >> 7);
-    if (search->states[block] != UNEXPLAINED)
-        return;
-    look_near(search, place, bits);
+    const int place = search->sifting + (int)lead->i;
+    if (search->states[place / BLOCK_LEVELS] == UNEXPLAINED)
+        look_near(search, place, bits_of_lead(lead));
 }
 
 static void sift_blocks(window_search *search, int from, int to)
@@ -245,48 +315,89 @@ static void sift_blocks(window_search *search, int from, int to)
     sample_stream *stream = search->stream;
     uint8_t bits[TILE_OFFSETS + BEYOND + TILE_SLACK];
     const int count = (to - from) * BLOCK_LEVELS;
-    modescrc_make_levels(search->kernel, &stream->levels, &stream->window, from, to + REPLY_BLOCKS);
-    const int16_t *levels = stream->levels.levels + from * BLOCK_LEVELS;
+    const int16_t *levels = levels_at(search, from * BLOCK_LEVELS, count + BEYOND + CHIP_LEVELS);
     for (int k = 0; k < count + BEYOND; k++)
         bits[k] = levels[k] > levels[k + CHIP_LEVELS];
     memset(bits + count + BEYOND, 0, TILE_SLACK);
     const double offset = search->offset + from * BLOCK_LEVELS + PREAMBLE_LEVELS;
-    const bit_tile tile = {bits + PREAMBLE_LEVELS, NULL, (size_t)count, SAMPLE_PHASES,
-                           offset > 0 ? (uint64_t)offset : 0, stream->thorough, follow_parity, search};
+    const bit_tile tile = {.bits = bits + PREAMBLE_LEVELS,
+                           .count = (size_t)count,
+                           .phases = SAMPLE_PHASES,
+                           .offset = offset > 0 ? (uint64_t)offset : 0,
+                           .by_address = stream->thorough,
+                           .follow = follow_parity,
+                           .context = search};
     search->sifting = from * BLOCK_LEVELS;
     modescrc_sift(stream->finder, &stream->scratch, &tile);
-    stream->credit -= (to - from + 8) / 16;
+}
+
+/* A reply whose start was garbled may still have a clean end. */
+static void follow_end(window_search *search, int block, int bits)
+{
+    enum { AROUND = 4 * CHIP_LEVELS };
+    const int last = block + (PREAMBLE_BITS + bits) / BLOCK_MICROSECONDS;
+    const float *power = search->stream->window.power;
+    const float usual = power_of_reply(search, last - SHORT_BLOCKS);
+    if (usual <= 0 || lower_of(power[last], power[last + 1]) > 0.8f * power[last - 1])
+        return;
+    level_spot spot;
+    const int16_t *levels =
+        levels_at(search, last * BLOCK_LEVELS - AROUND, BLOCK_LEVELS + 2 * AROUND);
+    modescrc_spot_end(search->kernel, levels + AROUND, &spot);
+    if (spot.contrast > higher_of(1.5f * search->level_noise, square_root(usual) / 2))
+        look_near(search, block * BLOCK_LEVELS + spot.place + 1, bits);
+}
+
+static bool may_start_a_reply(window_search *search, int block)
+{
+    return block < search->end && search->states[block] == UNEXPLAINED &&
+           !has_holes(search, block, power_of_reply(search, block));
+}
+
+static void follow_the_rest(window_search *search)
+{
+    for (int from = 0; from < search->end && search->stream->credit > LEAST_TO_SIFT; from++) {
+        if (search->states[from] != UNEXPLAINED)
+            continue;
+        choose_for_reply(search, from);
+        int to = from;
+        while (to < from + SIFT_BLOCKS && may_start_a_reply(search, to))
+            to++;
+        search->sifted += 1 + (to > from) * (to - from + SHORT_BLOCKS);
+        search->stream->credit -= search->sifted / SIFTED_BLOCKS_A_CREDIT;
+        search->sifted %= SIFTED_BLOCKS_A_CREDIT;
+        if (to == from)
+            continue;
+        sift_blocks(search, from, to);
+        for (; from < to; from++)
+            for (int bits = LONG_BITS; bits; bits -= SHORT_BITS)
+                if (search->states[from] == UNEXPLAINED && can_afford_more(search))
+                    follow_end(search, from, bits);
+        from--;
+        follow_preambles(search);
+    }
 }
 
 void modescrc_search_window(sample_stream *stream, double offset, bool is_last)
 {
     const sample_window *window = &stream->window;
     address_roster *roster = &stream->finder->roster;
-    const int overlap = is_last ? WINDOW_BLOCKS - HOP_BLOCKS - LEAD_BLOCKS - SHORT_BLOCKS
-                        : stream->thorough ? REPLY_BLOCKS : 1;
-    /* The faintest reply that can be read adds 3 / rate to the power of the noise. */
-    const float excess = window->noise / (float)window->layout.rate;
-    window_search search = {
-        .stream = stream, .kernel = stream->finder->kernel, .offset = offset,
-        .end = LEAD_BLOCKS + HOP_BLOCKS + overlap,
-        .last_level = (window->blocks < WINDOW_BLOCKS - 1 ? window->blocks + 1 : WINDOW_BLOCKS - 1) * BLOCK_LEVELS,
-        .level_noise = square_root(window->noise * stream->levels.noise_gain),
-        .least_third = window->noise + (float)0.5 * excess + 1,
-        .least_power = window->noise + (float)1.4 * excess + 1};
+    /* To subtract a reply of the next window's, this one must find it too. */
+    const int end = LEAD_BLOCKS + HOP_BLOCKS + (stream->thorough ? REPLY_BLOCKS : 1);
+    const int filled = window->blocks + 1 < WINDOW_BLOCKS ? window->blocks + 1 : WINDOW_BLOCKS - 1;
+    window_search search = {.stream = stream, .kernel = stream->finder->kernel, .offset = offset};
+    search.end = is_last ? WINDOW_BLOCKS - SHORT_BLOCKS : end;
+    search.last_level = filled * BLOCK_LEVELS;
+    search.level_noise = square_root(window->flutter * stream->levels.noise_gain);
+    search.faintest = window->flutter / (float)window->layout.rate + 1;
+    stream->levels.run_filter = modescrc_loops_of(search.kernel)->filter;
     memset(stream->levels.made, 0, sizeof stream->levels.made);
     if (offset >= (double)roster->renew_at)
         modescrc_renew_roster(roster, (uint64_t)offset);
-    const int allowance = stream->thorough ? (int)48 : (int)12;
-    stream->credit = (stream->credit < 15 * allowance ? stream->credit : 15 * allowance) + allowance;
+    const int credit =
+        stream->credit + (stream->thorough ? CREDIT_A_WINDOW : CREDIT_A_HASTY_WINDOW);
+    stream->credit = credit < MOST_CREDIT ? credit : MOST_CREDIT;
 
     follow_preambles(&search);
-    for (int block = 0, end; block < search.end && stream->credit > 0 && 1; block = end + 1) {
-        for (end = block; end < search.end && end < block + SIFT_BLOCKS && search.states[end] == UNEXPLAINED;)
-            end++;
-        if (end == block)
-            continue;
-        sift_blocks(&search, block, end);
-        follow_preambles(&search);
-        end--;
-    }
+    follow_the_rest(&search);
 }

@@ -3,7 +3,7 @@
  * 1. The power of the samples says where a reply could be, and the rest is passed over.
  * 2. Wherever a preamble stands out, the reply after it is read and judged.
  * 3. A sure reply is subtracted, and its stretch is searched again.
- * 4. What is still unexplained is sifted by parity, for replies whose preamble was lost. */
+ * 4. Where a preamble may have been lost, a reply is sought by its parity, and by its end. */
 #ifndef MODESCRC_FRAMER_SEARCH_H
 #define MODESCRC_FRAMER_SEARCH_H
 
@@ -19,7 +19,7 @@ typedef struct {
     uint64_t position; /* in the radio's samples, of the first that is held */
     size_t held;       /* bytes */
     uint8_t *bytes;    /* room for one window's */
-    int credit;        /* for fruitless work */
+    int credit; /* for fruitless work: see search.c */
     double noise_power; /* as a share of full scale's, smoothed */
     sample_window window;
     window_levels levels;

@@ -39,7 +39,8 @@ static void take_window(sample_stream *stream, const uint8_t *bytes, size_t size
     sample_window *window = &stream->window;
     const window_layout *layout = &window->layout;
     modescrc_load_window(stream->finder->kernel, window, bytes, size / layout->width);
-    const double noise = window->noise / (window->full_scale * window->full_scale);
+    const double averaged = is_real_format(layout->format) ? 1 : (double)layout->group;
+    const double noise = averaged * window->noise / (window->full_scale * window->full_scale);
     /* After a leap, as when the gain is changed, the past says nothing. */
     const bool leapt = noise > 4 * stream->noise_power || 4 * noise < stream->noise_power;
     if (!is_last || !stream->noise_power)

@@ -19,7 +19,10 @@ typedef struct {
     float re, im;
 } phasor;
 
-INLINE phasor times(phasor a, phasor b) { return (phasor){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re}; }
+INLINE phasor times(phasor a, phasor b)
+{
+    return (phasor){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
+}
 INLINE phasor mirrored(phasor a) { return (phasor){a.re, -a.im}; }
 INLINE phasor scaled(phasor a, float by) { return (phasor){a.re * by, a.im * by}; }
 INLINE phasor plus(phasor a, phasor b) { return (phasor){a.re + b.re, a.im + b.im}; }
@@ -32,9 +35,9 @@ static phasor direction_of(phasor a)
 
 void modescrc_draw_shapes(pulse_shapes *shapes, const window_layout *layout)
 {
-    /* A radio passes about nine tenths of its band. A transponder's own edges take 0.1 microseconds. */
+    /* A radio passes a band as wide as its rate, and a transponder's edges fill about 6 MHz. */
     enum { HALF = (SHAPE_CHIPS / 2 + 1) * SHAPE_STEPS };
-    const double band = 0.92 * (layout->rate < 6 ? layout->rate : 6) / 2 / SHAPE_STEPS;
+    const double band = (layout->rate < 6 ? layout->rate : 6) / 2 / SHAPE_STEPS;
     double step[2 * HALF + 1] = {0}; /* the answer to a rising edge at HALF */
     for (int k = 1; k <= 2 * HALF; k++)
         step[k] = step[k - 1] + modescrc_lanczos((k - HALF - 0.5) * band, 3);
@@ -48,8 +51,8 @@ void modescrc_draw_shapes(pulse_shapes *shapes, const window_layout *layout)
 }
 
 typedef struct {
-    int count, data; /* samples in all, and before the data; the first is a multiple of LANES */
-    float re[MOST_SAMPLES + LANES], im[MOST_SAMPLES + LANES];
+    int count; /* of samples: a multiple of LANES */
+    float re[MOST_SAMPLES], im[MOST_SAMPLES];
     float padded[MOST_SAMPLES + 2 * COPY_ROOM], *pulses;
     float probe[MOST_SAMPLES]; /* the pulses less their mean */
     float carrier_re[MOST_SAMPLES], carrier_im[MOST_SAMPLES];
@@ -63,7 +66,8 @@ static float dot(const float *a, const float *b, int count)
         for (int k = 0; k < LANES; k++)
             lanes[k] += a[n + k] * b[n + k];
     }
-    return ((lanes[0] + lanes[4]) + (lanes[1] + lanes[5])) + ((lanes[2] + lanes[6]) + (lanes[3] + lanes[7]));
+    return ((lanes[0] + lanes[4]) + (lanes[1] + lanes[5])) +
+           ((lanes[2] + lanes[6]) + (lanes[3] + lanes[7]));
 }
 
 /* `chip` is the place of the first sample, in chips from the start of the silence before. */
@@ -71,7 +75,8 @@ static void draw_reply(const pulse_shapes *shapes, const uint8_t *frame, double 
                        reply_fit *fit)
 {
     const int bits = SHORT_BITS << (frame[0] >> 7), data = EDGE_CHIPS + 2 * PREAMBLE_BITS;
-    uint8_t around[MOST_CHIPS + 4 * LANES] = {0}; /* each chip, with two after it and three before */
+    uint8_t around[MOST_CHIPS + 4 * LANES] = {
+        0}; /* each chip, with two after it and three before */
     uint32_t chips = 0;
     for (int k = 0; k < data - EDGE_CHIPS; k++)
         around[EDGE_CHIPS + k - 2] = (uint8_t)(chips = chips << 1 | (0x285 >> k & 1));
@@ -85,15 +90,16 @@ static void draw_reply(const pulse_shapes *shapes, const uint8_t *frame, double 
     uint32_t position = (uint32_t)((chip * SHAPE_STEPS + 0.5) * 65536);
     const uint32_t stride = (uint32_t)(step * SHAPE_STEPS * 65536 + 0.5);
     for (int n = 0; n < fit->count; n++, position += stride)
-        fit->pulses[n] = shapes->samples[(position >> 16) % SHAPE_STEPS]
-                                        [around[(position >> 16) / SHAPE_STEPS] % (1 << SHAPE_CHIPS)];
+        fit->pulses[n] =
+            shapes->samples[(position >> 16) % SHAPE_STEPS]
+                           [around[(position >> 16) / SHAPE_STEPS] % (1 << SHAPE_CHIPS)];
     const int ends[] = {(int)((EDGE_CHIPS - 1 - chip) / step), (int)((data - 3 - chip) / step),
-                        (int)((data - chip) / step + 1), (int)((data + 2 * bits - chip) / step + 1), fit->count};
+                        (int)((data - chip) / step + 1), (int)((data + 2 * bits - chip) / step + 1),
+                        fit->count};
     const float means[] = {0, 4.0f / 14, 0, 0.5f, 0};
     for (int part = 0, n = 0; part < 5; part++)
         for (; n < ends[part]; n++)
             fit->probe[n] = fit->pulses[n] - means[part];
-    fit->data = ends[1];
 }
 
 /* The carrier's turn from one sample to the next, roughly. */
@@ -125,7 +131,8 @@ static void sum_groups(const reply_fit *fit, phasor turn, int from, int groups, 
             re[k] = fit->re[n + k] * back_re[k] - fit->im[n + k] * back_im[k];
             im[k] = fit->re[n + k] * back_im[k] + fit->im[n + k] * back_re[k];
         }
-        sums[g] = times(start, (phasor){dot(re, fit->probe + n, LANES), dot(im, fit->probe + n, LANES)});
+        sums[g] =
+            times(start, (phasor){dot(re, fit->probe + n, LANES), dot(im, fit->probe + n, LANES)});
         weights[g] = dot(fit->pulses + n, fit->probe + n, LANES);
     }
 }
@@ -213,7 +220,8 @@ static void fit_copies(reply_fit *fit, int apart)
     float *restrict re = fit->re, *restrict im = fit->im;
     const float *pulses = fit->pulses;
     for (int n = 0; n < count; n++) {
-        const float x = fit->carrier_re[n], y = fit->carrier_im[n], inverse = 1 / (x * x + y * y + 1);
+        const float x = fit->carrier_re[n], y = fit->carrier_im[n],
+                    inverse = 1 / (x * x + y * y + 1);
         const float real = (re[n] * x + im[n] * y) * inverse - pulses[n];
         im[n] = (im[n] * x - re[n] * y) * inverse, re[n] = real;
     }
@@ -230,7 +238,7 @@ static void fit_copies(reply_fit *fit, int apart)
         shares[row] = (phasor){dot(re, moved, count), dot(im, moved, count)};
         for (int k = 0; k < COPIES; k++)
             matrix[row][k] = likeness[COPIES - 1 + row - k];
-        matrix[row][row] *= 1 + (float)0.02; /* holds down what the pulses leave undecided */
+        matrix[row][row] *= 1.15f; /* holds down what the pulses leave undecided */
     }
     solve(matrix, shares, COPIES);
     shares[EARLY_COPIES].re += 1;
@@ -269,7 +277,7 @@ void modescrc_subtract_reply(const pulse_shapes *shapes, sample_window *window, 
 
     const phasor turn = refine_turn(&fit, find_turn(&fit), before * LANES, groups);
     fit_carrier(&fit, turn, 0, before, 1);
-    fit_carrier(&fit, turn, before * LANES, groups, (int)3 + (bits == LONG_BITS));
+    fit_carrier(&fit, turn, before * LANES, groups, bits == LONG_BITS ? 4 : 3);
     fit_copies(&fit, rate < 4.5 ? 1 : 2);
     for (int n = 0; n < fit.count; n++) {
         const float x = fit.carrier_re[n], y = fit.carrier_im[n];

@@ -24,7 +24,8 @@ void modescrc_lay_out_window(window_layout *layout, modescrc_stream_format forma
     for (int b = 0; b <= WINDOW_BLOCKS; b++)
         layout->cell_of[b] = (uint16_t)(b * block / CELL_SAMPLES + 0.5);
     for (int b = 0; b < WINDOW_BLOCKS; b++)
-        layout->cell_share[b] = 1.0f / (float)(CELL_SAMPLES * (layout->cell_of[b + 1] - layout->cell_of[b]));
+        layout->cell_share[b] =
+            1.0f / (float)(CELL_SAMPLES * (layout->cell_of[b + 1] - layout->cell_of[b]));
     layout->span = (size_t)layout->cell_of[WINDOW_BLOCKS] * CELL_SAMPLES;
 }
 
@@ -38,8 +39,8 @@ INLINE int32_t word_at(const uint8_t *bytes, size_t i, int32_t flip, int32_t zer
     return (word ^ flip) - zero;
 }
 
-/* A float outside 2^-40 to 2^40, NaN included, is read as 0. This gives the bits of its size. */
-INLINE int32_t size_of_float(const uint8_t *bytes, size_t i)
+/* A float outside 2^-40 to 2^40, NaN included, is read as 0. This gives its bits. */
+INLINE int32_t usable_float(const uint8_t *bytes, size_t i)
 {
     uint32_t pattern;
     memcpy(&pattern, bytes + 4 * i, sizeof pattern);
@@ -58,7 +59,7 @@ INLINE double scale_bytes(const uint8_t *restrict bytes, size_t count, bool is_s
     const int16_t flip = is_signed ? 0x80 : 0, zero = is_signed ? 256 : 255;
     const int16_t gain = (int16_t)(1 << (bits - 8));
     for (size_t i = 0; i < count; i++)
-        out[i] = (int16_t)((int16_t)(2 * (bytes[i] ^ flip) - zero) * gain);
+        out[i] = (int16_t)((bytes[i] ^ flip) * 2 * gain - zero * gain);
     return 256.0 * gain;
 }
 
@@ -72,7 +73,8 @@ INLINE double scale_words(const uint8_t *restrict bytes, size_t count, int32_t f
     while (up < 14 && sizes << up < 1 << 15)
         up++;
     for (size_t i = 0; i < count; i++)
-        out[i] = (int16_t)((word_at(bytes, i, flip, zero) * (1 << up) + (1 << (15 - bits))) >> (16 - bits));
+        out[i] = (int16_t)((word_at(bytes, i, flip, zero) * (1 << up) + (1 << (15 - bits))) >>
+                           (16 - bits));
     return (double)(1 << up) / (1 << (16 - bits));
 }
 
@@ -81,14 +83,14 @@ INLINE double scale_floats(const uint8_t *restrict bytes, size_t count, int bits
 {
     int32_t peak = 0;
     for (size_t i = 0; i < count; i++) {
-        const int32_t size = size_of_float(bytes, i) & 0x7FFFFFFF;
+        const int32_t size = usable_float(bytes, i) & 0x7FFFFFFF;
         peak = size > peak ? size : peak;
     }
     const uint32_t pattern = (uint32_t)(2 * 127 - 1 + bits - (peak ? peak >> 23 : 127)) << 23;
     float gain;
     memcpy(&gain, &pattern, sizeof gain);
     for (size_t i = 0; i < count; i++) {
-        const int32_t usable = size_of_float(bytes, i);
+        const int32_t usable = usable_float(bytes, i);
         float value;
         memcpy(&value, &usable, sizeof value);
         out[i] = (int16_t)(int32_t)(value * gain);
@@ -105,7 +107,9 @@ INLINE double scale_values(modescrc_stream_format format, const uint8_t *bytes, 
     case MODESCRC_CF32: return scale_floats(bytes, 2 * count, bits, out);
     case MODESCRC_RU16: return 2048 * scale_words(bytes, count, 0, 2048, bits, out);
     case MODESCRC_MAGNITUDES: return 65535 * scale_words(bytes, count, 0, 0, bits, out);
-    default: return 32768 * scale_words(bytes, count << (format == MODESCRC_CS16), 0x8000, 0x8000, bits, out);
+    default:
+        return 32768 *
+               scale_words(bytes, count << (format == MODESCRC_CS16), 0x8000, 0x8000, bits, out);
     }
 }
 
@@ -152,7 +156,8 @@ INLINE size_t fill_values(sample_window *window, const uint8_t *bytes, size_t co
         add_groups(values, made, layout->group);
     }
     memset(samples_of(window), 0, 2 * layout->lead * sizeof *values);
-    memset(values + 2 * made, 0, 2 * (layout->span + MARGIN_SAMPLES - layout->lead - made) * sizeof *values);
+    memset(values + 2 * made, 0,
+           2 * (layout->span + MARGIN_SAMPLES - layout->lead - made) * sizeof *values);
     return made;
 }
 
@@ -167,7 +172,8 @@ INLINE void measure_blocks(sample_window *window, int from, int to)
         int32_t sum = 0;
         NO_UNROLL
         for (int k = 0; k < 2 * CELL_SAMPLES; k++) {
-            const int16_t low = values[k] < MOST ? values[k] : MOST, value = low > -MOST ? low : -MOST;
+            const int16_t low = values[k] < MOST ? values[k] : MOST,
+                          value = low > -MOST ? low : -MOST;
             sum += value * value;
         }
         totals[cell + 1] = total += (uint32_t)sum;
@@ -210,14 +216,32 @@ static int find_noise(sample_window *window, int quiet[WINDOW_BLOCKS / NOISE_GRO
     return listed;
 }
 
-/* Subtracts the mean of the quiet groups, and gives its power. A reply's carrier is no DC offset. */
+/* Noise makes the power of a group of n samples vary by 1 / sqrt(n) of itself, and a carrier adds
+ * power but little of that. The factor leaves room for the error of a few dozen groups. */
+static float find_flutter(const sample_window *window, const int *quiet, int listed)
+{
+    float misses = 0;
+    for (int g = 0; g < listed; g++) {
+        const float *of = window->power + quiet[g];
+        const float miss = ((of[0] + of[1]) + (of[2] + of[3])) / NOISE_GROUP - window->noise;
+        misses += miss * miss;
+    }
+    const float samples = (float)(NOISE_GROUP * BLOCK_MICROSECONDS * window->layout.rate);
+    const float flutter =
+        listed < 8 ? window->noise : 1.5f * square_root(samples * misses / (float)listed);
+    return flutter < window->noise ? flutter : window->noise;
+}
+
+/* Subtracts the mean of the quiet groups, and gives its power. A reply's carrier is no DC
+ * offset. */
 INLINE float remove_mean(sample_window *window, size_t count, const int *quiet, int listed)
 {
     int16_t *values = samples_of(window);
     int32_t lanes[2 * CELL_SAMPLES] = {0}, sums[2] = {0}, samples = 0;
     for (int g = 0; g < listed; g += 1 + listed / MOST_DC_GROUPS) {
         const size_t end = window->layout.cell_of[quiet[g] + NOISE_GROUP];
-        for (size_t cell = window->layout.cell_of[quiet[g]]; cell < end; cell++, samples += CELL_SAMPLES)
+        for (size_t cell = window->layout.cell_of[quiet[g]]; cell < end;
+             cell++, samples += CELL_SAMPLES)
             for (size_t k = 0; k < 2 * CELL_SAMPLES; k++)
                 lanes[k] += values[2 * CELL_SAMPLES * cell + k];
     }
@@ -226,8 +250,10 @@ INLINE float remove_mean(sample_window *window, size_t count, const int *quiet, 
     const int16_t i = (int16_t)(sums[0] / samples), q = (int16_t)(sums[1] / samples);
     const float power = (float)i * i + (float)q * q;
     values += 2 * window->layout.lead;
-    for (size_t n = 0; power > window->noise / 256 && n < count; n++)
-        values[2 * n] = (int16_t)(values[2 * n] - i), values[2 * n + 1] = (int16_t)(values[2 * n + 1] - q);
+    count = power > window->flutter / 256 ? count : 0;
+    for (size_t n = 0; n < count; n++)
+        values[2 * n] = (int16_t)(values[2 * n] - i),
+                   values[2 * n + 1] = (int16_t)(values[2 * n + 1] - q);
     return power;
 }
 
@@ -242,8 +268,9 @@ INLINE void load_window(sample_window *window, const uint8_t *bytes, size_t coun
         int quiet[WINDOW_BLOCKS / NOISE_GROUP];
         measure_blocks(window, 0, WINDOW_BLOCKS);
         const int listed = find_noise(window, quiet);
+        window->flutter = find_flutter(window, quiet, listed);
         if (!listed || layout->format == MODESCRC_MAGNITUDES || round == MOST_DC_ROUNDS ||
-            remove_mean(window, made, quiet, listed) <= window->noise / 16)
+            remove_mean(window, made, quiet, listed) <= window->flutter / 16)
             break;
     }
 }

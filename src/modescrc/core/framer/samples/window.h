@@ -29,16 +29,19 @@ enum {
     CELL_SAMPLES = 16, /* power is summed over cells, and a block has one or more of them */
     WINDOW_CELLS = WINDOW_BLOCKS * BLOCK_MICROSECONDS * FASTEST_WINDOW / CELL_SAMPLES + 1,
     MARGIN_SAMPLES = 2 * CELL_SAMPLES, /* of silence at either end, for the filter */
-    MOST_VALUES = 2 * (MOST_RATE / 1000000 * WINDOW_BLOCKS * BLOCK_MICROSECONDS + 8 * MARGIN_SAMPLES)
+    MOST_VALUES = 2 *
+        (MOST_RATE / 1000000 * WINDOW_BLOCKS * BLOCK_MICROSECONDS + 8 * MARGIN_SAMPLES)
 };
 
 /* What follows from the format and the rate. */
 typedef struct {
     modescrc_stream_format format;
-    size_t width, group; /* bytes in one of the radio's samples; how many make one of the window's */
+    size_t width,
+        group; /* bytes in one of the radio's samples; how many make one of the window's */
     double rate;         /* of the window's samples, in millions a second */
     double first_time;   /* that its first sample stands for, in seconds */
-    size_t lead, hop, span; /* in the window's samples: before the first, to the next window, in all */
+    size_t lead, hop,
+        span; /* in the window's samples: before the first, to the next window, in all */
     uint16_t cell_of[WINDOW_BLOCKS + 1]; /* each block's first */
     float cell_share[WINDOW_BLOCKS];     /* one over the number of samples in its cells */
 } window_layout;
@@ -48,11 +51,18 @@ typedef struct {
     int blocks;        /* that hold samples: all, but at the end of a stream */
     double full_scale; /* in the units of `values` */
     float noise;       /* the mean power of a sample of noise */
+    float flutter;     /* the part of that which is not a steady carrier, such as a spur */
     float power[WINDOW_BLOCKS + REPLY_BLOCKS]; /* the mean of each block's samples */
     int16_t values[MOST_VALUES];               /* I, Q, I, Q..., after a margin */
 } sample_window;
 
 INLINE int16_t *samples_of(sample_window *window) { return window->values + 2 * MARGIN_SAMPLES; }
+
+INLINE int16_t distance(int16_t a, int16_t b)
+{
+    const int16_t difference = (int16_t)(a - b);
+    return (int16_t)(difference < 0 ? -difference : difference);
+}
 
 /* 1 / sqrt(square), to 5 parts in a million. The library needs no libm. */
 INLINE float inverse_root(float square)
@@ -81,6 +91,7 @@ void modescrc_load_window(const modescrc_kernel *kernel, sample_window *window,
                           const uint8_t *bytes, size_t count);
 
 /* Takes the power of these blocks again, once their samples have changed. */
-void modescrc_measure_blocks(const modescrc_kernel *kernel, sample_window *window, int from, int to);
+void modescrc_measure_blocks(const modescrc_kernel *kernel, sample_window *window, int from,
+                             int to);
 
 #endif
