@@ -117,12 +117,13 @@ def test_times_become_counters_modulo_their_period(start):
 
 
 def as_parquet(rows, sizes):
-    writer = tables.ParquetWriter(receptions.TABLE, file := io.BytesIO())
+    writer = receptions.writer("parquet")
+    file = io.BytesIO()
     for end, size in zip(np.cumsum(sizes), sizes, strict=True):
         some = ResultColumns(*(column[end - size : end] for column in rows))
         result = mc.Reception(*(getattr(some, name) for name in mc.Reception._fields))
-        writer.write(CaptureBatch(some.frames, some.time, some.signal), result)
-    writer.finish()
+        file.writelines(writer.pieces(CaptureBatch(some.frames, some.time, some.signal), result))
+    file.writelines(writer.ending)
     return file
 
 

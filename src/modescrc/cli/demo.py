@@ -85,8 +85,8 @@ def _check(count: int) -> bool:
     print("\n3. `modescrc check` on a simulated Beast capture with noise and bit errors\n")
     start = time.perf_counter()
     check = _run(check_command.add_arguments, check_command.Check, beast, "simulated capture")
-    print(check.as_text(time.perf_counter() - start))
-    return bool(check.summary.totals.frames == count)
+    print(check.report(time.perf_counter() - start))
+    return bool(check.summary.frames == count)
 
 
 def _without_codes(frames: Array) -> Array:
@@ -137,8 +137,8 @@ def _find_the_faulty_aircraft(count: int) -> bool:
     )
     print(f"\n6. `modescrc verify` on a simulated log of {aircraft} aircraft, with bit errors\n")
     done = _run(verify_command.add_arguments, verify_command.Verify, log.to_csv(), "simulated log")
-    print(done.as_text(0))
-    return bool(done.summary.report().swapping == [faulty])
+    print(done.report(0))
+    return bool(done.findings().swapping == [faulty])
 
 
 def run(options: argparse.Namespace) -> int:

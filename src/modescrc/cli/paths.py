@@ -1,6 +1,7 @@
 """What is wrong with the paths on a command line, found before any work."""
 
 import errno
+import glob
 import os
 import re
 import stat
@@ -18,8 +19,6 @@ def _mend_for_missing(source: str) -> str:
     if re.match(r"[A-Za-z][\w+.-]+://", source):
         return "a feed is written tcp://host:port, and anything else can be piped in as -"
     if re.search(r"[*?]|\[.+\]", source):
-        import glob
-
         if not glob.glob(source, recursive=True):
             return "no file matches that pattern either"
         if sys.platform == "win32":
@@ -28,15 +27,7 @@ def _mend_for_missing(source: str) -> str:
     return ""
 
 
-def check_sources(sources: Sequence[str]) -> None:
-    """So that a slip in the last name does not cost the whole run."""
-    for source in sources:
-        if source != "-" and not is_feed(source) and not os.path.exists(source):
-            cause = filter(None, (os.strerror(errno.ENOENT), _mend_for_missing(source)))
-            raise FileNotFoundError(errno.ENOENT, "; ".join(cause), source)
-
-
-def check_target(target: str, sources: Sequence[str]) -> None:
+def _check_target(target: str, sources: Sequence[str]) -> None:
     if not (written := status_of(target, sys.stdout)):
         return
     if stat.S_ISDIR(written.st_mode):
@@ -45,3 +36,13 @@ def check_target(target: str, sources: Sequence[str]) -> None:
         for path in files_in(source) if os.path.isdir(source) else [source]:
             if (read := status_of(path, sys.stdin)) and os.path.samestat(read, written):
                 raise ValueError(f"{target} is also an input, and would be overwritten")
+
+
+def check_paths(sources: Sequence[str], *targets: str | None) -> None:
+    """So that a slip in the last name does not cost the whole run."""
+    for source in sources:
+        if source != "-" and not is_feed(source) and not os.path.exists(source):
+            cause = filter(None, (os.strerror(errno.ENOENT), _mend_for_missing(source)))
+            raise FileNotFoundError(errno.ENOENT, "; ".join(cause), source)
+    for target in filter(None, targets):
+        _check_target(target, sources)

@@ -5,7 +5,6 @@ once on every platform, and a write that has stalled can be left behind.
 """
 
 import errno
-import json
 import math
 import signal
 import threading
@@ -21,7 +20,7 @@ from ..capture.writing.outputs import Output
 from ..capture.writing.threads import started
 from .os_errors import drop_unwritable_output
 from .terminal import complain
-from .watching import Stall, Watch
+from .watching import Call, Watch
 
 INTERRUPTED = 130
 _SIGNALS = "SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"  # the last is Ctrl-Break, on Windows
@@ -47,8 +46,8 @@ class Command(Protocol):
     def failures(self) -> list[Exception]:
         """What went wrong without ending the run."""
 
-    def as_dict(self, seconds: float) -> dict[str, Any]: ...
-    def as_text(self, seconds: float) -> str: ...
+    def report(self, seconds: float) -> str:
+        """The summary, as text or as JSON."""
 
 
 @contextmanager
@@ -72,8 +71,7 @@ class Runner:
         self._watch = Watch(self._reader, command.progress, is_standard_output(output))
         self._outputs: list[Output] = []
         self._signalled_at, self._timed_out = math.inf, False
-        self._stall: Stall | None = None  # the call in progress, if it may wait for ever
-        self._left_behind: list[Stall] = []
+        self._call_in_progress: Call | None = None
         self._start = time.perf_counter()
 
     @property
@@ -86,42 +84,40 @@ class Runner:
         self._signalled_at = min(self._signalled_at, time.monotonic())
         self._reader.stop()
 
-    def _call(self, output: Output | None, call: Callable[..., Any], *arguments: Any) -> Any:
+    def _call(self, output: Output | None, work: Callable[..., Any], *arguments: Any) -> Any:
         """Notes a call that may wait for the reader of an output."""
-        may_stall = output is None or output.may_stall
-        stall = self._stall = Stall(output, time.monotonic()) if may_stall else None
+        call = self._call_in_progress = Call(output, time.monotonic())
         try:
-            return call(*arguments)
+            return work(*arguments)
         finally:
-            if any(stall is other for other in self._left_behind):
+            if self._call_in_progress is not call:
                 raise SystemExit  # of this thread, which the run has gone on without
-            self._stall = None
+            self._call_in_progress = None
 
-    def _watched(self, work: Callable[[], None]) -> None:
+    def _watched(self, work: Callable[..., None], *arguments: Any) -> None:
         """Does the work on another thread, and raises what it raises."""
         errors: list[BaseException] = []
-        done = threading.Event()
 
         def attempt() -> None:
             try:
-                work()
+                work(*arguments)
             except BaseException as error:
                 errors.append(error)
-            finally:
-                done.set()
 
-        started(attempt)
-        while not done.wait(_LOOK_SECONDS):
-            now, stall = time.monotonic(), self._stall
+        thread = started(attempt)
+        thread.join(_LOOK_SECONDS)
+        while thread.is_alive():
+            now, call = time.monotonic(), self._call_in_progress
+            stall = call if call and (call.output is None or call.output.may_stall) else None
             if now >= self._deadline:
                 self._timed_out = True
                 self._reader.stop()
             if stall and now - max(stall.since, self._signalled_at) > _PATIENCE:
-                self._left_behind.append(stall)
                 self._outputs = [output for output in self._outputs if output is not stall.output]
-                self._stall = None
+                self._call_in_progress = None
                 return
             self._watch.look(now, stall)
+            thread.join(_LOOK_SECONDS)
         if errors:
             raise errors[0]
 
@@ -149,47 +145,35 @@ class Runner:
             self._reader.remarks.say("--duration ended the run in this file.", source)
         return 2 if self._command.failures() else 0
 
-    def _commit(self) -> None:
-        while self._outputs:
-            self._call(self._outputs[0], self._outputs[0].commit)
-            del self._outputs[0]
-
-    def _abandon(self) -> None:
+    def _abandon(self, output: Output) -> None:
         # What came from a pipe or a feed cannot be had again, nor a damaged archive read better.
         is_precious = any(source.live for source in self._reader.sources)
         is_precious |= self._command.keeps_damaged and bool(self._reader.failures)
         keep = is_precious and self._command.progress()[0] > 0
-        while self._outputs:
-            output = self._outputs.pop(0)
-            if fate := self._call(output, output.abandon, keep):
-                self._watch.say(fate)
+        if fate := self._call(output, output.abandon, keep):
+            self._watch.say(fate)
 
-    def _end(self, ending: Callable[[], None]) -> None:
-        while self._outputs:  # again, if one of them had to be left behind
-            self._watched(ending)
-
-    def _report(self, as_json: bool, seconds: float) -> None:
-        command = self._command
-        report = json.dumps(command.as_dict(seconds)) if as_json else command.as_text(seconds)
+    def _report(self, seconds: float) -> None:
         try:
-            self._call(None, self._watch.report, report)
+            self._call(None, self._watch.report, self._command.report(seconds))
         except OSError as error:
             if not (self._signalled and error.errno == errno.EIO):  # the terminal has hung up
                 raise
             drop_unwritable_output()
 
-    def run(self, as_json: bool) -> int:
+    def run(self) -> int:
         """Gives the exit status."""
         with _handling_signals(self._on_signal), closing(self._watch):
             try:
                 self._watched(self._read)
-                seconds = time.perf_counter() - self._start
-                if (status := self._status()) == 0:
-                    self._end(self._commit)
+                seconds, status = time.perf_counter() - self._start, self._status()
+                for output in self._outputs if status == 0 else ():
+                    self._watched(self._call, output, output.commit)
             finally:
-                self._end(self._abandon)
+                for output in self._outputs:
+                    self._watched(self._abandon, output)
             self._watch.close()
-            self._watched(lambda: self._report(as_json, seconds))
+            self._watched(self._report, seconds)
         for failure in (failures := self._command.failures()):
             complain(str(failure))
         return status or 2 * bool(failures)

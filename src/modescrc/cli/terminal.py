@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 CLOCKS = (
     "gps, a rate in Hz, a unit (s, ms, us, ns), or the order of dates (dmy, mdy, ymd) "
@@ -30,6 +31,11 @@ def table(rows: Iterable[Sequence[str]], align: str) -> str:
 
 def counted(count: int, one: str, several: str = "") -> str:
     return f"{count:,} {one if count == 1 else several or one + 's'}"
+
+
+def where(places: dict[str, Any]) -> str:
+    """`places` has their `count` and the `first` few, as in a JSON summary."""
+    return "; ".join(places["first"]) + "; ..." * bool(places["count"] > len(places["first"]))
 
 
 def per_second(rate: float) -> str:

@@ -20,8 +20,8 @@ _FIRST_SILENCE, _LATER_SILENCE, _LONGEST_SILENCE = 3.0, 5.0, 600.0
 _PORTS = "is this an output port, such as 30005 for Beast or 30002 for AVR?"
 
 
-class Stall(NamedTuple):
-    """A call that waits for the reader of an output, or for one to open."""
+class Call(NamedTuple):
+    """A call that may stall, waiting for the reader of an output or for one to open."""
 
     output: Output | None
     since: float
@@ -35,7 +35,7 @@ class Silence:
         self._frames = self._consumed = 0
         self._limit, self._has_spoken = _FIRST_SILENCE, False
 
-    def _cause(self, stall: Stall | None) -> str:
+    def _cause(self, stall: Call | None) -> str:
         source = self.source
         if stall and stall.output:
             return f"the reader of {stall.output.name} has stalled, so the input is not being read"
@@ -49,7 +49,7 @@ class Silence:
         is_receiver = source.frames or source.is_samples or source.other.keys() - {"text"}
         return f"{cause}; {_PORTS}" if source.is_feed and not is_receiver else cause
 
-    def notice(self, now: float, stall: Stall | None) -> str | None:
+    def notice(self, now: float, stall: Call | None) -> str | None:
         source, waited = self.source, now - self._since
         if source.frames != self._frames:
             self._frames, self._since, self._consumed = source.frames, now, source.consumed
@@ -82,20 +82,13 @@ class Watch:
         self._bar: Any = None
         self._is_closed = False
         self._next_drawing = time.monotonic() + _REDRAW_SECONDS
-        if not all(map(os.path.isfile, reader.files)):  # only live sources have any
-            self._repeat_library_notices()
+        if not all(map(os.path.isfile, reader.files)):  # only live sources log any notices
+            import logging
 
-    def _repeat_library_notices(self) -> None:
-        import logging
-
-        say, logger = self.say, logging.getLogger("modescrc")
-
-        class Notices(logging.Handler):
-            def emit(self, record: logging.LogRecord) -> None:
-                say(record.getMessage())
-
-        logger.addHandler(handler := Notices())
-        self._cleanup.callback(logger.removeHandler, handler)
+            logger, handler = logging.getLogger("modescrc"), logging.Handler()
+            handler.emit = lambda record: self.say(record.getMessage())  # type: ignore[method-assign]
+            logger.addHandler(handler)
+            self._cleanup.callback(logger.removeHandler, handler)
 
     def _clear(self) -> None:
         """Makes room for a line."""
@@ -132,7 +125,7 @@ class Watch:
         self._bar.desc, self._bar.n = printable(name)[-40:], min(share or 0, 1)
         self._bar.set_postfix_str(f"{counted(frames, 'frame')}, {accepted:,} accepted")
 
-    def look(self, now: float, stall: Stall | None) -> None:
+    def look(self, now: float, stall: Call | None) -> None:
         if (source := self._reader.current) is None or self._is_closed:
             return
         if source.live:

@@ -1,20 +1,13 @@
 """What both backends' writers take and give."""
 
-from collections.abc import Iterable
 from enum import IntEnum
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple
 
 from . import Array
 from .receiver import Status
 
 COLUMNS = ("time", "frame", "df", "status", "address", "code", "bds", "corrected", "signal")
 STATUS_NAMES = tuple(status.name.lower() for status in Status)
-
-
-class Sink(Protocol):
-    """Where the pieces of an output go, such as a binary file."""
-
-    def writelines(self, pieces: Iterable[Any], /) -> None: ...
 
 
 class ResultColumns(NamedTuple):

@@ -14,8 +14,7 @@ from ..batches import CaptureBatch
 
 MODE_AC, STATUS, RECEIVER_ID, UUID = 0x31, 0x34, 0xE3, 0xE4  # types of Beast record
 _NO_OTHERS = Others(np.empty(0, np.intp), np.empty(0, np.intp), b"")
-_ROWS_IN_CACHE = 8192
-_AVR_FORMS = Form.AVR, Form.PLAIN
+_IN_CACHE = 8192  # rows
 _TICKS_A_SECOND = 12e6
 _PERIOD = 2**48 / _TICKS_A_SECOND
 
@@ -65,7 +64,9 @@ def _mode_ac_line(record: bytes, form: Form) -> bytes:
 
 def _passed(others: Others | None, form: Form, pass_through: bool) -> Others:
     """Those that go out, in that form. Of them all, AVR can spell only Mode A/C."""
-    if others is None or not (form == Form.BEAST or (pass_through and form in _AVR_FORMS)):
+    if others is None or not (
+        form == Form.BEAST or (pass_through and form in (Form.AVR, Form.PLAIN))
+    ):
         return _NO_OTHERS
     if form == Form.BEAST and pass_through:
         return others
@@ -87,19 +88,18 @@ class Piece(NamedTuple):
 
 
 def pieces_of(
-    batch: CaptureBatch, result: Reception, form: Form, pass_through: bool, rows: int
+    form: Form, pass_through: bool, batch: CaptureBatch, result: Reception, rows: int = _IN_CACHE
 ) -> Iterator[Piece]:
-    """The output for `rows` frames at a time."""
+    """The accepted frames of `rows` at a time and, in Beast, the records that explain their stamps.
+
+    With `pass_through`, every other record that the form can spell goes out too, in its place.
+    """
     stamps = batch._counter
     if form in (Form.BEAST, Form.AVR) and not batch._keeps_zero_stamps:
         stamps = counters(batch.time, stamps)
     signal = readsb_signal(batch) if form == Form.BEAST else batch.signal
     columns = batch.time, result.frames, stamps, signal, result.accepted
-    others, first, count = (
-        _passed(batch._others, form, pass_through),
-        0,
-        len(stamps),
-    )
+    others, first, count = _passed(batch._others, form, pass_through), 0, len(stamps)
     for row in range(0, max(count, 1), rows):
         records, some = Records(*(column[row : row + rows] for column in columns)), _NO_OTHERS
         if first < len(others.before):
@@ -109,16 +109,6 @@ def pieces_of(
             some, first = Others(before, ends, others.data[start:end]), stop
         if data := backend().emit.frame_records(records, form, *some):
             yield Piece(data, int(np.count_nonzero(records.kept)) + len(some.before), some)
-
-
-def frame_pieces(
-    batch: CaptureBatch, result: Reception, form: Form, pass_through: bool = False
-) -> Iterator["bytes | memoryview"]:
-    """The accepted frames and, in Beast, the status records that explain their stamps.
-
-    With `pass_through`, every other record that the form can spell goes out too, in its place.
-    """
-    return (piece.data for piece in pieces_of(batch, result, form, pass_through, _ROWS_IN_CACHE))
 
 
 def _rendered(form: Form, frames: Array, counter: Array, signal: Array) -> bytes:

@@ -1,6 +1,6 @@
 """What `check` writes: a table of every frame's result, or the accepted frames themselves."""
 
-from collections.abc import Iterable
+from collections.abc import Iterator
 from functools import partial
 from types import ModuleType
 from typing import Any
@@ -8,55 +8,46 @@ from typing import Any
 import numpy as np
 
 from ..._backend import backend
-from ..._backend.interface import Array
-from ..._backend.interface.emit import COLUMNS, Form, ResultColumns, Sink
+from ..._backend.interface.emit import COLUMNS, Form, ResultColumns
+from ..._backend.interface.receiver import Status
 from ...receiver import Reception
+from ...results.data_frames import Export
 from ..batches import CaptureBatch
-from .frame_writers import frame_pieces
-from .tables import TableLayout, Writers, table_writers
+from .frame_writers import pieces_of
+from .tables import TABLE_FORMATS, TableLayout, Writer, table_writer
 
-_TYPES = "float64", "string", "uint8", "string", "string", "uint8", "string", "uint8", "uint8"
-_FORMS = Form.BEAST, Form.AVR, Form.PLAIN, Form.HEX, Form.TIME_HEX
+FORMS = {form.name.lower().replace("_", "-"): form for form in Form}
+FORMATS = *TABLE_FORMATS, *FORMS
+_TYPES = "float64", "string", "uint8", "enum", "string", "uint8", "string", "uint8", "uint8"
 
 
-def _as_lines(batch: CaptureBatch, result: Reception, is_json: bool) -> Iterable[Any]:
-    status, df, address, code, bds, corrected, frames = result._columns()
-    row = batch.time, frames, df, status, address, code, bds, corrected, batch.signal
-    lines: Iterable[Any] = backend().emit.table_lines(ResultColumns(*row), is_json)
-    return lines
+def columns_of(batch: CaptureBatch, result: Reception) -> ResultColumns:
+    status, df, *rest, frames = result._columns()
+    return ResultColumns._make([batch.time, frames, df, status, *rest, batch.signal])
+
+
+def _as_lines(is_json: bool, batch: CaptureBatch, result: Reception) -> Iterator[Any]:
+    yield from backend().emit.table_lines(columns_of(batch, result), is_json)
 
 
 def _as_arrow(batch: CaptureBatch, result: Reception, arrow: ModuleType) -> list[Any]:
-    def numbers(values: Array, present: Array) -> Any:
+    def labelled(**columns: Any) -> list[Any]:
         """Not by pyarrow.array, which first takes half a second to import pandas."""
-        buffers = np.packbits(present, bitorder="little"), np.ascontiguousarray(values)
-        kind = arrow.from_numpy_dtype(values.dtype)
-        return arrow.Array.from_buffers(kind, len(values), [*map(arrow.py_buffer, buffers)])
+        table = Export(columns, None, None, labels=True).to_arrow(arrow)
+        return [column.chunk(0) for column in table.columns]
 
-    labelled = result.to_arrow(labels=True)
-    return [
-        numbers(batch.time, np.isfinite(batch.time)),
-        *(labelled[name] for name in ("frames", *COLUMNS[2:-1])),
-        numbers(batch.signal, batch.signal != 0),
-    ]
+    columns = columns_of(batch, result)._asdict()
+    statuses = labelled(index=columns.pop("status")) + labelled(status=np.arange(len(Status)))
+    arrays = labelled(**columns)
+    arrays.insert(COLUMNS.index("status"), arrow.DictionaryArray.from_arrays(*statuses))
+    return arrays
 
 
-TABLE = TableLayout(dict(zip(COLUMNS, _TYPES, strict=True)), _as_lines, _as_arrow)
+_TABLE = TableLayout(dict(zip(COLUMNS, _TYPES, strict=True)), _as_lines, _as_arrow)
 
 
-class FrameWriter:
-    def __init__(self, form: Form, pass_through: bool, sink: Sink) -> None:
-        self._form, self._pass_through, self._sink = form, pass_through, sink
-
-    def write(self, batch: CaptureBatch, result: Reception) -> None:
-        self._sink.writelines(frame_pieces(batch, result, self._form, self._pass_through))
-
-    def finish(self) -> None:
-        pass
-
-
-def writers(pass_through: bool = False) -> Writers:
-    return table_writers(TABLE) | {
-        form.name.lower().replace("_", "-"): partial(FrameWriter, form, pass_through)
-        for form in _FORMS
-    }
+def writer(format: str, pass_through: bool = False) -> Writer:
+    if format in TABLE_FORMATS:
+        return table_writer(_TABLE, format)
+    pieces = partial(pieces_of, FORMS[format], pass_through)
+    return Writer(lambda batch, result: (piece.data for piece in pieces(batch, result)))

@@ -1,98 +1,80 @@
 """A table of results as CSV, JSON lines or Parquet, whichever command's table it is."""
 
 import io
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from types import ModuleType
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
-from ..._backend.interface.emit import Sink
-from ...results import require
+from ..._optional import require
 
+TABLE_FORMATS = "csv", "jsonl", "parquet"
 # The footer grows by about 10 kB of memory for each group, so a feed's groups must not be small.
 _GROUP_ROWS = 1 << 18
 _MOST_PIECES = 256  # batches held apart. A feed's are tiny, and each costs more than its rows
 
 
-class Writer(Protocol):
-    def write(self, batch: Any, result: Any, /) -> None: ...
-    def finish(self) -> None: ...
+class Writer(NamedTuple):
+    """The bytes of an output. Slow work belongs in generators, which another thread may run."""
 
-
-Writers = dict[str, Callable[[Sink], Writer]]  # by the name of the format
+    pieces: Callable[[Any, Any], Iterable[Any]]  # of a batch and its result
+    heading: bytes = b""
+    ending: Iterable[bytes] = ()
 
 
 class TableLayout(NamedTuple):
     """A command's columns, and how a batch and its result fill them."""
 
-    types: dict[str, str]  # Arrow's, by column
-    as_lines: Callable[[Any, Any, bool], Iterable[Any]]  # the flag asks for JSON, and not CSV
+    types: dict[str, str]  # Arrow's, by column. An "enum" is strings, given as a dictionary array
+    as_lines: Callable[[bool, Any, Any], Iterable[Any]]  # the flag asks for JSON, and not CSV
     as_arrow: Callable[[Any, Any, ModuleType], list[Any]]
 
 
-class LineWriter:
-    def __init__(self, layout: TableLayout, sink: Sink, is_json: bool) -> None:
-        self._layout, self._sink, self._is_json = layout, sink, is_json
-        if not is_json:
-            sink.writelines([",".join(layout.types).encode() + b"\n"])
-
-    def write(self, batch: Any, result: Any) -> None:
-        if len(batch.frames):
-            self._sink.writelines(self._layout.as_lines(batch, result, self._is_json))
-
-    def finish(self) -> None:
-        pass
-
-
-class ParquetWriter:
-    def __init__(self, layout: TableLayout, sink: Sink) -> None:
-        self._arrow = require("pyarrow", "writing Parquet", "parquet")
-        self._layout, self._sink = layout, sink
-        self._schema = self._arrow.schema([*layout.types.items()])
-        self._encoded = io.BytesIO()  # pyarrow writes here, so that only the sink can fail
+class _RowGroups:
+    def __init__(self, layout: TableLayout) -> None:
+        self._arrow = arrow = require("pyarrow", "writing Parquet", "parquet")
+        self._as_arrow, types, enum = layout.as_arrow, layout.types, arrow.dictionary("u1", "str")
+        self._schema = arrow.schema({n: enum if t == "enum" else t for n, t in types.items()})
+        self._held: list[Any] = []
+        self._rows = 0
+        self._encoded = io.BytesIO()  # pyarrow writes here, so that only the output can fail
         self._writer = require("pyarrow.parquet", "writing Parquet", "parquet").ParquetWriter(
             self._encoded,
             self._schema,
+            store_schema=False,  # so that an enum is read as plain strings
             compression="zstd",  # half the size that Snappy gives hex, in about the same time
-            use_dictionary=[
-                name for name in layout.types if name not in ("time", "frame", "place")
-            ],
-            write_statistics=[name for name, kind in layout.types.items() if kind != "string"],
+            use_dictionary=[name for name in types if name not in ("time", "frame", "place")],
+            write_statistics=[name for name in types if types[name] not in ("string", "enum")],
         )
-        self._joined: list[Any] = []
-        self._pieces: list[Any] = []
-        self._rows = 0
 
-    def write(self, batch: Any, result: Any) -> None:
-        if not len(batch.frames):
-            return
-        columns = self._layout.as_arrow(batch, result, self._arrow)
-        self._pieces.append(self._arrow.table(columns, schema=self._schema))
-        self._rows += len(batch.frames)
-        if self._rows >= _GROUP_ROWS:
-            self._write_group()
-        elif len(self._pieces) >= _MOST_PIECES:
-            self._joined.append(self._arrow.concat_tables(self._pieces).combine_chunks())
-            self._pieces = []
+    def add(self, batch: Any, result: Any) -> Iterable[bytes]:
+        if len(batch.frames):
+            columns = self._as_arrow(batch, result, self._arrow)
+            self._held.append(self._arrow.table(columns, schema=self._schema))
+            self._rows += len(batch.frames)
+        if len(self._held) >= _MOST_PIECES:
+            self._held = [self._arrow.concat_tables(self._held).combine_chunks()]
+        if self._rows < _GROUP_ROWS:
+            return ()
+        group, self._held, self._rows = self._held, [], 0
+        return self._encode(group)
 
-    def _write_group(self, is_last: bool = False) -> None:
-        tables, self._joined, self._pieces, self._rows = self._joined + self._pieces, [], [], 0
-        if tables:
-            self._writer.write_table(self._arrow.concat_tables(tables))
-        if is_last:
-            self._writer.close()
-        encoded = self._encoded.getvalue()
+    def _encode(self, group: list[Any]) -> Iterator[bytes]:
+        if group:
+            self._writer.write_table(self._arrow.concat_tables(group))
+        yield self._encoded.getvalue()
         self._encoded.seek(0)
         self._encoded.truncate()
-        self._sink.writelines([encoded])
 
-    def finish(self) -> None:
-        self._write_group(is_last=True)
+    def ending(self) -> Iterator[bytes]:
+        yield from self._encode(self._held)
+        self._writer.close()
+        yield self._encoded.getvalue()
 
 
-def table_writers(layout: TableLayout) -> Writers:
-    return {
-        "csv": partial(LineWriter, layout, is_json=False),
-        "jsonl": partial(LineWriter, layout, is_json=True),
-        "parquet": partial(ParquetWriter, layout),
-    }
+def table_writer(layout: TableLayout, format: str) -> Writer:
+    if format == "parquet":
+        groups = _RowGroups(layout)
+        return Writer(groups.add, ending=groups.ending())
+    heading = ",".join(layout.types).encode() + b"\n" if format == "csv" else b""
+    return Writer(partial(layout.as_lines, format == "jsonl"), heading)

@@ -33,11 +33,11 @@ def started(call: Callable[[], object]) -> threading.Thread:
     return thread
 
 
-class Worker:
+class _Worker:
     """Makes calls in order on a thread of its own. A failure is raised by a later call."""
 
-    def __init__(self, most_waiting: int = 2) -> None:
-        self._waiting: Queue[Callable[[], object] | None] = Queue(most_waiting)
+    def __init__(self) -> None:
+        self._waiting: Queue[Callable[[], object] | None] = Queue(2)
         self._failure: Exception | None = None
         self._thread = started(self._work)
 
@@ -64,12 +64,11 @@ class Worker:
 
 
 class WriteBehind:
-    """What it is given must not change afterwards."""
+    """Makes the pieces on one thread, and writes them on another. They must not change."""
 
     def __init__(self, file: IO[bytes]) -> None:
-        self._file, self._reserve, self._worker = file, _reserver(file), Worker()
-        self._pieces: list[Any] = []
-        self._size = 0
+        self._file, self._reserve = file, _reserver(file)
+        self._maker, self._writer = _Worker(), _Worker()
 
     def _write(self, pieces: list[Any], size: int) -> None:
         if size >= _WORTH_RESERVING:
@@ -77,19 +76,20 @@ class WriteBehind:
         self._file.writelines(pieces)
         self._file.flush()
 
-    def writelines(self, pieces: Iterable[Any]) -> None:
+    def _make(self, pieces: Iterable[Any]) -> None:
+        made, size = [], 0
         for piece in pieces:
-            self._pieces.append(piece)
-            self._size += len(piece)
-            if self._size >= _WORTH_WAKING_FOR:
-                self.flush()
+            made.append(piece)
+            if (size := size + len(piece)) >= _WORTH_WAKING_FOR:
+                self._writer.submit(self._write, made, size)
+                made, size = [], 0
+        if size:
+            self._writer.submit(self._write, made, size)
 
-    def flush(self) -> None:
-        pieces, size, self._pieces, self._size = self._pieces, self._size, [], 0
-        if pieces:
-            self._worker.submit(self._write, pieces, size)
+    def writelines(self, pieces: Iterable[Any]) -> None:
+        self._maker.submit(self._make, pieces)
 
     def close(self) -> None:
-        """Waits until all is written. The file itself stays open."""
-        with closing(self._worker):
-            self.flush()
+        """Waits until all is written, or raises what failed. The file itself stays open."""
+        with closing(self._writer):
+            self._maker.close()

@@ -1,29 +1,27 @@
 """`modescrc check`: run the receiver over captures or live feeds."""
 
 import argparse
+import json
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 from ..._backend.interface import Array
 from ...capture.batches import CaptureBatch
 from ...capture.hints import Hints, checked
 from ...capture.reader import Reader
-from ...capture.transport.sources import Source, is_feed
-from ...capture.writing.outputs import FileOutput, NetworkOutput, Output
-from ...capture.writing.receptions import writers
+from ...capture.transport.sources import Source
+from ...capture.writing.outputs import FileOutput, Output
+from ...capture.writing.receptions import writer
 from ...receiver import Receiver, Reception
-from ..paths import check_sources, check_target
+from ..paths import check_paths
 from ..runner import Runner
 from ..watching import Watch
-from .options import add_arguments, check_options, file_format, network_format, writes_records
+from .options import add_arguments, checked_targets
 from .summary import Summary
+from .summary_text import as_text
 
 __all__ = ["Check", "add_arguments", "run"]
-
-
-def _as_it_came(batch: CaptureBatch) -> str:
-    """In a pipe, the next tool gets what it would have got."""
-    return "beast" if batch._source.format == "beast" else "avr"
 
 
 class Check:
@@ -31,6 +29,7 @@ class Check:
 
     def __init__(self, options: argparse.Namespace, sources: Sequence[Source]) -> None:
         self._options = o = options
+        self._targets = checked_targets(o)
         settings = o.ttl, o.max_bits, o.min_sightings, o.addresses, o.data_parity
         self._receiver = Receiver(*settings, strict=o.strict)
         hints = Hints(
@@ -41,7 +40,7 @@ class Check:
             stripped_parity=o.stripped_parity,
             pattern=o.pattern,
             effort=o.effort,
-            other_records=writes_records(o),
+            other_records=self._targets.take_records,
         )
         self.reader = Reader(
             sources,
@@ -54,13 +53,14 @@ class Check:
 
     def outputs(self, watch: Watch) -> Iterator[Output]:
         """The network comes first, so that its frames wait for nothing."""
-        o = self._options
-        push = o.output if is_feed(o.output) else None
-        if push or o.listen:
-            self.summary.network = NetworkOutput(push, o.listen, network_format(o), watch.say)
-            yield self.summary.network
-        if o.output and not push:
-            yield FileOutput(o.output, writers(o.pass_through), file_format(o), _as_it_came)
+        o, to = self._options, self._targets
+        if to.network_format:
+            from ...capture.writing.relay import Relay
+
+            self.summary.relay = Relay(to.decoder, o.listen, to.network_format, watch.say)
+            yield self.summary.relay
+        if to.file:
+            yield FileOutput(to.file, to.file_format, partial(writer, pass_through=o.pass_through))
         if o.plot:
             from .plot import Plot
 
@@ -92,27 +92,19 @@ class Check:
             yield batch, result
 
     def progress(self) -> tuple[int, int]:
-        return self.summary.totals.frames, self.summary.totals.accepted
+        return self.summary.frames, self.summary.accepted
 
     def failures(self) -> list[Exception]:
         failures: list[Exception] = [*self.reader.failures]
-        if (network := self.summary.network) and network.relay.replay_is_short:
-            failures.append(OSError(f"{network.name}: some of the frames reached no reader"))
+        if (relay := self.summary.relay) and relay.replay_is_short:
+            failures.append(OSError(f"{relay.name}: some of the frames reached no reader"))
         return failures
 
-    def as_dict(self, seconds: float) -> dict[str, Any]:
-        return self.summary.as_dict(seconds)
-
-    def as_text(self, seconds: float) -> str:
-        from .summary_text import as_text
-
-        return as_text(self.summary, seconds)
+    def report(self, seconds: float) -> str:
+        found = self.summary.as_report(seconds)
+        return json.dumps(found) if self._options.json else as_text(self.summary, found)
 
 
 def run(options: argparse.Namespace) -> int:
-    check_sources(options.sources)
-    for target in filter(None, (options.output, options.plot)):
-        check_target(target, options.sources)
-    check_options(options)
-    check = Check(options, options.sources)
-    return Runner(check, options.output, options.duration).run(options.json)
+    check_paths(options.sources, options.output, options.plot)
+    return Runner(Check(options, options.sources), options.output, options.duration).run()

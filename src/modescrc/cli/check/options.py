@@ -3,11 +3,12 @@
 import argparse
 import math
 import os
+from typing import NamedTuple
 
 from ...capture.hints import FORMATS
 from ...capture.transport.sources import is_feed
 from ...capture.writing.outputs import format_of
-from ...capture.writing.receptions import writers
+from ...capture.writing.receptions import FORMATS as OUTPUT_FORMATS
 from ..terminal import CLOCKS
 
 
@@ -80,7 +81,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "is a decoder to send them to")  # fmt: skip
     add("--listen", metavar="[HOST:]PORT", help="serve the accepted frames to whoever connects "
         "(on 127.0.0.1, unless a host is given)")  # fmt: skip
-    add("--output-format", choices=list(writers()), help="plain is *FRAME; lines, and time-hex is "
+    add("--output-format", choices=OUTPUT_FORMATS, help="plain is *FRAME; lines, and time-hex is "
         "time,FRAME (default: by the file's extension, and beast on the network)")  # fmt: skip
     add("--pass-through", action="store_true", help="also write Mode A/C replies and other sound "
         "records to a file or a pipe, as is always done on the network")  # fmt: skip
@@ -88,38 +89,32 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--plot", metavar="FILE", help="draw frames a second by status, and repairs by bit")
 
 
-def file_format(options: argparse.Namespace) -> str | None:
-    return options.output_format or format_of(options.output, writers())
+class Targets(NamedTuple):
+    """Where the results go. `--output` names either a decoder or a file."""
+
+    decoder: str | None
+    network_format: str | None  # None if nothing goes to the network
+    file: str | None
+    file_format: str | None  # None on standard output, to follow the input
+    take_records: bool  # whether any of them takes records that are not frames
 
 
-def _has_file(options: argparse.Namespace) -> bool:
-    return bool(options.output) and not is_feed(options.output)
-
-
-def network_format(options: argparse.Namespace) -> str:
-    """Parquet cannot be sent, so beside a file it is the file's format alone."""
-    is_for_file = options.output_format == "parquet" and _has_file(options)
-    return "beast" if is_for_file else options.output_format or "beast"
-
-
-def _file_takes_records(options: argparse.Namespace) -> bool:
-    return _has_file(options) and file_format(options) in (None, "beast", "avr", "plain")
-
-
-def writes_records(options: argparse.Namespace) -> bool:
-    """Whether any output takes records that are not frames."""
-    return bool(options.listen) or is_feed(options.output) or _file_takes_records(options)
-
-
-def check_options(options: argparse.Namespace) -> None:
-    output, plot = options.output, options.plot
-    if any(map(is_feed, options.sources[:-1])) and not options.no_reconnect:
+def checked_targets(o: argparse.Namespace) -> Targets:
+    """Also refuses flags that do not go together."""
+    if any(map(is_feed, o.sources[:-1])) and not o.no_reconnect:
         raise ValueError("sources are read in turn and a feed never ends, so it must come last")
-    if (options.output_format or options.pass_through) and not (output or options.listen):
-        flag = "--output-format" if options.output_format else "--pass-through"
+    if (o.output_format or o.pass_through) and not (o.output or o.listen):
+        flag = "--output-format" if o.output_format else "--pass-through"
         raise ValueError(f"{flag} needs --output or --listen")
-    if options.pass_through and _has_file(options) and not _file_takes_records(options):
-        format = file_format(options)
-        raise ValueError(f"{format} holds only frames; --pass-through needs beast, avr or plain")
-    if output and plot and os.path.realpath(output) == os.path.realpath(plot):
+    if o.output and o.plot and os.path.realpath(o.output) == os.path.realpath(o.plot):
         raise ValueError("--output and --plot name the same file")
+    decoder, file = (o.output, None) if is_feed(o.output) else (None, o.output)
+    format = (o.output_format or format_of(file, OUTPUT_FORMATS)) if file else None
+    file_takes_records = format in (None, "beast", "avr", "plain")
+    if o.pass_through and not file_takes_records:
+        raise ValueError(f"{format} holds only frames; --pass-through needs beast, avr or plain")
+    # Parquet cannot be sent, so beside a file it is the file's format alone.
+    sent = "beast" if format == "parquet" else o.output_format or "beast"
+    if decoder or o.listen:
+        return Targets(decoder, sent, file, format, True)
+    return Targets(None, None, file, format, bool(file) and file_takes_records)

@@ -83,8 +83,8 @@ class Stats:
     def _period(self, seconds: float) -> dict[str, Any]:
         with self._lock:
             totals, self._totals = self._totals, Totals()
-        network, source = self._summary.network, self._summary.reader.current
-        readers, dropped = (network.readers, network.relay.dropped) if network else (0, 0)
+        relay, source = self._summary.relay, self._summary.reader.current
+        readers, dropped = (relay.readers, relay.dropped) if relay else (0, 0)
         period = {"time": round(time.time(), 3), "period": round(seconds, 3), **totals.as_dict()}
         period |= {"readers": readers, "dropped": dropped - self._dropped}
         self._dropped = dropped

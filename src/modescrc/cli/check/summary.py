@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,9 +14,11 @@ from ...capture.batches import CaptureBatch
 from ...capture.notes import Skipped
 from ...capture.reader import Reader
 from ...capture.reports import SourceReport
-from ...capture.writing.outputs import NetworkOutput
 from ...receiver import Receiver, Reception
 from .totals import Totals, decibels
+
+if TYPE_CHECKING:
+    from ...capture.writing.relay import Relay
 
 _ZEROED_PARITY = (
     "Nearly all squitters end in 000000. This receiver seems to store the syndrome in place of "
@@ -71,16 +73,16 @@ def gain_advice(totals: Totals, noise: float | None) -> Iterator[str]:
         )
 
 
-class Summary:
+class Summary(Totals):
     def __init__(self, reader: Reader, receiver: Receiver) -> None:
+        super().__init__()
         self.reader, self._receiver = reader, receiver
-        self.totals = Totals()
         self.guessed: set[str] = set()  # the sources whose times are a guess, by name
         self._first_times: dict[str, float] = {}  # of the sources that have a counter
-        self.network: NetworkOutput | None = None
+        self.relay: Relay | None = None
 
     def add(self, batch: CaptureBatch, result: Reception) -> None:
-        self.totals.add(batch, result)
+        super().add(batch, result)
         if batch._clock == "counter" and batch._source.name not in self._first_times:
             for first in batch._unwrapped[np.isfinite(batch._unwrapped)][:1]:
                 self._first_times[batch._source.name] = float(first)
@@ -93,12 +95,12 @@ class Summary:
         )
 
     def _warnings(self, noise: float | None) -> list[str]:
-        judged = self.totals.counts[17:20, [Status.VALID, Status.CORRECTED, Status.CORRUPT]]
-        zeroed = [_ZEROED_PARITY] if self.totals.zeroed > 0.8 * int(judged.sum()) else []
-        return [*zeroed, *self.reader.warnings(), *gain_advice(self.totals, noise)]
+        judged = self.counts[17:20, [Status.VALID, Status.CORRECTED, Status.CORRUPT]]
+        zeroed = [_ZEROED_PARITY] if self.zeroed > 0.8 * int(judged.sum()) else []
+        return [*zeroed, *self.reader.warnings(), *gain_advice(self, noise)]
 
-    def as_dict(self, seconds: float) -> dict[str, Any]:
-        found, sources = self.totals.as_dict(), self.reader.reports()
+    def as_report(self, seconds: float) -> dict[str, Any]:
+        found, sources = self.as_dict(), self.reader.reports()
         several, radios = len(sources) > 1, [source for source in sources if source.is_samples]
         noise = decibels(radios[-1].noise) if radios else None
         skipped = {
@@ -120,14 +122,9 @@ class Summary:
             "seconds": seconds,
         }
         if radios:
-            registers = enumerate(self.totals.registers.tolist())
+            registers = enumerate(self.registers.tolist())
             found["data_parity"] = {f"{bds:02X}": count for bds, count in registers if count}
-            found |= {"noise_dbfs": noise, "strong_share": self.totals.strong_share}
-        if self.network:
-            relay, readers = self.network.relay, self.network.readers
-            found |= {
-                "readers": readers,
-                "connections": relay.connections,
-                "dropped": relay.dropped,
-            }
+            found |= {"noise_dbfs": noise, "strong_share": self.strong_share}
+        if relay := self.relay:
+            found |= {name: getattr(relay, name) for name in ("readers", "connections", "dropped")}
         return found

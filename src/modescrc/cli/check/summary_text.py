@@ -2,8 +2,7 @@
 
 import textwrap
 from collections import Counter
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -12,15 +11,11 @@ from ..._backend.interface.receiver import Status
 from ...capture.notes import in_words
 from ...capture.reports import SourceReport, grouped
 from ...capture.timeline import DATED, duration, moment
-from ..terminal import counted, per_second, printable, table
+from ..terminal import counted, per_second, printable, table, where
 from .summary import Summary
 
 _MOST_LISTED = 8
 Entries = Iterator[tuple[str, str]]
-
-
-def _where(entry: dict[str, Any]) -> str:
-    return "; ".join(entry["first"]) + "; ..." * bool(entry["count"] > len(entry["first"]))
 
 
 def _sources(sources: list[SourceReport]) -> str:
@@ -32,7 +27,7 @@ def _sources(sources: list[SourceReport]) -> str:
 
 
 def _by_format(summary: Summary) -> str:
-    counts = summary.totals.counts.astype(np.int64)
+    counts = summary.counts.astype(np.int64)
     seen = [status for status in Status if counts[:, status].any()]
     named = [(f"DF{df}", row) for df, row in enumerate(counts) if row.any()]
     rows = [["format", "frames", *(status.name.lower() for status in seen)]]
@@ -52,7 +47,7 @@ def _frames(totals: dict[str, Any]) -> Entries:
     wide = f", {more:,} of more" if more else ""
     yield "Repairs", f"{repairs['1']:,} of one bit, {repairs['2']:,} of two{wide}"
     for cause, entry in totals["skipped_by_cause"].items():
-        yield "Skipped", f"{in_words(cause, entry['count'])} ({_where(entry)})"
+        yield "Skipped", f"{in_words(cause, entry['count'])} ({where(entry)})"
     if not totals["skipped"]:
         yield "Skipped", "nothing"
     if totals["other"]:
@@ -98,13 +93,13 @@ def _clock_of(guessed: set[str], source: SourceReport) -> str:
 def _readings(summary: Summary, totals: dict[str, Any]) -> Entries:
     """Each way in which the sources were read, once, and with a name if there are several."""
     read = [source for source in summary.reader.reports() if source.frames]
-    clock_of: Callable[[SourceReport], str] = partial(_clock_of, summary.guessed)
-    for title, describe in ("Columns", _columns_of), ("Times", clock_of):
-        ways = grouped((describe(source), source) for source in read)
+    columns = grouped((_columns_of(source), source) for source in read)
+    clocks = grouped((_clock_of(summary.guessed, source), source) for source in read)
+    for title, ways in ("Columns", columns), ("Times", clocks):
         for way in [*filter(None, ways)][:_MOST_LISTED]:
             yield title, f"{way} ({ways[way]})" if len(ways) > 1 else way
     if (bad := totals["bad_times"])["count"]:
-        yield "Times", f"{bad['count']:,} unreadable, frames kept ({_where(bad)})"
+        yield "Times", f"{bad['count']:,} unreadable, frames kept ({where(bad)})"
     if span := totals["span"]:
         places = 3 if span["end"] - span["start"] < 10 else 1
         start, end = (moment(span[edge], span["clock"], places) for edge in ("start", "end"))
@@ -117,8 +112,8 @@ def _readings(summary: Summary, totals: dict[str, Any]) -> Entries:
         yield "Span", "unknown, as the sources are on different clocks"
 
 
-def as_text(summary: Summary, seconds: float) -> str:
-    totals = summary.as_dict(seconds)
+def as_text(summary: Summary, totals: dict[str, Any]) -> str:
+    seconds = totals["seconds"]
     rate = per_second(totals["frames"] / max(seconds, 1e-9))
     rows = [*_frames(totals), *_readings(summary, totals), *_station(totals)]
     rows.append(("Rate", f"{rate} over {seconds:.2f} s, on the {totals['kernel']} kernel"))
