@@ -15,7 +15,7 @@ enum {
 static int32_t weigh_preamble(const bit_stream *stream, size_t at, double usual, double variance)
 {
     static const int8_t pulses[PREAMBLE_BITS] = {1, 1, 0, -1, -1, 0, 0, 0};
-    const double spread = variance + usual * usual / 3, of_anything = variance + usual * usual;
+    const double spread = variance + usual * usual / 4.5, of_anything = variance + usual * usual;
     double log_odds = NO_PREAMBLE + 4 * -modescrc_cost_of(of_anything / spread);
     at -= PREAMBLE_BITS * stream->phases;
     for (int k = 0; k < PREAMBLE_BITS; k++, at += stream->phases) {

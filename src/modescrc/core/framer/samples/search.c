@@ -62,7 +62,8 @@ INLINE float power_of_reply(const window_search *search, int block)
     const float least = lower_of(low, c) / 2 - window->noise;
     const float middle = higher_of(low, lower_of(higher_of(a, b), c)) / 2 - window->noise;
     const float enough = 1.3f * search->faintest + search->leftovers[block + 4];
-    return (middle > enough) & (least > 0.36f * middle) ? middle : 0;
+    const bool is_like_a_reply = (middle > enough) & (least > 0.36f * middle);
+    return is_like_a_reply ? middle : 0;
 }
 
 /* The levels at `place`, made from a chip before it to `count` after. */
