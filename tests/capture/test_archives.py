@@ -16,8 +16,9 @@ import numpy as np
 import pytest
 
 import modescrc as mc
-from modescrc.capture.transport.sources import files_in, open_source
-from modescrc.capture.transport.streams import decompressed
+from modescrc.capture.transport.archives import decompressed
+from modescrc.capture.transport.folders import files_in
+from modescrc.capture.transport.sources import open_source
 from support import SQUITTER
 
 TEXT = np.random.default_rng(0).bytes(150_000).hex().encode()

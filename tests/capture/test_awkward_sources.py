@@ -68,6 +68,12 @@ def test_a_batch_can_be_pickled(tmp_path):
     assert (again.frames == HEARD.frames).all() and again.time[1] == 1700000001
 
 
+@pytest.mark.parametrize("module", ["reader", "notes"])
+def test_skipped_lines_that_either_release_pickled(module):
+    stored = b"cmodescrc.capture.%s\nSkipped\n(I1\n(Vline 3\nltR." % module.encode()
+    assert pickle.loads(stored).places == ["line 3"]
+
+
 @pytest.mark.parametrize("blank", ["\n", " \r\n", ",,\n", "\r"])
 @pytest.mark.parametrize("heading", ["", "n,t,frame"])
 def test_any_number_of_blank_lines(blank, heading):

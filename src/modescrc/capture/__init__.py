@@ -45,7 +45,7 @@ class Capture:
         if not reader.open_next():
             raise reader.no_frames()
         self._reader, self._warn = reader, warn
-        self._past: tuple[int, SourceReport | None] = 0, None  # a folder's ended files, as one
+        self._past: tuple[int, list[SourceReport]] = 0, []  # so many of a folder's files, as one
         self.name: str = reader.sources[0].folder or reader.sources[0].name
 
     def __iter__(self) -> Self:
@@ -148,10 +148,10 @@ class Capture:
         if not files[0].folder:
             return files[0]
         *ended, current = files[count:]
-        for file in ended:
-            past = merged(past, file)
-        self._past = count + len(ended), past
-        return merged(past, current)
+        if ended:  # only once, since a program may ask at each of thousands of files
+            past = [merged(past + ended)]
+            self._past = count + len(ended), past
+        return merged([*past, current])
 
     def _warnings(self) -> list[str]:
         whole = self._whole()

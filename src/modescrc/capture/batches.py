@@ -71,12 +71,6 @@ def batch_of(scanned: Scanned, rows: RowDetails | None = None) -> CaptureBatch:
     return batch
 
 
-def with_guessed_times(batch: CaptureBatch) -> CaptureBatch:
-    marked = type(batch)(batch.frames, batch.time.view(GuessedTimes), batch.signal)
-    vars(marked).update({k: v for k, v in vars(batch).items() if k not in CaptureBatch._fields})
-    return marked
-
-
 def restore_parity(frames: Array) -> None:
     """Where the last 24 bits hold the syndrome, dividing again gives the bits that were sent."""
     sent = np.asarray(syndrome(frames)).astype(">u4").view(np.uint8).reshape(-1, 4)[:, 1:]

@@ -43,5 +43,17 @@ class CaptureWarning(UserWarning):
     """
 
 
+def cause_of(error: Exception) -> str:
+    """Without the number and the path that an OSError would add."""
+    return str(getattr(error, "strerror", None) or error)
+
+
+def warn_now(message: str) -> None:
+    """For a live source, whose end may be days away."""
+    import logging
+
+    logging.getLogger("modescrc").warning("%s", message)
+
+
 def long_line(number: int) -> CaptureError:
     return CaptureError(f"line {number} is over 1 MiB long")

@@ -1,16 +1,20 @@
 """What the caller says about a source, checked."""
 
 import math
+import numbers
 import re
 from typing import NamedTuple, TypeAlias
+
+from .._backend.interface.framer import LEAST_RATE, MOST_RATE, REAL_FORMATS, SAMPLE_BYTES
 
 Choice: TypeAlias = str | int | None
 Clock: TypeAlias = str | float | None  # "gps", "arrival", one of DATE_ORDERS, or ticks a second
 Pattern: TypeAlias = str | re.Pattern[str] | None
 
 TABLE_FORMATS = "csv", "tsv", "jsonl", "parquet"
-SAMPLE_FORMATS, CONTAINER_FORMATS = ("cu8", "cs8", "cs16", "cf32", "ru16", "rs16"), ("wav", "sigmf")
-FORMATS = ("beast", "avr", "log", "console", *TABLE_FORMATS, *SAMPLE_FORMATS, *CONTAINER_FORMATS)
+RADIO_FORMATS = *SAMPLE_BYTES, "wav", "sigmf"
+FORMATS = "beast", "avr", "log", "console", *TABLE_FORMATS, *RADIO_FORMATS
+REAL_RATE = "the rate of real samples is twice the radio's setting"
 DATE_ORDERS = "dmy", "mdy", "ymd"
 _ALIASES = {"json": "jsonl", "ndjson": "jsonl", "text": "log", "hex": "log", "raw": "avr"}
 _PREFIXES = {"": 1, "k": 1e3, "m": 1e6, "g": 1e9}
@@ -37,6 +41,7 @@ class Hints(NamedTuple):
     pattern: Pattern = None
     effort: str | None = None  # of the search in radio samples
     other_records: bool = False  # batches also carry the records that are no frames
+    follows_gps: bool = False  # the source before this one had GPS stamps
 
     @property
     def tick_rate(self) -> float:
@@ -44,8 +49,22 @@ class Hints(NamedTuple):
         return self.clock if isinstance(self.clock, float) else 0
 
     @property
+    def choices(self) -> set[Choice]:
+        """The columns that the user named."""
+        return {self.column, self.time_column, *(wanted.choice for wanted in self.wanted or ())}
+
+    @property
     def needs_columns(self) -> bool:
         return (self.column, self.time_column, self.wanted) != (None, None, None)
+
+
+def as_hertz(rate: object) -> float:
+    """Of a number, or of text such as "2.4e6" or "12 MHz". NaN for anything else."""
+    if isinstance(rate, numbers.Real) and not isinstance(rate, bool):
+        return float(rate)
+    number = r"[-+]?(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:e[-+]?\d+)?"
+    written = re.fullmatch(rf"({number}) *([kmg]?)(?:hz|sps)?", str(rate).strip().lower())
+    return float(written[1]) * _PREFIXES[written[2]] if written else math.nan
 
 
 def _checked_format(format: object) -> str | None:
@@ -59,14 +78,37 @@ def _checked_clock(clock: Clock) -> Clock:
     text = str(clock).strip().lower()
     if clock is None or text in ("gps", "arrival", *DATE_ORDERS, *_UNITS):
         return None if clock is None else _UNITS.get(text, text)
-    number = re.fullmatch(r"((?:\d[\d_]*(?<!_))?\.?\d+(?:e[-+]?\d+)?) ?([kmg]?)(?:hz)?", text)
-    rate = float(number[1].replace("_", "")) * _PREFIXES[number[2]] if number else 0
-    if not 0 < rate < math.inf:
+    if not 0 < (rate := as_hertz(clock)) < math.inf:
         raise ValueError(
             "clock must be gps, arrival or a rate in Hz such as 12e6; a unit (s, ms, us, ns); "
             f"or the order of a date (dmy, mdy, ymd); not {clock!r}"
         )
-    return float(rate)
+    return rate
+
+
+def _checked_rate(format: str | None, rate: object) -> float | None:
+    """The rate in Hz, which bare samples must have, WAV and SigMF may, and the rest must not."""
+    if rate is None and format not in SAMPLE_BYTES:
+        return None
+    if format not in RADIO_FORMATS:
+        raise ValueError(
+            "a rate is for radio samples, whose format must be given too: "
+            f"pass --format {', '.join(SAMPLE_BYTES)}, wav or sigmf (format= in Python)"
+        )
+    hertz, example = as_hertz(rate), "2.4e6"
+    if rate is None:
+        fault = f"{format} samples do not say their rate: pass the one that they were recorded at,"
+    elif math.isnan(hertz):
+        fault = f"the rate {rate!r} is no number: pass one"
+    elif format in REAL_FORMATS and LEAST_RATE <= hertz < 2 * LEAST_RATE:
+        fault, example = f"{REAL_RATE}, and at least 4e6: pass one", "12e6"
+    elif not LEAST_RATE <= hertz <= MOST_RATE:
+        fault = f"the rate must be from 2e6 to 20e6 samples a second, not {hertz:.10g}: pass one"
+        meant = [hertz * unit for unit in (1e3, 1e6) if LEAST_RATE <= hertz * unit <= MOST_RATE]
+        example = f"{meant[0] / 1e6:g}e6" if meant else example
+    else:
+        return hertz
+    raise ValueError(f"{fault} such as --rate {example} (rate={example} in Python)")
 
 
 def _checked_pattern(hints: Hints) -> re.Pattern[str]:
@@ -89,13 +131,16 @@ def checked(hints: Hints, rate: float | str | None = None) -> Hints:
         hints = hints._replace(pattern=_checked_pattern(hints))
     if hints.format not in (None, "log", *TABLE_FORMATS) and hints.needs_columns:
         raise ValueError(f"the {hints.format} format has no columns to choose from")
-    if hints.format not in SAMPLE_FORMATS + CONTAINER_FORMATS and rate is None:
-        return hints
-    from .formats.samples import checked_rate
-
-    hints = hints._replace(rate=checked_rate(hints.format, rate))
-    if hints.stripped_parity:
-        raise ValueError("radio samples hold frames as they were sent, with no parity stripped")
-    if hints.clock not in (None, "arrival"):
-        raise ValueError("radio samples are timed by their rate, and take no clock but arrival")
+    hints = hints._replace(rate=_checked_rate(hints.format, rate))
+    if hints.format in RADIO_FORMATS:
+        check_for_samples(hints, ValueError)
     return hints
+
+
+def check_for_samples(hints: Hints, error: type[ValueError]) -> None:
+    if hints.needs_columns or hints.pattern:
+        raise error("it holds radio samples, and not a table with columns")
+    if hints.stripped_parity:
+        raise error("radio samples hold frames as they were sent, with no parity stripped")
+    if hints.clock not in (None, "arrival"):
+        raise error("radio samples are timed by their rate, and take no clock but arrival")

@@ -2,9 +2,9 @@
 
 import os
 import threading
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing, suppress
-from functools import reduce
+from functools import cache
 from itertools import accumulate, groupby
 from typing import Self
 
@@ -13,10 +13,11 @@ import numpy as np
 from .._backend.interface.scanning import BEAST_RATE
 from ..receiver import Receiver
 from .batches import CaptureBatch, restore_parity
-from .errors import CaptureError, NoFramesError
-from .formats.choice import batches_of
+from .errors import CaptureError, NoFramesError, cause_of
+from .formats import batches_of
 from .formats.sigmf import data_file
 from .hints import Hints
+from .notes import Skipped as Skipped  # pickles of the first release name it here
 from .reports import Remarks, SourceReport, merged
 from .timeline import DAILY, DAY, Span
 from .transport.folders import files_in
@@ -33,7 +34,7 @@ def _listed(sources: Sequence[Source], format: str | None) -> list[tuple[Source,
         elif files := files_in(source):
             listed += [(file, os.fsdecode(source)) for file in files]
         else:
-            raise NoFramesError(f"{os.fsdecode(source)}: the folder has no files")
+            raise CaptureError(f"{os.fsdecode(source)}: the folder has no files")
     # The two files of a SigMF recording are one source.
     paths = {os.fsdecode(source) for source, _ in listed if isinstance(source, str | os.PathLike)}
     return [
@@ -71,13 +72,12 @@ class Reader:
         spans: bool = True,
     ) -> None:
         self.hints, self._reconnect, self._reads_ahead = hints, reconnect, read_ahead
-        self._receiver = receiver
+        self._receiver = cache(lambda: Receiver(strict=True) if receiver is None else receiver)
         self._listed = _listed(sources, hints.format)
         self._starts = [0, *accumulate(_size(source) for source, _ in self._listed)]
         self._keeps_spans = spans or len(self._listed) > 1  # which tell the order of files
         self._begun = 0
         self.remarks = Remarks(minds_order=hints.wanted is None)  # no receiver sees a table's rows
-        self._before: SourceReport | None = None  # the last source that had frames
         self._batches, self._busy = self._run(), threading.Lock()
         self.files = [os.fsdecode(s) for s, _ in self._listed if isinstance(s, str | os.PathLike)]
         self.sources: list[SourceReport] = []
@@ -133,7 +133,7 @@ class Reader:
         """Of all the files' bytes. None where the source has no size."""
         if not (source := self.current) or source.input.size is None:
             return None
-        share = source.share_read or source.consumed / max(source.input.size, 1)
+        share = source.share_read or source.input.consumed / max(source.input.size, 1)
         start, stop = self._starts[self._begun - 1 : self._begun + 1]
         return (start + (stop - start) * share) / self._starts[-1] if self._starts[-1] else share
 
@@ -142,8 +142,8 @@ class Reader:
         reports = []
         for folder, group in groupby(self.sources, lambda source: source.folder):
             files = [*group]
-            is_data_set = folder and {file.format for file in files if file.consumed} == {"parquet"}
-            reports += [reduce(merged, files[1:], merged(None, files[0]))] if is_data_set else files
+            formats = {file.format for file in files if file.input.consumed}
+            reports += [merged(files)] if folder and formats == {"parquet"} else files
         return reports
 
     def warnings(self) -> list[str]:
@@ -151,14 +151,14 @@ class Reader:
         return self.remarks.sentences()
 
     def no_frames(self) -> CaptureError:
-        """Why there were none."""
+        """The first failure, or else why no source had any."""
         if self.failures:
             return self.failures[0]
         if not self.sources:
-            return NoFramesError(f"{', '.join(self.files[:1])}: no frames found: nothing came")
+            return CaptureError(f"{', '.join(self.files[:1])}: no frames found: nothing came")
         first, count = self.sources[0], len(self.sources)
         others = f"; nor in any other of the {count:,} sources" * (count > 1)
-        return NoFramesError(f"{first.name}: {first.lack()}{others}")
+        return CaptureError(f"{first.name}: {first.lack()}{others}")
 
     def open_next(self) -> bool:
         """Whether there was another source that could be opened."""
@@ -180,9 +180,7 @@ class Reader:
         return False
 
     def _fail(self, error: Exception, name: str, folder: str | None) -> None:
-        named = CaptureError(f"{name}: {getattr(error, 'strerror', None) or error}")
-        if isinstance(error, NoFramesError):
-            named = NoFramesError(*named.args)
+        named = CaptureError(f"{name}: {cause_of(error)}")
         if self.frames or folder:
             self.failures.append(named)
         elif isinstance(error, CaptureError):
@@ -194,13 +192,14 @@ class Reader:
         # Once glibc has freed a block this large, it keeps the batches' memory for reuse. Without
         # that they fault their pages in again and again, which takes longer than the scan.
         np.empty(1 << 24, np.uint8)
+        before = None  # the last source that had frames
         is_open = self.sources or self.open_next()
         while is_open:
             source = self.sources[-1]
             try:
-                yield from self._read(source)
+                yield from self._read(source, before)
             except (CaptureError, OSError, ImportError) as error:
-                source.refusal = CaptureError(str(error))  # with no traceback to keep buffers
+                source.refusal = str(error)
                 if isinstance(error, NoFramesError) and (source.folder or self.stopped):
                     self.remarks.say(f"{error}.", source)
                 else:
@@ -208,36 +207,34 @@ class Reader:
             # A data set has a file for each partition, even for one with no rows.
             is_partition = source.folder and source.format == "parquet" and not source.notes
             if source.frames:
-                self._before = source
+                before = source
                 self.remarks.add(source)
             elif not (source.refusal or is_partition):
                 self.remarks.say(f"{source.lack()}.", source)
             source.describe = None if source.folder else source.describe  # it may hold 64 KiB
             is_open = self.open_next()
-        if self.failures:
-            raise self.failures[0]
-        if not (self.frames or self.stopped) and any(source.refusal for source in self.sources):
+        refused = any(source.refusal for source in self.sources)
+        if self.failures or (refused and not (self.frames or self.stopped)):
             raise self.no_frames()
 
-    def _judge_of_samples(self) -> Receiver:
-        if self._receiver is None:
-            self._receiver = Receiver(strict=True)
-        return self._receiver
-
-    def _read(self, source: SourceReport) -> Generator[CaptureBatch, None, None]:
-        hints, before = self.hints, self._before
+    def _read(self, source: SourceReport, before: SourceReport | None) -> Iterator[CaptureBatch]:
         clock_before = before.reading.clock if before else None
-        batches = batches_of(source, hints, self._judge_of_samples, clock_before == "gps")
-        if self._reads_ahead and not source.live:
+        hints = self.hints._replace(follows_gps=clock_before == "gps")
+        batches = batches_of(source, hints, self._receiver)
+        if self._reads_ahead and not source.input.live:
             batches = read_ahead(batches, self.stop)
         periods = dict.fromkeys(DAILY, DAY) | {"counter": 2**48 / (hints.tick_rate or BEAST_RATE)}
         with closing(source.input), closing(batches):
             for batch in batches:
+                if not len(batch) and batch._others is None:
+                    continue
+                if hints.clock == "arrival":
+                    batch.time[:] = batch._arrival
                 if hints.stripped_parity:
                     restore_parity(batch.frames)
                 if self._keeps_spans:
                     if not source.span and before and before.span and batch._clock == clock_before:
-                        source.span = Span(before.span.end)
+                        source.span = Span(last=before.span.end)
                     period = periods.get(batch._clock or "")
                     batch._unwrapped = source.span.add(np.asarray(batch.time), period)
                 batch._source = source

@@ -16,3 +16,6 @@ class Reading(NamedTuple):
     clock: str | None = None
     times: str = "none"
     guesses: tuple[str, ...] = ()
+
+
+BY_ARRIVAL = Reading(clock="arrival", times="the time of arrival")

@@ -1,10 +1,9 @@
 """What is known of each source, during its reading and after, and what to warn of."""
 
 import os
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
-from .errors import CaptureError
 from .notes import NO_FAULTS, Skipped, added, listed
 from .readings import Reading
 from .timeline import Span, duration, moment
@@ -31,7 +30,7 @@ class SourceReport:
     span: Span = field(default_factory=Span)
     notes: dict[str, Skipped] = field(default_factory=dict)
     share_read: float | None = None  # where bytes do not tell
-    refusal: CaptureError | None = None  # why it could not be read
+    refusal: str = ""  # why it could not be read
     describe: Callable[[], str | None] | None = None  # what it holds, until a frame is seen
     # Of tables:
     columns: list[str] = field(default_factory=list)
@@ -77,6 +76,9 @@ class SourceReport:
     def other(self) -> dict[str, int]:
         return {kind: n.total for kind, n in self.notes.items() if kind in NO_FAULTS}
 
+    def note(self, kind: str, place: str, count: int = 1) -> None:
+        self.notes = added(self.notes, {kind: Skipped(count, [place])})
+
     def diagnosis(self) -> str | None:
         describe = self.describe
         return describe() if describe and not self.frames else None
@@ -89,13 +91,13 @@ class SourceReport:
     def lack(self) -> str:
         """Why it gave no frames."""
         if self.refusal:
-            return str(self.refusal)
+            return self.refusal
         if self.is_samples and self.reading.guesses:
             return self.reading.guesses[0]
         if contents := self.contents():
             how = f"read as {self.format}, " * bool(self.format)
             return f"no frames found: {how}it has {contents}"
-        return f"no frames found: {'nothing came' if self.live else 'it is empty'}"
+        return f"no frames found: {'nothing came' if self.input.live else 'it is empty'}"
 
     def unread(self) -> str:
         """What was not understood, if that is more than what was."""
@@ -109,30 +111,23 @@ class SourceReport:
             return listed(faults)
         # A stretch of stray bytes counts once, however long it is.
         read = _LONGEST_RECORD * understood + _LONGEST_UAT_RECORD * other.get("uat", 0)
-        is_mostly_stray = "stray_bytes" in faults and self.consumed > 2 * read
+        is_mostly_stray = "stray_bytes" in faults and self.input.consumed > 2 * read
         return "more stray bytes than records" if is_mostly_stray else ""
 
 
-def merged(whole: SourceReport | None, file: SourceReport) -> SourceReport:
-    """A folder's files as one source, which is read as the last of them with frames was."""
-    name = os.path.relpath(file.name, file.folder)
-    notes = {
-        kind: Skipped(total, [f"{place} of {name}" for place in places])
-        for kind, (total, places) in file.notes.items()
-    }
-    if whole is None:
-        return replace(file, name=file.folder or file.name, notes=notes)
-    span, frames = Span(), whole.frames + file.frames
-    span.start, span.end = (
-        min(whole.span.start, file.span.start),
-        max(whole.span.end, file.span.end),
-    )
-    notes, last = added(whole.notes, notes), file if file.frames else whole
-    return replace(last, name=whole.name, notes=notes, span=span, frames=frames)
+def merged(files: Sequence[SourceReport]) -> SourceReport:
+    """A folder's files as one source, which is read as the last of them with frames was.
 
-
-def _of_sources(names: Collection[str]) -> str:
-    return next(iter(names)) + f" and {len(names) - 1:,} more" * (len(names) > 1)
+    The first may itself be the files so far, merged.
+    """
+    folder, notes = files[-1].folder or "", dict[str, Skipped]()
+    for file in files:
+        of_file = f" of {os.path.relpath(file.name, folder)}" * (file.name != folder)
+        for kind, (total, places) in file.notes.items():
+            notes = added(notes, {kind: Skipped(total, [place + of_file for place in places])})
+    span = Span(min(file.span.start for file in files), max(file.span.end for file in files))
+    last = next((file for file in reversed(files) if file.frames), files[0])
+    return replace(last, name=folder, notes=notes, span=span, frames=sum(f.frames for f in files))
 
 
 def grouped(said: Iterable[tuple[str, SourceReport]]) -> dict[str, str]:
@@ -140,7 +135,10 @@ def grouped(said: Iterable[tuple[str, SourceReport]]) -> dict[str, str]:
     names: dict[str, dict[str, None]] = {}
     for words, source in said:
         names.setdefault(words, {})[source.name] = None
-    return {words: _of_sources(some) for words, some in names.items()}
+    return {
+        words: first + f" and {len(more):,} more" * bool(more)
+        for words, (first, *more) in names.items()
+    }
 
 
 class Remarks:
@@ -148,13 +146,13 @@ class Remarks:
 
     def __init__(self, minds_order: bool) -> None:
         self._minds_order = minds_order
-        self._names: dict[str, dict[str, None]] = {}  # for each sentence
+        self._said: list[tuple[str, SourceReport]] = []
         self._misread: dict[str, None] = {}
         self._late: list[tuple[SourceReport, SourceReport]] = []
         self._timed: SourceReport | None = None  # the last source with times
 
     def say(self, sentence: str, source: SourceReport) -> None:
-        self._names.setdefault(sentence, {})[source.name] = None
+        self._said.append((sentence, source))
 
     def add(self, source: SourceReport) -> None:
         """For a source that gave frames."""
@@ -176,7 +174,7 @@ class Remarks:
             self._late += [(before, source)] * (before is not source)
 
     def sentences(self) -> list[str]:
-        said = [f"{_of_sources(names)}: {words}" for words, names in [*self._names.items()]]
+        said = [f"{names}: {words}" for words, names in grouped(self._said).items()]
         return [*([self._order()] if self._late else ()), *said, *self._misread]
 
     def _order(self) -> str:

@@ -2,6 +2,7 @@
 
 import math
 import time
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -32,12 +33,13 @@ def duration(seconds: float) -> str:
     return f"{hours} h {minutes} min" if hours else f"{minutes} min {whole} s"
 
 
+@dataclass
 class Span:
     """The earliest and latest times so far, on a clock that may start again every `period`."""
 
-    def __init__(self, last: float = math.nan) -> None:
-        """`last` is where the source before ended, which tells the day of a time of day."""
-        self.start, self.end, self._last = math.inf, -math.inf, last
+    start: float = math.inf
+    end: float = -math.inf
+    last: float = math.nan  # at first, where the source before ended: it tells a time of day's day
 
     def __bool__(self) -> bool:
         return self.start <= self.end
@@ -49,15 +51,15 @@ class Span:
             # The counters of merged receivers may lie far apart, so only a near whole turn wraps.
             leap = DAY / 2 if period == DAY else 0.99 * period
             if end - start < leap:
-                gap = self._last - start
+                gap = self.last - start
                 shift = period * round(gap / period) if abs(gap) > leap else 0
                 times, start, end = times + shift if shift else times, start + shift, end + shift
-                self._last = end
+                self.last = end
             else:
                 times, known = times.copy(), np.isfinite(times)
-                before = times[known][0] if math.isnan(self._last) else self._last
+                before = times[known][0] if math.isnan(self.last) else self.last
                 times[known] = np.unwrap(np.append(before, times[known]), leap, period=period)[1:]
-                (start, end), self._last = _extremes(times), float(times[known][-1])
+                (start, end), self.last = _extremes(times), float(times[known][-1])
         if start <= end:
             self.start, self.end = min(self.start, start), max(self.end, end)
         return times

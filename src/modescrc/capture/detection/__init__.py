@@ -49,7 +49,10 @@ def detect(sample: bytes, is_all: bool, hints: Hints) -> Detected | None:
 
 def scanner_for(detected: Detected, hints: Hints) -> FrameScanner:
     layout = detected.layout._replace(
-        counter_rate=hints.tick_rate, gps=hints.clock == "gps", every_row=hints.wanted is not None
+        counter_rate=hints.tick_rate,
+        gps=hints.clock == "gps",
+        every_row=hints.wanted is not None,
+        other_records=hints.other_records,
     )
     if hints.pattern is not None:
         from .pattern import PatternScanner

@@ -51,12 +51,10 @@ def json_lines(text: TextSample, hints: Hints) -> Detected | None:
         name, cells = ".".join(path), [record.get(path, b"") for record in records]
         named.setdefault(name, ColumnSample(name, cells, key=b"\n".join(map(spelled, path))))
     # What lies inside others counts if the user names it, or if the outer keys have no frames.
-    given = hints.column, hints.time_column, *(wanted.choice for wanted in hints.wanted or ())
-    paths, columns = (
-        {c.lower() for c in given if isinstance(c, str) and "." in c},
-        [*named.values()],
-    )
-    parents = (*(path.rpartition(".")[0] + "." for path in paths),)
+    paths = {
+        choice.lower() for choice in hints.choices if isinstance(choice, str) and "." in choice
+    }
+    columns, parents = [*named.values()], tuple(path.rpartition(".")[0] + "." for path in paths)
     outer = [c for c in columns if b"\n" not in c.key or c.name.lower().startswith(parents)]
     is_found = paths <= {column.name.lower() for column in outer}
     chosen = records and ((is_found and choose(outer, hints)) or choose(columns, hints))
@@ -65,19 +63,16 @@ def json_lines(text: TextSample, hints: Hints) -> Detected | None:
     if not (chosen.times.seconds or chosen.times.doubt) and len(outer) < len(columns):
         deeper = choose(columns, hints._replace(column=chosen.labels[chosen.frames]))
         if deeper and deeper.times.clock:
-            name = ascii(
-                deeper.labels[deeper.times.columns[0 if deeper.times.format.part_rate else -1]]
-            )
-            doubt = f"the times under {name} are not read"
-            times = Times(doubt=doubt, remedy=f"give --time-column {name}")
-            chosen = chosen._replace(times=times)
-    return Detected("jsonl", chosen.layout(text.layout(Syntax.JSON)), chosen.times, chosen)
+            at = deeper.times.columns[0 if deeper.times.format.part_rate else -1]
+            doubt = f"the times under {deeper.labels[at]!a} are not read"
+            remedy = f"give --time-column {deeper.labels[at]!a}"
+            chosen = chosen._replace(times=Times(doubt=doubt, remedy=remedy))
+    return chosen.detected("jsonl", text.layout(Syntax.JSON))
 
 
 def _keyed(rows: list[bytes], hints: Hints) -> dict[bytes, list[tuple[int, bytes]]]:
     """For each key that names a column, where its value starts in each row, and what it is."""
-    given = {hints.column, hints.time_column}
-    given |= {name for wanted in hints.wanted or () for name in (wanted.choice, *wanted.names)}
+    given = hints.choices | {name for wanted in hints.wanted or () for name in wanted.names}
     found: dict[bytes, dict[int, re.Match[bytes]]] = {}
     for at, row in enumerate(rows):
         for match in _KEYED.finditer(row):
@@ -129,12 +124,10 @@ def log_words(text: TextSample, hints: Hints) -> Detected | None:
         hints = hints._replace(column=_ANY_WORD)
     if (chosen := choose(columns, hints, stretches=stretches)) is None:
         return None
-    layout = chosen.layout(text.layout(Syntax.WORDS))
-    layout = layout._replace(frame_column=-1) if is_searched else layout
-    for row in (
-        rows if layout.frame_key else ()
-    ):  # a second frame under the key would be lost unseen
-        values = [m[3].strip(WRAPPING) for m in _KEYED.finditer(row) if m[1] == layout.frame_key]
+    key = columns[chosen.frames].key
+    for row in rows if key else ():  # a second frame under the key would be lost unseen
+        values = [m[3].strip(WRAPPING) for m in _KEYED.finditer(row) if m[1] == key]
         if any(map(holds_frame, values[1:])):
             return None
-    return Detected("log", layout, chosen.times, chosen)
+    found = chosen.detected("log", text.layout(Syntax.WORDS))
+    return found._replace(layout=found.layout._replace(frame_column=-1)) if is_searched else found

@@ -51,18 +51,19 @@ class Chosen(NamedTuple):
     times: Times
     cells: list[int | None]  # for each Wanted
 
-    def layout(self, start: Layout) -> Layout:
+    def detected(self, format: str, start: Layout) -> "Detected":
         columns = self.times.columns
         overhang = len(columns) - 1 if len(columns) > 2 else 0
         roles = self.frames, *(*(columns[:1] if overhang else columns), None, None)[:2], *self.cells
         keys = [b"" if at is None else self.keys[at] for at in roles]
         places = [-1 if at is None or self.keys[at] else at for at in roles]
-        return start._replace(
+        layout = start._replace(
             frame_column=places[0], time_column=places[1], part_column=places[2],
             frame_key=keys[0], time_key=keys[1], part_key=keys[2],
             cell_columns=(*places[3:],), cell_keys=(*keys[3:],),
             time_overhang=overhang, times=self.times.format,
         )  # fmt: skip
+        return Detected(format, layout, self.times, self)
 
 
 class Detected(NamedTuple):

@@ -5,6 +5,7 @@ import re
 from ..errors import LONGEST_LINE, CaptureError, NoFramesError, long_line
 from ..hints import Hints
 from .findings import shown
+from .samples import samples_hint
 
 _SIGNATURES = {
     rb"PK\x03\x04": "a zip archive or a spreadsheet; unpack it, or save it as CSV",
@@ -42,11 +43,7 @@ def is_hopeless(sample: bytes) -> bool:
 
 def samples_advice(sample: bytes, name: str = "") -> str:
     """The flags to pass, if it seems to be radio samples."""
-    if not _is_binary(sample):
-        return ""
-    from ..formats.samples import samples_hint
-
-    return samples_hint(sample[:65536], name) or ""
+    return samples_hint(sample[:65536], name) if _is_binary(sample) else ""
 
 
 def _mismatch(sample: bytes, hints: Hints) -> str:
@@ -65,9 +62,9 @@ def _kind_and_advice(sample: bytes, name: str, hints: Hints) -> tuple[str, str]:
         return "blank lines", ""
     if hints.pattern is not None:
         return _mismatch(text, hints), "check --pattern against that line"
+    if advice := samples_advice(sample, name):
+        return f"I/Q samples; {advice}", ""
     if _is_binary(sample):
-        if advice := samples_advice(sample, name):
-            return f"I/Q samples; {advice}", ""
         return "I/Q samples or other binary data; for samples, pass --format and --rate", ""
     _, kind, advice = next(each for each in _TEXTS if re.search(each[0], text))
     return kind or f"text that starts {shown(text.splitlines()[0][:40])}", advice

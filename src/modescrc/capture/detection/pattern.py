@@ -1,7 +1,6 @@
 """Lines that the user's regular expression reads. Its named groups are the columns of a table."""
 
 import re
-from collections.abc import Sequence
 from functools import lru_cache
 from itertools import islice
 
@@ -64,14 +63,13 @@ def detect_pattern(sample: bytes, is_all: bool, hints: Hints) -> Detected | None
     if not chosen or not any(map(holds_frame, columns[chosen.frames].cells)):
         return None
     levels = [cell for column in columns if column.name == "signal" for cell in column.cells]
-    if any(cell.strip(b"0.") for cell in levels) and not any(
-        _signal(c.decode("latin-1")) for c in levels
-    ):
+    has_level = any(_signal(cell.decode("latin-1")) for cell in levels)
+    if not has_level and any(cell.strip(b"0.") for cell in levels):
         raise CaptureError(
             f"the pattern's group signal gives {shown(max(levels))}, which is neither a whole "
             "number up to 255 nor a negative one in dBFS"
         )
-    return Detected("log", chosen.layout(Layout(Syntax.TABLE, newline)), chosen.times, chosen)
+    return chosen.detected("log", Layout(Syntax.TABLE, newline))
 
 
 class PatternScanner:
@@ -81,27 +79,13 @@ class PatternScanner:
         self._pattern, self._layout = pattern, layout
         self._table: FrameScanner = backend().scanning.scanner(layout)
         self._places: list[list[int]] = [[] for _ in self._table.notes()]
-        self.position = 0
+        self.scan_columns, self.gps_times = self._table.scan_columns, self._table.gps_times
+        self.position = self.origins = 0
         self.rows: RowDetails | None = None
         self.first_status: tuple[bool, int] | None = None
 
-    @property
-    def origins(self) -> int:
-        return self._table.origins
-
-    @property
-    def gps_times(self) -> bool:
-        return self._table.gps_times
-
-    @gps_times.setter
-    def gps_times(self, value: bool) -> None:
-        self._table.gps_times = value
-
     def notes(self) -> list[tuple[int, list[int]]]:
         return [(n, [*at]) for (n, _), at in zip(self._table.notes(), self._places, strict=True)]
-
-    def scan_columns(self, columns: Sequence[TextColumn | None]) -> Scanned:
-        return self._table.scan_columns(columns)
 
     def scan(self, data: bytes | memoryview, last: bool) -> tuple[int, Scanned]:
         layout, pattern, data = self._layout, self._pattern, bytes(data)
@@ -121,12 +105,12 @@ class PatternScanner:
             offsets = np.cumsum([0, *map(len, cells)], dtype=np.int64)
             return np.frombuffer(_as_bytes("".join(cells)), np.uint8), offsets
 
-        self._table.position = 0
+        self._table.position, self._table.gps_times = 0, self.gps_times
         roles = layout.frame_column, layout.time_column, layout.part_column, *layout.cell_columns
         scanned = self.scan_columns([None if at < 0 else column(at) for at in roles])
         for kept, (_, places) in zip(self._places, self._table.notes(), strict=True):
             kept += [numbers[row] for row in places[len(kept) :]]
-        details = self._table.rows
+        details, self.origins = self._table.rows, self._table.origins
         assert details is not None
         taken = details.place.astype(np.intp)
         if group := pattern.groupindex.get("signal"):

@@ -9,6 +9,7 @@ from ..._backend.interface.scanning import Layout, Syntax, TimeFormat
 from ..errors import CaptureError
 from ..hints import Hints
 from .columns import AVR, HEX, are_numbers, choose, holds_frame, names_frames
+from .fields import json_lines, log_words
 from .findings import Certainty, ColumnSample, Detected, Times
 from .look_alikes import JSON_DOCUMENT
 from .text_sample import (
@@ -63,17 +64,11 @@ def _table(text: TextSample, hints: Hints, delimiter: bytes) -> Detected | None:
         cells = (column.cells for column in columns[first : last + 1])
         return [b" ".join(row) for row in zip(*cells, strict=True) if any(row)]
 
-    if not (chosen := choose(columns, hints, stretches=stretches if delimiter == b" " else None)):
-        return None
-    layout = chosen.layout(Layout(Syntax.TABLE, text.newline, headings, delimiter))
+    chosen = choose(columns, hints, stretches=stretches if delimiter == b" " else None)
     format = {b"\t": "tsv", b" ": "log"}.get(delimiter, "csv")
-    return Detected(format, layout, chosen.times, chosen)
-
-
-def _words(text: TextSample, hints: Hints) -> Detected | None:
-    from .fields import log_words
-
-    return log_words(text, hints)
+    return chosen and chosen.detected(
+        format, Layout(Syntax.TABLE, text.newline, headings, delimiter)
+    )
 
 
 def _before_frame(row: bytes) -> bytes:
@@ -167,7 +162,7 @@ def _best_reading(text: TextSample, hints: Hints) -> Detected | None:
     table = partial(_table, delimiter=b" " if hints.format == "log" else delimiter)
     ways: list[Callable[[TextSample, Hints], Detected | None]]
     ways = [_free_lines] if records and not is_table else []
-    ways += [table, _words] if rows >= max(1, records) or hints.needs_columns else [_words]
+    ways += [table, log_words] if rows >= max(1, records) or hints.needs_columns else [log_words]
 
     best, most, errors = None, (0, 0, 0, False), []
     for way in ways:
@@ -196,11 +191,9 @@ def _detect(text: TextSample, hints: Hints) -> Detected | None:
         found = (_free_lines if hints.format == "avr" else _best_reading)(text, hints)
         return (found or bare)._replace(format=hints.format)
     objects = sum(row.lstrip(WRAPPING + b",").startswith(b"{") for row in text.rows)
-    if hints.format == "jsonl" or (hints.format is None and 2 * objects > len(text.rows)):
-        from .fields import json_lines
-
-        if (found := json_lines(text, hints)) or hints.format:
-            return found
+    is_json = hints.format == "jsonl" or (hints.format is None and 2 * objects > len(text.rows))
+    if is_json and ((found := json_lines(text, hints)) or hints.format):
+        return found
     is_free = hints.format is None and not hints.needs_columns
     if hints.format == "console" or (is_free and _is_console(text)):
         return _console(text, hints)

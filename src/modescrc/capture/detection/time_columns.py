@@ -1,7 +1,6 @@
 """Which column holds the times: a ranked table of rules."""
 
 import re
-from collections.abc import Callable
 from typing import NamedTuple
 
 from ..hints import Hints
@@ -16,38 +15,10 @@ _LIKE_A_TIME = rb"\d:\d\d:\d\d|^(?:19|20)\d\d[-/]\d\d?[-/]\d\d?\D+\d"
 
 class _Candidate(NamedTuple):
     at: int
-    role: Role  # what its name says
     times: Times  # what its cells give
-    fits_clock: bool  # it counts as the user says that the clock does
-    is_in_place: bool  # it has no name, but stands where logs keep their seconds
-    is_duration: bool  # by its type, or as in "1 days 00:01:40"
-    is_ruled_out: bool  # it is empty, and the frames have stamps of their own
-
-    @property
-    def is_named(self) -> bool:
-        return self.role == Role.TIME
-
-    @property
-    def holds_dates(self) -> bool:
-        """With no name, it may be a serial number of a date's size. That does not change."""
-        times = self.times
-        is_plain = not times.doubt and (any(steps(times.seconds)) or not times.is_count)
-        return times.clock == "epoch" and (self.is_named or is_plain)
-
-
-# The first rule that a column meets is its rank. A column that meets none holds no times.
-_RULES: tuple[Callable[[_Candidate], object], ...] = (
-    lambda it: it.fits_clock and it.role != Role.UNKNOWN,
-    lambda it: it.holds_dates,
-    lambda it: it.is_named and it.times.clock,
-    lambda it: it.fits_clock,
-    lambda it: it.times.clock in ("epoch", "time_of_day"),
-    lambda it: it.is_duration and rise(it.times.seconds),
-    lambda it: it.is_in_place and it.times.clock,
-    # These give no times, but a warning or a count of bad ones.
-    lambda it: it.role != Role.UNKNOWN and not it.is_ruled_out,
-    lambda it: it.times.doubt and it.times.columns and not it.times.clock,
-)
+    rule: int | None  # the first that it meets. With none, it holds no times
+    is_named: bool  # as a column of times
+    holds_dates: bool
 
 
 def _role(column: ColumnSample) -> Role:
@@ -74,12 +45,29 @@ def _candidate(reader: TimeReader, at: int, role: Role, hints: Hints, stamps: bo
     is_dated = times.clock == "epoch" and not times.doubt
     if is_plain and hints.clock and not is_dated and _may_count_time(values):
         times = reader.read(at, hints)
+    is_named, has_role = role == Role.TIME, role != Role.UNKNOWN
+    fits_clock = times.is_count and times.certainty == Certainty.STATED
+    # With no name, it may be a serial number of a date's size. That does not change.
+    is_no_serial = not times.doubt and (any(steps(times.seconds)) or not times.is_count)
+    holds_dates = times.clock == "epoch" and (is_named or is_no_serial)
+    is_duration = column.unit == "duration" or most(column, rb"\d days?\b")
+    # Where logs with no header keep their seconds.
     is_first = at == 0 and not column.name and values and not are_no_times(values)
     is_in_place = (is_first and most(column, rb"[.,]")) or (reader.is_gr_air_modes and at == 3)
-    fits_clock = times.is_count and times.certainty == Certainty.STATED
-    is_ruled_out = stamps and not times.seconds and not times.doubt
-    is_duration = column.unit == "duration" or most(column, rb"\d days?\b")
-    return _Candidate(at, role, times, fits_clock, bool(is_in_place), is_duration, is_ruled_out)
+    rules = (  # the best first
+        fits_clock and has_role,
+        holds_dates,
+        is_named and times.clock,
+        fits_clock,
+        times.clock in ("epoch", "time_of_day"),
+        is_duration and rise(times.seconds),
+        is_in_place and times.clock,
+        # These give no times, but a warning or a count of bad ones. Stamps beat an empty column.
+        has_role and (times.seconds or times.doubt or not stamps),
+        times.doubt and times.columns and not times.clock,
+    )
+    rule = next((place for place, is_met in enumerate(rules) if is_met), None)
+    return _Candidate(at, times, rule, is_named, holds_dates)
 
 
 def _passed_over(reader: TimeReader, candidates: list[_Candidate], stamps: bool) -> Times:
@@ -110,8 +98,7 @@ def best_times(reader: TimeReader, frames: ColumnSample, hints: Hints) -> Times:
         is_local = any(900 <= gap < 15 * 3600 and gap % 900 < 4 for gap in gaps)
         is_local &= reader.lacks_zone(times) and not re.search(r"utc|gmt|zulu", words_of(name))
         is_constant = not any(steps(times.seconds)) and not is_usual(name)
-        first_rule = next(place for place, rule in enumerate(_RULES) if rule(it))
-        return first_rule, bool(times.doubt), is_local, is_constant, not it.is_named, rank(name)
+        return it.rule, bool(times.doubt), is_local, is_constant, not it.is_named, rank(name)
 
-    ranked = sorted((it for it in candidates if any(rule(it) for rule in _RULES)), key=order)
-    return ranked[0].times if ranked else _passed_over(reader, candidates, stamps)
+    best = min((it for it in candidates if it.rule is not None), key=order, default=None)
+    return best.times if best else _passed_over(reader, candidates, stamps)

@@ -15,6 +15,8 @@ SERIAL_DAYS = TimeFormat(rate=1 / 86400, origin=-25569 * 86400)  # day 0 is 30 D
 TIME_OF_DAY = re.compile(rb"\d:\d\d")
 GIVE_CLOCK = "give --clock with its unit (s, ms, us, ns) or its rate in Hz"
 
+FINER_UNITS_FROM = 1e11, 1e14, 1e17  # a count with no unit is then of ms, us and ns
+
 _EPOCHS = 1e8, 5e9  # 1973 to 2128
 _RECENT = 1e9, 2.2e9  # 2001 to 2039: only here does a number's size show that it is a date
 _ENOUGH = 8  # values, to judge them by their steps
@@ -169,7 +171,7 @@ def _counted(column: ColumnSample, format: TimeFormat, may_be_dated: bool = True
         return times._replace(words="none that can be read")
     if format.gps:
         return times._replace(clock="gps", words="GPS stamps")
-    rate = format.rate or 1e3 ** sum(median(numbers(column)) >= n for n in (1e11, 1e14, 1e17))
+    rate = format.rate or 1e3 ** sum(median(numbers(column)) >= n for n in FINER_UNITS_FROM)
     unit = next((name for r, name in UNITS.values() if r == rate), f"ticks of {hertz(rate)}")
     if may_be_dated and is_epoch(middle):
         format = format._replace(least=min(_EPOCHS[0], middle / 2))

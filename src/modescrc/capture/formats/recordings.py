@@ -5,33 +5,30 @@ from typing import Any
 
 import numpy as np
 
-from ..._backend.interface.framer import LEAST_RATE, MOST_RATE, SAMPLE_BYTES
+from ..._backend.interface.framer import LEAST_RATE, MOST_RATE, REAL_FORMATS, SAMPLE_BYTES
 from ..._backend.interface.scanning import BEAST_RATE, Scanned
 from ...framer import FoundFrames, Framer
 from ...receiver import Receiver
 from ..batches import CaptureBatch, batch_of
-from ..errors import CaptureError
-from ..hints import SAMPLE_FORMATS, Hints
-from ..notes import Skipped, added
-from ..readings import Reading
+from ..detection.samples import likely_format
+from ..errors import CaptureError, warn_now
+from ..hints import REAL_RATE, Hints, check_for_samples
+from ..readings import BY_ARRIVAL, Reading
 from ..reports import SourceReport
 from ..transport.streams import Stream
 from . import sigmf
-from .samples import JUDGED_BYTES, REAL_FORMATS, REAL_RATE, likely_format
 from .wav import Wav, is_wav
 
+_JUDGED_BYTES = 1 << 17  # whose format is judged
 _STEP = 1 << 19  # bytes searched at a time
 
 
 def _described(stream: Stream, name: str, hints: Hints) -> tuple[str, str, float, Wav | None]:
     """The source's format, that of its samples, and their rate. What the user says wins."""
-    if hints.wanted is not None or hints.needs_columns or hints.pattern:
-        raise CaptureError("it holds radio samples, and not a table with columns")
-    if hints.stripped_parity or hints.clock not in (None, "arrival"):
-        raise CaptureError("radio samples have no parity stripped, and take no clock but arrival")
+    check_for_samples(hints, CaptureError)
     wav = Wav(stream) if hints.format == "wav" or is_wav(stream) else None
     rate: Any
-    if hints.format in SAMPLE_FORMATS:
+    if hints.format in SAMPLE_BYTES:
         source = format = hints.format
     elif wav:
         source, format, rate = "wav", wav.format, wav.rate
@@ -46,11 +43,6 @@ def _described(stream: Stream, name: str, hints: Hints) -> tuple[str, str, float
             f"if you know better, pass --format {source} and --rate"
         )
     return source, format, float(rate), wav
-
-
-def _pieces(stream: Stream, room: memoryview) -> Iterator[memoryview]:
-    while size := stream.fill(room):
-        yield room[:size]
 
 
 def _batch(found: FoundFrames, clock: str | None) -> CaptureBatch:
@@ -68,9 +60,8 @@ def recording_batches(
         return stream.raise_failure()
     report.format, format, rate, wav = _described(stream, report.name, hints)
     framer = Framer(rate=rate, format=format, effort=hints.effort, receiver=receiver)
-    reading = Reading(None, None, "samples", "the count of samples")
-    if hints.clock == "arrival":
-        reading = Reading(None, None, "arrival", "the time of arrival")
+    by_count = Reading(clock="samples", times="the count of samples")
+    reading = BY_ARRIVAL if hints.clock == "arrival" else by_count
     report.reading, report.noise = reading, 0.0
     report.describe = lambda: "samples with no frames in them; the rate or the format may be wrong"
 
@@ -87,21 +78,19 @@ def recording_batches(
                 f"may be lost: pass --format {likely}"
             )
             report.reading = reading._replace(guesses=(doubt,))
-            if stream.live and not stream.ended:  # whose end may be days away
-                import logging
-
-                logging.getLogger("modescrc").warning("%s: %s", report.name, doubt)
+            if stream.live and not stream.ended:
+                warn_now(f"{report.name}: {doubt}")
         return likely
 
-    for piece in wav.samples(room) if wav else _pieces(stream, room):
-        if size < JUDGED_BYTES:
-            opening += piece[: JUDGED_BYTES - size]
-            likely = judge_format() if len(opening) == JUDGED_BYTES else likely
+    for piece in wav.samples(room) if wav else stream.pieces(room):
+        if size < _JUDGED_BYTES:
+            opening += piece[: _JUDGED_BYTES - size]
+            likely = judge_format() if len(opening) == _JUDGED_BYTES else likely
         found, size = framer.feed(piece), size + len(piece)
         report.noise, report.seconds = framer.noise, earlier + size // width / rate
         frames += len(found)
         yield _batch(found, reading.clock)
-    found, likely = framer.finish(), judge_format() if size < JUDGED_BYTES else likely
+    found, likely = framer.finish(), judge_format() if size < _JUDGED_BYTES else likely
 
     if not frames + len(found) and size >= width:
         other = f"; they look like {likely}" * (likely != format)
@@ -111,9 +100,9 @@ def recording_batches(
             f"the rate or the format may be wrong{other}"
         )
         report.reading = reading._replace(guesses=(doubt,))
-    if not stream.interrupted and (size % width or (wav and wav.missing)):
+    if not stream.is_stopped() and (size % width or (wav and wav.missing)):
         count = max(-(-wav.missing // width) if wav else 1, 1)
-        cut = Skipped(count, [f"byte {size - size % width}{' of the samples' * bool(wav)}"])
-        report.notes = added(report.notes, {"cut_sample": cut})
+        place = f"byte {size - size % width}{' of the samples' * bool(wav)}"
+        report.note("cut_sample", place, count)
     yield _batch(found, reading.clock)
     stream.raise_failure()

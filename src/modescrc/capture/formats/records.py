@@ -1,11 +1,11 @@
 """Beast and text: the opening is shown to detection, and then all of it goes through a scanner."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from functools import partial
 from typing import NamedTuple
 
-from ..._backend.interface.scanning import FrameScanner, Syntax
+from ..._backend.interface.scanning import Syntax
 from ..batches import CaptureBatch, batch_of
 from ..detection import detect
 from ..detection.findings import Detected
@@ -15,7 +15,6 @@ from ..hints import Hints
 from ..reports import SourceReport
 from ..transport.streams import Stream, as_utf8
 from .scans import Scan
-from .stamps import StampJudge
 
 STEP = 1 << 20  # bytes scanned at a time
 _FIRST_SAMPLE, _LAST_SAMPLE = 1 << 15, 2 * LONGEST_LINE + 2
@@ -62,7 +61,7 @@ def _detected(
             continue
         if detected := detect(sample, is_all, hints):
             return detected
-        comes_again = report.input.reconnects and not stream.interrupted
+        comes_again = report.input.reconnects and not stream.is_stopped()
         if is_all and comes_again and len(sample) < _LONGEST_RECORD:
             break
         is_lost = hints.format is None and (is_hopeless(sample) or samples_advice(sample))
@@ -73,27 +72,31 @@ def _detected(
     return None
 
 
-def _more_comes(stream: Stream, judge: StampJudge) -> bool:
+def _more_comes(stream: Stream, scan: Scan) -> bool:
     """Waits for it as long as frames may be held back."""
-    while not judge.is_late:
-        if stream.peek(1, 0) or stream.ended or stream.interrupted:
+    while not scan.judge.is_late:
+        if stream.peek(1, 0) or stream.ended or stream.is_stopped():
             return True
         time.sleep(0.001)
     return False
 
 
-def _scans(
-    stream: Stream, scanner: FrameScanner, judge: StampJudge | None
-) -> Iterator[CaptureBatch | None]:
+def _scans(stream: Stream, scan: Scan, aside: list[_SetAside]) -> Iterator[CaptureBatch | None]:
+    """None says that a live stream has paused."""
+    scanner, layout = scan.scanner, scan.detected.layout
+    for text, gap_bytes, gap_lines in aside:
+        yield batch_of(scanner.scan(text, True)[1], scanner.rows)
+        is_binary = layout.syntax == Syntax.BEAST
+        scanner.position += gap_bytes if is_binary else gap_lines[layout.newline]
     buffer, held, size = memoryview(bytearray(LONGEST_LINE + 1)), 0, 1
     while size:
         if held == len(buffer):
             raise long_line(scanner.position + 1)
-        if stream.live and judge and judge.held and not _more_comes(stream, judge):
+        if stream.live and scan.judge.held and not _more_comes(stream, scan):
             yield None
         size = stream.fill(buffer[held : held + STEP])
         # After a stop, the rest of the last record was still on its way.
-        held = held + size if size or not stream.interrupted else 0
+        held = held + size if size or not stream.is_stopped() else 0
         used, scanned = scanner.scan(buffer[:held], not size)
         yield batch_of(scanned, scanner.rows)
         buffer[: held - used] = buffer[used:held]
@@ -101,27 +104,24 @@ def _scans(
 
 
 def record_batches(
-    stream: Stream, report: SourceReport, hints: Hints, scan: Scan
-) -> Iterator[CaptureBatch | None]:
-    """None says that a live stream has paused."""
+    stream: Stream, report: SourceReport, hints: Hints, scan: Scan | None
+) -> Generator[CaptureBatch, None, Scan | None]:
+    """One connection's. It takes the scan of the connection before, and returns it for the next."""
     if (report.format or hints.format) != "beast":
         stream = as_utf8(stream)
     aside: list[_SetAside] = []
-    if scan.scanner is None and (detected := _detected(stream, report, hints, aside)):
+    if scan is None and (detected := _detected(stream, report, hints, aside)):
         if hints.wanted is not None and detected.columns is None:
             raise CaptureError(
                 f"it is in the {detected.format} format, and not a table with columns"
             )
-        scanner, layout = scan.start(detected), detected.layout
         if detected.cut_start and not aside:
-            stream.readinto(bytearray(detected.cut_start))
-            scan.note_cut_start("line 1")
-        for text, gap_bytes, gap_lines in aside:
-            yield batch_of(scanner.scan(text, True)[1], scanner.rows)
-            is_binary = layout.syntax == Syntax.BEAST
-            scanner.position += gap_bytes if is_binary else gap_lines[layout.newline]
-    if scan.scanner is not None:
-        yield from _scans(stream, scan.scanner, scan.judge)
+            stream.read(detected.cut_start)
+            report.note("cut_record", "line 1")
+        scan = Scan(detected, report, hints)
+    if scan:
+        yield from scan.ready(_scans(stream, scan, aside))
     elif stream.peek(1):
-        scan.note_cut_start("the start")
+        report.note("cut_record", "the start")
     stream.raise_failure()
+    return scan

@@ -57,12 +57,12 @@ class StampJudge:
     told only of a verdict that is sure, so later stamps can still overturn a mere likeness.
     """
 
-    def __init__(self, scanner: FrameScanner, live: bool) -> None:
+    def __init__(self, scanner: FrameScanner, live: bool, is_stated: bool) -> None:
         self._scanner, self._live = scanner, live
         self._kept = np.empty(0, np.int64)  # some of them, with those next to each wrap
         self._frames = self._stamps = self._unsound = 0
         self._deadline = math.inf
-        self._is_settled = False
+        self._is_settled = is_stated  # by the user, so that there is nothing to judge
         self.held: list[CaptureBatch] = []
         self.found_gps = self.suspects_gps = self.assumed_gps = False
         self.damaged = 0  # stamps that are no times, among those that were read again as GPS

@@ -5,9 +5,10 @@ import struct
 from collections.abc import Iterator
 
 from ..errors import CaptureError
-from ..transport.streams import Stream
+from ..transport.streams import PIECE, Stream
 
-_RIFF = re.compile(rb"(?:RIFF|RF64|BW64)....WAVE", re.S)
+_MAGIC = b"RIFF", b"RF64", b"BW64"
+_RIFF = re.compile(rb"(?:%s)....WAVE" % b"|".join(_MAGIC), re.S)
 # Samples do not pass for this: a name in letters, and a size under 16 MiB.
 _CHUNK = re.compile(rb"[A-Za-z][\w ]{3}...\0", re.S)
 _INTEGER, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
@@ -16,8 +17,7 @@ _LEAST_UNKNOWN_SIZE = 0x7FFF0000  # writers to a pipe put the largest size that 
 
 
 def is_wav(stream: Stream) -> bool:
-    is_riff = stream.peek(4) in (b"RIFF", b"RF64", b"BW64")
-    return is_riff and bool(_RIFF.match(stream.peek(12, 12)))
+    return stream.peek(4) in _MAGIC and bool(_RIFF.match(stream.peek(12, 12)))
 
 
 class Wav:
@@ -52,9 +52,8 @@ class Wav:
     def _take(self, size: int) -> bytes:
         """Takes any number of bytes off the stream, and gives the first 64."""
         first = self._stream.peek(min(size, 64), min(size, 64))
-        room = memoryview(bytearray(min(size, 1 << 16)))
-        while size and (count := self._stream.readinto(room[: min(size, len(room))])):
-            size -= count
+        for _ in self._stream.pieces(memoryview(bytearray(min(size, PIECE))), size):
+            pass
         return first
 
     def _next_data(self) -> int | None:
@@ -64,7 +63,7 @@ class Wav:
             name, size = head[:4], int.from_bytes(head[4:], "little")
             if name == b"data":
                 return large_size if size == 0xFFFFFFFF and large_size else size
-            body = self._take(4 if name in (b"RIFF", b"RF64", b"BW64") else size + size % 2)
+            body = self._take(4 if name in _MAGIC else size + size % 2)
             if name == b"ds64":
                 large_size = int.from_bytes(body[8:16], "little")
             elif name == b"fmt ":
@@ -84,9 +83,9 @@ class Wav:
         size: int | None = self._size
         while size is not None:
             left = size
-            while left and (count := stream.fill(room[: min(left, len(room))])):
-                left -= count
-                yield room[:count]
+            for piece in stream.pieces(room, size):
+                left -= len(piece)
+                yield piece
             self.missing = left if size < _LEAST_UNKNOWN_SIZE or size > 1 << 32 else 0
             after = stream.peek(13, 13)
             padding = size % 2 and after[:1] == b"\0"
@@ -94,5 +93,4 @@ class Wav:
                 break
             self._take(padding)
             size = self._next_data()
-        while count := stream.fill(room):
-            yield room[:count]
+        yield from stream.pieces(room)

@@ -19,8 +19,9 @@ from typing import Any
 import numpy as np
 
 from ..errors import CaptureError
+from .streams import PIECE, Layer, Stream
 
-PIECE = 1 << 16
+_MOST_KEPT = 1 << 22  # bytes of a member, since a pipe cannot be read twice
 _OUTPUT_STEP = 1 << 18
 _WINDOW_BITS = 31 if sys.maxsize > 1 << 32 else 30  # the most that zstd --long writes
 _SKIPPABLE = rb"[\x50-\x5f]\x2a\x4d\x18"  # a zstd frame that holds no data
@@ -30,10 +31,6 @@ _MAGIC = {
     rb"\xfd7zXZ\x00": "xz",
     rb"\x28\xb5\x2f\xfd|" + _SKIPPABLE: "zstd",
 }
-
-
-def kind_of(head: bytes) -> str | None:
-    return next((name for magic, name in _MAGIC.items() if re.match(magic, head)), None)
 
 
 class _Gunzip:
@@ -113,10 +110,8 @@ def _decompressor(kind: str) -> tuple[Callable[[], Any], type[Exception]]:
         import lzma
 
         return lzma.LZMADecompressor, lzma.LZMAError
-    return _zstd() if kind == "zstd" else (_Gunzip, zlib.error)
-
-
-def _zstd() -> tuple[Callable[[], Any], type[Exception]]:
+    if kind == "gzip":
+        return _Gunzip, zlib.error
     with suppress(ImportError):  # Python has it from 3.14 on
         zstd = import_module("compression.zstd")
         options = {zstd.DecompressionParameter.window_log_max: _WINDOW_BITS}
@@ -156,18 +151,18 @@ def _salvage(member: Any, sound: Iterable[bytes], damaged: bytes, given: int) ->
             given = max(given - len(output), 0)
 
 
-def unpacked(
-    kind: str, read: Callable[[], bytes], again: Callable[[int, int], Iterable[bytes] | None]
-) -> Iterator[bytes]:
-    """The content of each member. `again` gives the input between two places, if it can."""
+def _unpacked(kind: str, stream: Stream) -> Iterator[bytes]:
+    """The content of each member."""
     new_member, damage = _decompressor(kind)
     data, place = b"", 0  # the input in hand, and where it starts
-    while data := data or read():
+    while data := data or stream.read(PIECE):
         place += len(data) - len(data := data.lstrip(b"\0"))  # padding
         if not data:
             continue
-        member, start, given = new_member(), place, 0
-        while True:
+        member, start, given, kept = new_member(), place, 0, bytearray()
+        while not member.eof:
+            if not (data := data or stream.read(PIECE)):
+                raise CaptureError(f"the {kind} archive is damaged: it is cut short")
             before = (member.snapshot(), given) if kind == "gzip" else None
             try:
                 for output in _outputs(member, data):
@@ -180,15 +175,22 @@ def unpacked(
                         "larger machine, or pack it again with a smaller window"
                     ) from error
                 with suppress(damage):  # the call that failed took its output with it
+                    is_kept = len(kept) == place - start
+                    sound = [bytes(kept)] if is_kept else stream.again(start, place)
                     if before:
                         yield from _salvage(before[0], (), data, given - before[1])
-                    elif kind != "zstd" and (sound := again(start, place)) is not None:
+                    elif kind != "zstd" and sound is not None:
                         yield from _salvage(new_member(), sound, data, given)
                 raise CaptureError(f"the {kind} archive is damaged: {error}") from error
-            place += len(data)
-            if member.eof:
-                break
-            if not (data := read()):
-                raise CaptureError(f"the {kind} archive is damaged: it is cut short")
-        data = member.unused_data
-        place -= len(data)
+            if kind in ("bzip2", "xz") and len(kept) < _MOST_KEPT:  # these can only start again
+                kept += data
+            data, place = member.unused_data, place + len(data) - len(member.unused_data)
+
+
+def decompressed(stream: Stream) -> Stream:
+    for _ in range(3):  # an archive is sometimes compressed again on its way
+        head = stream.peek(6, 6)
+        if not (kinds := [kind for magic, kind in _MAGIC.items() if re.match(magic, head)]):
+            break
+        stream = Layer(stream, _unpacked(kinds[0], stream))
+    return stream

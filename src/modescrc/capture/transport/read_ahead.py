@@ -2,12 +2,10 @@
 
 import threading
 from collections.abc import Callable, Generator
-from contextlib import closing, suppress
+from contextlib import closing
 from contextvars import copy_context
-from queue import Empty, Queue
+from queue import Queue
 from typing import TypeVar
-
-from .waiting import GLANCE
 
 Item = TypeVar("Item")
 
@@ -16,30 +14,26 @@ def read_ahead(
     items: Generator[Item, None, None], stop: Callable[[], None]
 ) -> Generator[Item, None, None]:
     """`stop` makes the items end soon. It is called if their reader leaves early."""
-    ready: Queue[Item | BaseException | None] = Queue(4)
+    ready: Queue[Item | None] = Queue(4)
+    failures: list[BaseException] = []
 
     def produce() -> None:
         try:
             with closing(items):
                 for item in items:
                     ready.put(item)
-            ready.put(None)
         except BaseException as error:  # raised again below, in its place in the stream
-            ready.put(error)
-
-    def take() -> Item | BaseException | None:
-        while True:
-            with suppress(Empty):
-                return ready.get(timeout=GLANCE)
+            failures.append(error)
+        ready.put(None)
 
     threading.Thread(target=copy_context().run, args=(produce,), daemon=True).start()
     try:
-        while (item := take()) is not None and not isinstance(item, BaseException):
+        while (item := ready.get()) is not None:
             yield item
-    except BaseException:
+    except GeneratorExit:
         stop()
-        while (item := take()) is not None and not isinstance(item, BaseException):
+        while ready.get() is not None:
             pass
         raise
-    if item is not None:
-        raise item
+    if failures:
+        raise failures[0]

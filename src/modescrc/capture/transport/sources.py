@@ -7,12 +7,11 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, suppress
+from functools import partial
 from typing import IO, Any, TypeAlias
 
-from ..errors import CaptureError
-from .archives import PIECE
-from .folders import files_in as files_in
-from .streams import Stream, as_utf8
+from ..errors import CaptureError, cause_of, warn_now
+from .streams import PIECE, Stream, as_utf8
 from .waiting import GLANCE, has_buffered, is_ready, opened_unless, waitable
 
 Source: TypeAlias = "str | os.PathLike[str] | IO[bytes] | io.IOBase"
@@ -24,42 +23,17 @@ _PROBES = {"TCP_KEEPIDLE": 30, "TCP_KEEPALIVE": 30, "TCP_KEEPINTVL": 10, "TCP_KE
 
 
 class Input(Stream):
-    """An open source: the bottom layer of a capture. Once `is_stopped()`, it has no more."""
+    """An open file or pipe: the bottom layer of a capture."""
 
     size: int | None = None  # of a regular file
     consumed = 0
     is_feed = reconnects = False
     connected = True  # False while a feed is being joined again
+    _when_broken = "reading failed"
 
     def __init__(self, file: Any, name: str, is_stopped: Callable[[], bool], owned: bool) -> None:
-        super().__init__()
-        self.file, self.name, self._is_stopped, self._owned = file, name, is_stopped, owned
-        self._watched = file  # what shows that bytes have come, or None
-
-    def resume(self) -> bool:
-        """After the end: whether there is now more."""
-        return False
-
-    @property
-    def interrupted(self) -> bool:
-        return self._is_stopped()
-
-    def has_more_now(self) -> bool:
-        return bool(is_ready(self._watched or self.file))
-
-    def _wait(self) -> None:
-        while not self.interrupted and is_ready(self._watched, GLANCE) is False:
-            pass
-
-    def close(self) -> None:
-        self._ahead = bytearray()
-        if self._owned:
-            self.file.close()
-
-
-class _File(Input):
-    def __init__(self, file: Any, name: str, is_stopped: Callable[[], bool], owned: bool) -> None:
-        super().__init__(file, name, is_stopped, owned)
+        super().__init__(is_stopped)
+        self.file, self.name, self._owned = file, name, owned
         # Only the interpreter's own classes are sure to read what their descriptor holds.
         self._plain = isinstance(file, io.FileIO | io.BufferedReader)
         watched = waitable(file)
@@ -69,25 +43,41 @@ class _File(Input):
             self.size = status.st_size if self._plain and not self.live else None
         except (AttributeError, OSError):
             self.live = watched is not None  # on Windows, a socket has no status
-        self._watched = watched if self.live else None
+        self._watched = watched if self.live else None  # what shows that bytes have come
         self._buffered = self._watched is not None and has_buffered(file)
+
+    def resume(self) -> bool:
+        """After the end: whether there is now more."""
+        return False
+
+    def has_more_now(self) -> bool:
+        return bool(is_ready(self._watched or self.file))
+
+    def close(self) -> None:
+        self._ahead = bytearray()
+        if self._owned:
+            self.file.close()
+
+    def _wait(self) -> None:
+        while not self.is_stopped() and is_ready(self._watched, GLANCE) is False:
+            pass
 
     def _receive(self, target: memoryview) -> int:
         if self._watched is not None and not self._buffered:
             self._wait()
         try:
-            size = 0 if self.interrupted else self._read(target)
+            size = 0 if self.is_stopped() else self._read(target)
         except (OSError, EOFError, ValueError) as error:
-            if self.interrupted:  # and closed under us
+            if self.reconnects or self.is_stopped():  # after a stop, it may be closed under us
                 return 0
-            raise CaptureError(f"reading failed: {error}") from error
+            raise CaptureError(f"{self._when_broken}: {cause_of(error)}") from error
         self._buffered = self._buffered and size == len(target) and has_buffered(self.file)
         self.consumed += size
         return size
 
     def _read(self, target: memoryview) -> int:
         if isinstance(self.file, io.FileIO):
-            while (size := self.file.readinto(target)) is None and not self.interrupted:
+            while (size := self.file.readinto(target)) is None and not self.is_stopped():
                 self._wait()  # it was left non-blocking
             return size or 0
         try:
@@ -110,13 +100,13 @@ class _File(Input):
 
 
 class _Feed(Input):
-    live = is_feed = True
+    is_feed, _when_broken = True, "the connection broke"
 
     def __init__(self, url: str, reconnect: bool, is_stopped: Callable[[], bool]) -> None:
         from urllib.parse import urlsplit
 
         super().__init__(None, url, is_stopped, owned=False)
-        self.reconnects, self._delay = reconnect, _FIRST_WAIT
+        self.live, self.reconnects, self._delay = True, reconnect, _FIRST_WAIT
         self._place: Any = None, None
         with suppress(ValueError):
             self._place = urlsplit(url).hostname, urlsplit(url).port
@@ -125,10 +115,9 @@ class _Feed(Input):
         try:
             self._connect(0)
         except InterruptedError:
-            raise
+            self.ended = True
         except (OSError, UnicodeError) as error:
-            cause = getattr(error, "strerror", None) or error
-            raise CaptureError(f"cannot connect: {cause}") from error
+            raise CaptureError(f"cannot connect: {cause_of(error)}") from error
 
     def _connect(self, delay: float) -> None:
         import socket
@@ -136,11 +125,11 @@ class _Feed(Input):
         def attempt() -> Any:
             if delay:
                 time.sleep(delay)
-            if self.interrupted:
+            if self.is_stopped():
                 raise InterruptedError
             return socket.create_connection(self._place, _CONNECT_SECONDS)
 
-        self.file = self._watched = connection = opened_unless(self._is_stopped, attempt)
+        self.file = self._watched = connection = opened_unless(self.is_stopped, attempt)
         self._owned = True
         connection.settimeout(None)
         # A quiet feed and a dead one look alike until they are probed.
@@ -149,32 +138,21 @@ class _Feed(Input):
             with suppress(AttributeError, OSError):  # a system may name one and yet refuse it
                 connection.setsockopt(socket.IPPROTO_TCP, getattr(socket, option), value)
 
-    def _receive(self, target: memoryview) -> int:
-        self._wait()
-        try:
-            size = 0 if self.interrupted else int(self.file.recv_into(target))
-        except OSError as error:
-            if self.reconnects or self.interrupted:
-                return 0
-            raise CaptureError(f"the connection broke: {error.strerror or error}") from error
-        if size:
-            self.consumed, self._delay = self.consumed + size, _FIRST_WAIT
-        return size
+    def _read(self, target: memoryview) -> int:
+        if size := self.file.recv_into(target):
+            self._delay = _FIRST_WAIT
+        return int(size)
 
     def resume(self) -> bool:
-        import logging
-
         self.close()
         self.connected, cause = False, "the connection ended"
-        while self.reconnects and not self.interrupted:
+        while self.reconnects and not self.is_stopped():
             delay, self._delay = self._delay, min(2 * self._delay, _LONGEST_WAIT)
-            logging.getLogger("modescrc").warning(
-                "%s: %s; trying again in %g s", self.name, cause, delay
-            )
+            warn_now(f"{self.name}: {cause}; trying again in {delay:g} s")
             try:
                 self._connect(delay)
             except OSError as error:
-                cause = str(error.strerror or error)
+                cause = cause_of(error)
             else:
                 self.ended, self.connected = False, True
                 return True
@@ -187,35 +165,28 @@ def is_feed(source: object) -> bool:
 
 def open_source(source: Source, reconnect: bool, is_stopped: Callable[[], bool] = bool) -> Input:
     """A source that is stopped while it waits for its other end is an empty one."""
-    try:
-        if is_feed(source):
-            return _Feed(str(source), reconnect, is_stopped)
-        return _open_file(source, is_stopped)
-    except InterruptedError:
-        unopened = Input(None, str(source), is_stopped, owned=False)
-        unopened.is_feed, unopened.live, unopened.ended = is_feed(source), True, True
-        return unopened
-
-
-def _open_file(source: Source, is_stopped: Callable[[], bool]) -> Input:
+    if is_feed(source):
+        return _Feed(str(source), reconnect, is_stopped)
     if source == "-" or source is sys.stdin:
         if sys.stdin is None:
             raise CaptureError("standard input is closed")
-        return _File(sys.stdin.buffer, "standard input", is_stopped, owned=False)
+        return Input(sys.stdin.buffer, "standard input", is_stopped, owned=False)
     if isinstance(source, str | os.PathLike):
-        if os.path.isfile(source):
-            file = io.FileIO(source)
-        else:  # a named pipe waits for its writer
-            file = opened_unless(is_stopped, lambda: io.FileIO(source))
-        return _File(file, os.fsdecode(source), is_stopped, owned=True)
+        try:  # a named pipe waits for its writer
+            opener = partial(io.FileIO, source)
+            file = opener() if os.path.isfile(source) else opened_unless(is_stopped, opener)
+        except InterruptedError:
+            unopened = Input(None, os.fsdecode(source), is_stopped, owned=False)
+            unopened.live = unopened.ended = True
+            return unopened
+        return Input(file, os.fsdecode(source), is_stopped, owned=True)
     if not hasattr(source, "read"):
         raise TypeError(
             f"a source is a path, a binary file or tcp://host:port, not {type(source).__name__}"
         )
     name = getattr(source, "name", None)
-    return _File(
-        source, name if isinstance(name, str) and name else "the stream", is_stopped, False
-    )
+    name = name if isinstance(name, str) and name else "the stream"
+    return Input(source, name, is_stopped, owned=False)
 
 
 def read_text(source: Source) -> str:

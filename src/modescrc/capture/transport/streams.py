@@ -1,29 +1,30 @@
-"""Byte streams, and the layers that undo compression and wide encodings."""
+"""Byte streams, which can be peeked into and laid on one another."""
 
 import codecs
 import io
+import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from ..errors import CaptureError
-from .archives import PIECE, kind_of, unpacked
 
+PIECE = 1 << 16
 _ENCODINGS = {
     rb"\xff\xfe\0\0|(?:[^\0]\0\0\0){4}": "utf-32-le",
     rb"\0\0\xfe\xff|(?:\0\0\0[^\0]){4}": "utf-32-be",
     rb"\xff\xfe(?:..){0,40}?[\t-~]\0[\t-~]\0|(?:[\t\n\r -~]\0){8}": "utf-16-le",
     rb"\xfe\xff(?:..){0,40}?\0[\t-~]\0[\t-~]|(?:\0[\t\n\r -~]){8}": "utf-16-be",
 }
-_MOST_KEPT = 1 << 22  # of an archive that cannot be read twice
 
 
 class Stream(io.RawIOBase):
-    """Gives what is there without waiting for more, and can be peeked into."""
+    """Gives what is there without waiting for more, and has no more once `is_stopped()`."""
 
     live = False  # a pipe or socket: data comes when it comes
 
-    def __init__(self) -> None:
+    def __init__(self, is_stopped: Callable[[], bool]) -> None:
+        self.is_stopped = is_stopped
         self._ahead = bytearray()
         self._failure: CaptureError | None = None
         self.ended = False
@@ -32,19 +33,11 @@ class Stream(io.RawIOBase):
         raise NotImplementedError
 
     def has_more_now(self) -> bool:
-        return True
-
-    @property
-    def interrupted(self) -> bool:
-        """Whether it was told to end early."""
-        return False
+        raise NotImplementedError
 
     def again(self, start: int, stop: int) -> Iterable[bytes] | None:
         """Bytes that it has already given, if it can go back. Nothing may be read after them."""
         return None
-
-    def readable(self) -> bool:
-        return True
 
     def _pull(self, target: memoryview) -> int:
         if not self.ended:
@@ -73,6 +66,12 @@ class Stream(io.RawIOBase):
                 break
         return size
 
+    def pieces(self, room: memoryview, size: float = math.inf) -> Iterator[memoryview]:
+        """Up to `size` bytes, through `room`. Each piece lasts until the next is asked for."""
+        while size and (count := self.fill(room[: int(min(size, len(room)))])):
+            size -= count
+            yield room[:count]
+
     def peek(self, size: int, least: int = 1) -> bytes:
         """Up to `size` bytes. A live stream that pauses gives fewer, once it has `least`."""
         room = memoryview(bytearray(max(size, 4096)))
@@ -87,81 +86,34 @@ class Stream(io.RawIOBase):
             raise self._failure
 
 
-class _Layer(Stream):
-    """Gives what `_outputs` makes of the stream below."""
+class Layer(Stream):
+    """Gives `outputs`, which are made from the stream below."""
 
-    def __init__(self, inner: Stream) -> None:
-        super().__init__()
+    def __init__(self, inner: Stream, outputs: Iterable[bytes]) -> None:
+        super().__init__(inner.is_stopped)
         self._inner, self.live = inner, inner.live
-        self._made, self._pending = self._outputs(), memoryview(b"")
-
-    def _outputs(self) -> Iterator[bytes]:
-        raise NotImplementedError
+        self._outputs, self._pending = filter(None, outputs), memoryview(b"")
 
     def _receive(self, target: memoryview) -> int:
-        self._pending = self._pending or memoryview(next(filter(None, self._made), b""))
+        self._pending = self._pending or memoryview(next(self._outputs, b""))
         size = min(len(target), len(self._pending))
         target[:size], self._pending = self._pending[:size], self._pending[size:]
         return size
-
-    @property
-    def interrupted(self) -> bool:
-        return self._inner.interrupted
 
     def has_more_now(self) -> bool:
         return bool(self._pending or self._inner._ahead) or self._inner.has_more_now()
 
     def raise_failure(self) -> None:
         self._inner.raise_failure()
-        if not self.interrupted:  # or else an archive is bound to be cut short
+        if not self.is_stopped():  # or else an archive is bound to be cut short
             super().raise_failure()
-
-
-class _Decompressed(_Layer):
-    def __init__(self, inner: Stream, kind: str) -> None:
-        super().__init__(inner)
-        self._kind = kind
-        # To save what lies just before damage, these two must start again from the beginning.
-        must_keep = kind in ("bzip2", "xz") and inner.again(0, 0) is None
-        self._kept = bytearray() if must_keep else None
-
-    def _read(self) -> bytes:
-        data = self._inner.read(PIECE) or b""
-        if self._kept is not None:
-            self._kept += data
-            self._kept = self._kept if len(self._kept) <= _MOST_KEPT else None
-        return data
-
-    def _again(self, start: int, stop: int) -> Iterable[bytes] | None:
-        if self._kept is None:
-            return self._inner.again(start, stop)
-        return [bytes(self._kept[start:stop])]
-
-    def _outputs(self) -> Iterator[bytes]:
-        yield from unpacked(self._kind, self._read, self._again)
-
-
-class _Transcoded(_Layer):
-    def __init__(self, inner: Stream, encoding: str) -> None:
-        super().__init__(inner)
-        self._decoder = codecs.getincrementaldecoder(encoding)("replace")
-
-    def _outputs(self) -> Iterator[bytes]:
-        while data := self._inner.read(PIECE):
-            yield self._decoder.decode(data).encode()
-        yield self._decoder.decode(b"", True).encode()
-
-
-def decompressed(stream: Stream) -> Stream:
-    for _ in range(3):  # an archive is sometimes compressed again on its way
-        if (kind := kind_of(stream.peek(6, 6))) is None:
-            break
-        stream = _Decompressed(stream, kind)
-    return stream
 
 
 def as_utf8(stream: Stream) -> Stream:
     """Single-byte code pages need nothing: frames and times are ASCII."""
     head = stream.peek(96)
-    found = (name for pattern, name in _ENCODINGS.items() if re.match(pattern, head, re.S))
-    return _Transcoded(stream, encoding) if (encoding := next(found, None)) else stream
+    for pattern, encoding in _ENCODINGS.items():
+        if re.match(pattern, head, re.S):
+            text = codecs.iterdecode(iter(lambda: stream.read(PIECE), b""), encoding, "replace")
+            return Layer(stream, map(str.encode, text))
+    return stream

@@ -1,61 +1,15 @@
-"""Radio samples with no header: their rate, and the format that they seem to be in."""
+"""The format that radio samples with no header seem to be in."""
 
-import numbers
 import re
-from typing import Any
 
 import numpy as np
 
 from ..._backend.interface import Array
-from ..._backend.interface.framer import LEAST_RATE, MOST_RATE, SAMPLE_BYTES
+from ..._backend.interface.framer import LEAST_RATE, MOST_RATE
+from ..hints import as_hertz
 
-REAL_FORMATS = "ru16", "rs16"
-REAL_RATE = "the rate of real samples is twice the radio's setting"
 _USUAL_RATES = {"cs8": "8e6", "ru16": "12e6", "rs16": "12e6"}
-_PREFIXES = {"": 1, "k": 1e3, "m": 1e6}
-_FEWEST_BYTES, JUDGED_BYTES = 1024, 1 << 17  # to judge a format by
-
-
-def _rate_flag(rate: str) -> str:
-    return f"--rate {rate} (rate={rate} in Python)"
-
-
-def _as_hertz(rate: Any) -> float:
-    if isinstance(rate, numbers.Real) and not isinstance(rate, bool):
-        return float(rate)
-    written = isinstance(rate, str) and re.fullmatch(
-        r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?) *([km]?)(?:hz|sps)?", rate.strip().lower()
-    )
-    if not written:
-        raise ValueError(f"the rate {rate!r} is no number: pass one such as {_rate_flag('2.4e6')}")
-    return float(written[1]) * _PREFIXES[written[2]]
-
-
-def checked_rate(format: str | None, rate: Any) -> float | None:
-    """The rate in Hz, which bare samples must have, WAV and SigMF may, and the rest must not."""
-    if rate is None and format in SAMPLE_BYTES:
-        raise ValueError(
-            f"{format} samples do not say their rate: pass the one that they were recorded at, "
-            f"such as {_rate_flag('2.4e6')}"
-        )
-    if rate is None:
-        return None
-    if format not in (*SAMPLE_BYTES, "wav", "sigmf"):
-        raise ValueError(
-            "a rate is for radio samples, whose format must be given too: "
-            f"pass --format {', '.join(SAMPLE_BYTES)}, wav or sigmf (format= in Python)"
-        )
-    hertz = _as_hertz(rate)
-    if format in REAL_FORMATS and LEAST_RATE <= hertz < 2 * LEAST_RATE:
-        raise ValueError(f"{REAL_RATE}, and at least 4e6: pass one such as {_rate_flag('12e6')}")
-    if not LEAST_RATE <= hertz <= MOST_RATE:
-        meant = [hertz * unit for unit in (1e3, 1e6) if LEAST_RATE <= hertz * unit <= MOST_RATE]
-        example = f"{meant[0] / 1e6:g}e6" if meant else "2.4e6"
-        raise ValueError(
-            f"the rate must be from 2e6 to 20e6 samples a second, not {hertz:.10g}: "
-            f"pass one such as {_rate_flag(example)}"
-        )
-    return hertz
+_FEWEST_BYTES = 1024  # to judge a format by
 
 
 def _is_centred(values: Array, reach: float) -> bool:
@@ -105,15 +59,15 @@ def likely_format(sample: bytes, stated: str | None = None) -> str | None:
     return "rs16" if stated == "rs16" else "cs16"
 
 
-def samples_hint(sample: bytes, name: str = "") -> str | None:
+def samples_hint(sample: bytes, name: str) -> str:
     """The flags to pass, if a source that starts with these bytes seems to be radio samples."""
     if (format := likely_format(sample)) is None:
-        return None
+        return ""
     # Recordings often have the rate in their name, as 2400000 or 2.4M.
     named = re.findall(
         r"(?<![\d.])(\d{7,8}(?!\d)|\d\d?(?:\.\d+)?m(?=sps|hz|[^a-z]|$))", name.lower()
     )
-    rates = [rate for rate in map(_as_hertz, named) if LEAST_RATE <= rate <= MOST_RATE]
+    rates = [rate for rate in map(as_hertz, named) if LEAST_RATE <= rate <= MOST_RATE]
     rate = f"{rates[0] / 1e6:g}e6" if len(rates) == 1 else _USUAL_RATES.get(format, "2.4e6")
     return (
         f"pass --format {format} --rate {rate}, or the rate "
