@@ -14,12 +14,11 @@ BIT_SYNDROMES = np.array([divide(1 << 111 - place)[1] for place in range(112)], 
 NEAR_DF17 = (1, 16, 17, 18, 19, 21, 25)  # formats that one wrong bit can make of a squitter
 _HALF_PROOF = 0.51 * FULL_PROOF
 _LEAST_ODDS, _LEAST_SIGHTING_ODDS, _LEAST_DATA_PARITY_ODDS = 100, 10, 1000
-_LEAST_CODE_ODDS = 1000  # parity cannot check an interrogator code, so all rests on the weights
 _DOUBTED = 12  # every choice among so many of the weakest bits is tried, and each other bit alone
 _CHOICES = (np.arange(1 << _DOUBTED)[:, None] >> np.arange(_DOUBTED) & 1).astype(float)
 _SUREST_BIT, _SUREST_SQUITTER_BIT = 16, 7  # interference can turn one bit that looks firm
 _NO_PREAMBLE = 300  # the odds against a frame that has none
-_FEWEST_AIRCRAFT = 10
+_FEWEST_AIRCRAFT, _CODE_BITS = 10, 7
 _BLOCK_BITS = 12  # addresses are handed out in blocks, so a stranger's may be near a known one
 
 
@@ -85,13 +84,9 @@ class Judge:
             if odds >= _LEAST_SIGHTING_ODDS:
                 proof = min(math.log(odds), math.inf if has_preamble else _HALF_PROOF)
                 self._queue.note_sighting(best.sender, offset, proof)
-        least = (
-            _LEAST_DATA_PARITY_ODDS
-            if best.bds >= 0
-            else _LEAST_CODE_ODDS
-            if df == 11
-            else _LEAST_ODDS
-        )
+        if df == 11:  # parity cannot check a code, so each of its bits has a rival, tried or not
+            rivals += frames[best] * np.exp(-weights[-_CODE_BITS:]).sum()
+        least = _LEAST_ODDS if best.bds < 0 else _LEAST_DATA_PARITY_ODDS
         return best if frames[best] >= least * (rivals + noise) else None
 
     def _weigh_frames(self, read: bytes, weights: Array, offset: int) -> dict[Decoded, float]:
