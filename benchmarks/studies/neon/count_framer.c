@@ -47,7 +47,7 @@ static void add_squitter(int number)
     frame[0] = 0x8D;
     for (int k = 0; k < 3; k++)
         frame[3 - k] = (uint8_t)(addresses[number] >> 8 * k);
-    modescrc_encode(NULL, frame, 1, 14, 0, NULL, frame);
+    modescrc_encode(NULL, frame, 1, 14, 0, &(uint32_t){0}, frame);
     uint8_t *first = samples + 2 * (number * REPLY_SAMPLES + 300);
     for (int sixth = 0; sixth < 6 * 240; sixth++) {
         const int chip = sixth / 6, bit = chip / 2 - 8;
