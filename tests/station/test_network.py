@@ -206,6 +206,13 @@ def test_a_replay_that_nobody_takes_ends_and_says_so(station, monkeypatch, pushe
     assert ours.outlet.replay_is_short and ours.said[-1].startswith("100,000 records were dropped")
 
 
+def test_a_scheme_in_capitals_and_one_lost_record():
+    said = []
+    outlet = network.Outlet(f"TCP://127.0.0.1:{free_ports(1)[0]}/", None, said.append)
+    outlet.send(b"a\n", 1, b"", True), outlet.close(False)
+    assert "1 record was dropped, for slow or absent readers" in said
+
+
 def test_ipv6(station):
     try:
         socket.create_server(("::1", 0), family=socket.AF_INET6).close()

@@ -41,6 +41,7 @@ class Hints(NamedTuple):
     pattern: Pattern = None
     effort: str | None = None  # of the search in radio samples
     other_records: bool = False  # batches also carry the records that are no frames
+    holds_for_stamps: bool = True  # a feed's first frames wait until their stamps are judged
     follows_gps: bool = False  # the source before this one had GPS stamps
 
     @property

@@ -13,7 +13,7 @@ _DAY = re.compile(rb"(?:19|20)\d\d([-/.]?)[01]\d\1[0-3]\d|\d\d?[-/.]\d\d?[-/.]\d
 _LIKE_A_TIME = rb"\d:\d\d:\d\d|^(?:19|20)\d\d[-/]\d\d?[-/]\d\d?\D+\d"
 
 
-class _Candidate(NamedTuple):
+class _TimeColumn(NamedTuple):
     at: int
     times: Times  # what its cells give
     rule: int | None  # the first that it meets. With none, it holds no times
@@ -37,7 +37,7 @@ def _may_count_time(values: list[float]) -> bool:
     return rise(values) and set(steps(values)) != {1}
 
 
-def _candidate(reader: TimeReader, at: int, role: Role, hints: Hints, stamps: bool) -> _Candidate:
+def _candidate(reader: TimeReader, at: int, role: Role, hints: Hints, stamps: bool) -> _TimeColumn:
     column, values = reader.columns[at], numbers(reader.columns[at])
     # A clock is for a column with no name only if that rises, and is not plainly a date.
     is_plain = role == Role.UNKNOWN and values
@@ -67,10 +67,10 @@ def _candidate(reader: TimeReader, at: int, role: Role, hints: Hints, stamps: bo
         times.doubt and times.columns and not times.clock,
     )
     rule = next((place for place, is_met in enumerate(rules) if is_met), None)
-    return _Candidate(at, times, rule, is_named, holds_dates)
+    return _TimeColumn(at, times, rule, is_named, holds_dates)
 
 
-def _passed_over(reader: TimeReader, candidates: list[_Candidate], stamps: bool) -> Times:
+def _passed_over(reader: TimeReader, candidates: list[_TimeColumn], stamps: bool) -> Times:
     """With no times chosen, the user should hear of a column that may hold some."""
     for it in candidates:
         column, name = reader.columns[it.at], label(reader.columns, it.at)
@@ -91,7 +91,7 @@ def best_times(reader: TimeReader, frames: ColumnSample, hints: Hints) -> Times:
     candidates = [_candidate(reader, at, role, hints, stamps) for at, role in roles.items()]
     dates = [median(it.times.seconds) for it in candidates if it.holds_dates]
 
-    def order(it: _Candidate) -> tuple[object, ...]:
+    def order(it: _TimeColumn) -> tuple[object, ...]:
         times, name = it.times, reader.columns[(it.at, *it.times.columns)[-1]].name
         # Dates with no zone are local if they lie a whole zone away from another column's.
         gaps = (abs(median(times.seconds) - date) + 2 for date in dates)

@@ -93,20 +93,20 @@ def _holds_raw_bytes(values: Any) -> bool:
     return 2 * sum(cell.isascii() and cell.decode().isprintable() for cell in cells) < len(cells)
 
 
-class _Field(NamedTuple):
+class _SchemaField(NamedTuple):
     name: str
     type: Any
     path: tuple[int, ...]  # the place of its column, and then its place in each struct
     in_hex: bool = False  # it holds raw bytes, which the scanner must be given in hex
 
 
-def _members(field: _Field) -> Iterator[_Field]:
+def _members(field: _SchemaField) -> Iterator[_SchemaField]:
     for at, inner in enumerate(field.type if _arrow().types.is_struct(field.type) else ()):
-        yield (member := _Field(f"{field.name}.{inner.name}", inner.type, (*field.path, at)))
+        yield (member := _SchemaField(f"{field.name}.{inner.name}", inner.type, (*field.path, at)))
         yield from _members(member)
 
 
-def _columns(file: Any, fields: dict[int, _Field], rows: int) -> Iterator[dict[int, Any]]:
+def _columns(file: Any, fields: dict[int, _SchemaField], rows: int) -> Iterator[dict[int, Any]]:
     """By position, since asking for a name brings every column that has it."""
     names = file.schema_arrow.names
     asked = {names[field.path[0]] for field in fields.values()}
@@ -124,7 +124,7 @@ def _columns(file: Any, fields: dict[int, _Field], rows: int) -> Iterator[dict[i
         yield columns
 
 
-def _sampled(file: Any, field: _Field) -> tuple[_Field, ColumnSample]:
+def _sampled(file: Any, field: _SchemaField) -> tuple[_SchemaField, ColumnSample]:
     if not _arrow().types.is_nested(getattr(field.type, "storage_type", field.type)):
         # A column that cannot be read matters only if it is chosen by its name.
         with suppress(_arrow().ArrowException, OSError, StopIteration):
@@ -139,10 +139,10 @@ def _sampled(file: Any, field: _Field) -> tuple[_Field, ColumnSample]:
     return field, ColumnSample(field.name, [])
 
 
-def _choose(file: Any, hints: Hints) -> tuple[Chosen, dict[int, _Field]]:
+def _choose(file: Any, hints: Hints) -> tuple[Chosen, dict[int, _SchemaField]]:
     """With the fields that are to be read, by their places among all."""
     schema = file.schema_arrow
-    outer = [_Field(field.name, field.type, (at,)) for at, field in enumerate(schema)]
+    outer = [_SchemaField(field.name, field.type, (at,)) for at, field in enumerate(schema)]
     # A struct's members count only where the user names them.
     named = hints.choices - {*schema.names}
     members = [member for field in outer for member in _members(field) if member.name in named]
@@ -162,7 +162,7 @@ def _choose(file: Any, hints: Hints) -> tuple[Chosen, dict[int, _Field]]:
 
 
 def _scanned(
-    scanner: FrameScanner, chosen: Chosen, fields: dict[int, _Field], columns: dict[int, Any]
+    scanner: FrameScanner, chosen: Chosen, fields: dict[int, _SchemaField], columns: dict[int, Any]
 ) -> tuple[Scanned, RowDetails]:
     parts, first, types = chosen.times.columns, scanner.position + 1, _arrow().types
     seconds = _quick_seconds(columns[parts[0]], chosen.times) if len(parts) == 1 else None

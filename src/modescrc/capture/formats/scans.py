@@ -24,7 +24,7 @@ class Scan:
     def __init__(self, detected: Detected, report: SourceReport, hints: Hints) -> None:
         self.detected, self._report, self._hints = detected, report, hints
         self.scanner = scanner_for(detected, hints)
-        self.judge = StampJudge(self.scanner, report.input.live, hints.clock is not None)
+        self.judge = StampJudge(self.scanner, report.input, hints)
         self._earlier_notes = report.notes
         # What the report was last made from: making it anew for each batch costs a tenth of Beast.
         self._clock_facts: object = None
@@ -41,9 +41,9 @@ class Scan:
             for batch in scans:
                 yield from self._reported(judge.release() if batch is None else judge.take(batch))
         except CaptureError:
-            yield from self._reported(judge.finish(self._hints.follows_gps))
+            yield from self._reported(judge.finish())
             raise
-        yield from self._reported(judge.finish(self._hints.follows_gps))
+        yield from self._reported(judge.finish())
 
     def _reported(self, batches: list[CaptureBatch]) -> list[CaptureBatch]:
         """Brings the report up to date, and tells the batches how their times were read."""

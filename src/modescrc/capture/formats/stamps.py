@@ -9,6 +9,8 @@ import numpy as np
 from ..._backend.interface import Array
 from ..._backend.interface.scanning import BEAST_RATE, FrameScanner, TimeOrigin
 from ..batches import CaptureBatch
+from ..hints import Hints
+from ..transport.sources import Input
 
 _WRAP = 1 << 30  # a GPS stamp's low bits count nanoseconds, and so never reach 10^9
 _NEVER_GPS = _WRAP - 10**9
@@ -57,12 +59,13 @@ class StampJudge:
     told only of a verdict that is sure, so later stamps can still overturn a mere likeness.
     """
 
-    def __init__(self, scanner: FrameScanner, live: bool, is_stated: bool) -> None:
-        self._scanner, self._live = scanner, live
+    def __init__(self, scanner: FrameScanner, input: Input, hints: Hints) -> None:
+        self._scanner, self._live, self._follows_gps = scanner, input.live, hints.follows_gps
+        self._hold = _LIVE_HOLD if hints.holds_for_stamps or not input.is_feed else 0
         self._kept = np.empty(0, np.int64)  # some of them, with those next to each wrap
         self._frames = self._stamps = self._unsound = 0
         self._deadline = math.inf
-        self._is_settled = is_stated  # by the user, so that there is nothing to judge
+        self._is_settled = hints.clock is not None
         self.held: list[CaptureBatch] = []
         self.found_gps = self.suspects_gps = self.assumed_gps = False
         self.damaged = 0  # stamps that are no times, among those that were read again as GPS
@@ -88,16 +91,16 @@ class StampJudge:
         self._scanner.gps_times |= bool(is_gps) and stated is None
         self._is_settled = is_gps is not None or (self._frames >= _MOST_JUDGED and not seems_gps)
         if self._live and self._stamps:
-            self._deadline = min(self._deadline, time.monotonic() + _LIVE_HOLD * (not seems_gps))
+            self._deadline = min(self._deadline, time.monotonic() + self._hold * (not seems_gps))
         return self.release() if self._is_settled or self.is_late or not self._stamps else []
 
     def release(self) -> list[CaptureBatch]:
         held, self.held = self.held, []
         return held
 
-    def finish(self, follows_gps: bool) -> list[CaptureBatch]:
+    def finish(self) -> list[CaptureBatch]:
         """Stamps too few to tell are taken to be of the same kind as those of the file before."""
-        if follows_gps and self.held and self._stamps and not self._is_settled:
+        if self._follows_gps and self.held and self._stamps and not self._is_settled:
             self._retime(self.held[-1], len(self.held[-1]))
             self.suspects_gps, self.found_gps, self.assumed_gps = False, True, True
         return self.release()

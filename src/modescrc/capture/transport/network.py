@@ -15,6 +15,8 @@ from select import select
 from time import monotonic, sleep
 from typing import NamedTuple, cast
 
+from ..errors import cause_of
+
 MOST_CLIENTS = 64
 HEARTBEAT_SECONDS = 30.0
 QUEUE_BYTES = 32 << 20  # readers share their chunks, so this bounds all queues together
@@ -29,7 +31,7 @@ _CHUNK_COST = 200  # bytes of Python objects
 # A socket with this buffer that says it has room takes a chunk of up to 64 KiB whole. So a reader
 # that stops, stops between records. A larger one would hide more old frames from the queue.
 _SOCKET_BYTES = 1 << 18
-_ADDRESS = re.compile(r"(?:(?:\[([^][/\s]+)\]|([^][:/\s]*)):)?([0-9]{1,5})")
+_ADDRESS = re.compile(r"(?i:tcp://)?(?:(?:\[([^][/\s]+)\]|([^][:/\s]*)):)?([0-9]{1,5})/?")
 
 
 class _Chunk(NamedTuple):
@@ -39,7 +41,7 @@ class _Chunk(NamedTuple):
     expires: float  # never, for a replay's
 
 
-class _Reader:
+class _Recipient:
     def __init__(self, name: str, is_client: bool) -> None:
         self.name, self.is_client = name, is_client
         self.queue: deque[_Chunk] = deque()
@@ -61,7 +63,7 @@ class _Reader:
 
 
 def _place(text: str, *, is_push: bool) -> tuple[str, int]:
-    match = _ADDRESS.fullmatch(text.removeprefix("tcp://").removesuffix("/"))
+    match = _ADDRESS.fullmatch(text)
     host, port = (match[1] or match[2], int(match[3])) if match else ("", -1)
     if is_push and not (host and 0 < port < 65536):
         raise ValueError(f"{text}: a decoder's address is written tcp://HOST:PORT")
@@ -75,7 +77,7 @@ def _named(host: str, port: int, *_: object) -> str:
 
 
 def _cause(error: Exception) -> str:
-    return str(getattr(error, "strerror", None) or error).partition(" (while")[0]
+    return cause_of(error).partition(" (while")[0]
 
 
 def _listener(host: str, port: int) -> socket.socket:
@@ -120,7 +122,7 @@ class Outlet:
         self._say, self._heading, self._heartbeat = say, heading, heartbeat
         self.connections = self.dropped = 0
         self.replay_is_short = self._is_closed = False
-        self._readers: list[_Reader] = []
+        self._readers: list[_Recipient] = []
         self._context = b""
         self._replay_began = math.inf
         self._said: dict[str, float] = {}
@@ -130,7 +132,7 @@ class Outlet:
         for listener in self._listeners:
             self._tell(f"listening on {_named(*listener.getsockname())}")
         if push and decoder:
-            self._readers.append(reader := _Reader(push, is_client=False))
+            self._readers.append(reader := _Recipient(push, is_client=False))
             threading.Thread(target=self._dial, args=(reader, decoder), daemon=True).start()
         self._server = threading.Thread(target=self._serve, daemon=True)
         self._server.start()
@@ -183,7 +185,8 @@ class Outlet:
             for unused in self._bell, self._ear, *self._listeners:
                 unused.close()
             if self.dropped:
-                self._tell(f"{self.dropped:,} records were dropped, for slow or absent readers")
+                were = "record was" if self.dropped == 1 else "records were"
+                self._tell(f"{self.dropped:,} {were} dropped, for slow or absent readers")
 
     def _pace_replay(self) -> None:
         self._replay_began = min(self._replay_began, monotonic())
@@ -203,7 +206,7 @@ class Outlet:
             self._changed.wait(_TICK)
 
     def _drain(self) -> None:
-        def waits_for(reader: _Reader) -> bool:
+        def waits_for(reader: _Recipient) -> bool:
             in_time = monotonic() < deadline or self._replay_began < math.inf
             return in_time and reader.is_behind and monotonic() < reader.moved + PATIENCE_SECONDS
 
@@ -239,12 +242,12 @@ class Outlet:
         self.dropped += chunk.records
         self.replay_is_short |= chunk.expires == math.inf
 
-    def _offer(self, reader: _Reader, chunk: _Chunk) -> None:
+    def _offer(self, reader: _Recipient, chunk: _Chunk) -> None:
         reader.queue.append(chunk)
         reader.size += len(chunk.data) + _CHUNK_COST
         self._flush(reader)
 
-    def _flush(self, reader: _Reader) -> None:
+    def _flush(self, reader: _Recipient) -> None:
         """Drops the oldest of what is too much or too old, and sends what the socket takes."""
         now = monotonic()
         while reader.queue and (reader.size > QUEUE_BYTES or reader.queue[0].expires < now):
@@ -263,7 +266,7 @@ class Outlet:
         except OSError as error:
             reader.is_gone |= not isinstance(error, BlockingIOError)
 
-    def _join(self, reader: _Reader, connection: socket.socket) -> None:
+    def _join(self, reader: _Recipient, connection: socket.socket) -> None:
         connection.setblocking(False)
         with suppress(OSError):  # it may be gone already
             connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
@@ -272,7 +275,7 @@ class Outlet:
         reader.lacks_context, reader.is_gone, reader.moved = True, False, monotonic()
         self.connections += 1
 
-    def _part(self, reader: _Reader) -> None:
+    def _part(self, reader: _Recipient) -> None:
         """A client that leaves wants no more. A decoder's queue is kept for its return."""
         if reader.socket:
             reader.socket.close()
@@ -282,7 +285,7 @@ class Outlet:
             self._lose(reader.sending)
         reader.socket, reader.unsent, reader.moved = None, memoryview(b""), monotonic()
 
-    def _dial(self, decoder: _Reader, place: tuple[str, int]) -> None:
+    def _dial(self, decoder: _Recipient, place: tuple[str, int]) -> None:
         """On a thread of its own, since a look-up or a connection may take seconds."""
         has_complained = False
         while not self._is_closed:
@@ -311,10 +314,10 @@ class Outlet:
                 self._tell(f"clients are turned away: {MOST_CLIENTS} is the most")
                 return connection.close()
             self._part(gone[-1])
-        self._join(reader := _Reader(f"the client at {place[0]}", is_client=True), connection)
+        self._join(reader := _Recipient(f"the client at {place[0]}", is_client=True), connection)
         self._readers = [*self._readers, reader]
 
-    def _hear(self, reader: _Reader, connection: socket.socket) -> None:
+    def _hear(self, reader: _Recipient, connection: socket.socket) -> None:
         try:
             if connection.recv(1 << 16):
                 reader.has_talked = True
