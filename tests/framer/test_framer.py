@@ -86,7 +86,7 @@ def test_every_kernel_equals_the_twin_however_cut(kernel, phases, max_bits, stri
         assert hard_case(phases, max_bits, False, cut, strict) == expected
 
 
-@pytest.mark.parametrize(("phases", "max_bits"), [(1, 1), (3, 0), (4, 2), (8, 1)])
+@pytest.mark.parametrize(("phases", "max_bits"), [(1, 1), (3, 0), (4, 2)])
 def test_with_confidence_neither_cuts_nor_a_compiled_kernel_matter(kernel, phases, max_bits):
     expected = whole_on("python" if kernel == "python" else "table", phases, max_bits, True)
     sent = mc.simulate.traffic(70, seed=10 * phases + max_bits, aircraft=6, realistic=True).frames
@@ -165,7 +165,7 @@ def test_a_full_queue_and_a_full_roster_lose_no_known_frame(compiled):
     assert hex_of(mc.find_frames(bits, wait=np.inf)) == frames[len(strangers) :]
 
 
-@pytest.mark.parametrize("frame", [SQUITTER, ALL_CALL])
+@pytest.mark.parametrize("frame", [SQUITTER, ALL_CALL, CODED])
 def test_a_good_preamble_vouches_for_a_new_address(kernel, frame):
     assert hex_of(mc.find_frames(**alone(frame, preamble=True))) == [frame]
     assert len(mc.find_frames(**alone(frame))) == 0

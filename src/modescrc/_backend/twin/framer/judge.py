@@ -15,7 +15,7 @@ NEAR_DF17 = (1, 16, 17, 18, 19, 21, 25)  # formats that one wrong bit can make o
 _HALF_PROOF = 0.51 * FULL_PROOF
 _LEAST_ODDS, _LEAST_SIGHTING_ODDS, _LEAST_DATA_PARITY_ODDS = 100, 10, 1000
 _DOUBTED = 12  # every choice among so many of the weakest bits is tried, and each other bit alone
-_CHOICES = (np.arange(1 << _DOUBTED)[:, None] >> np.arange(_DOUBTED) & 1).astype(float)
+_MOST_REPLY_ERRORS = 96  # the likeliest of those, each of which is set against every address
 _SUREST_BIT, _SUREST_SQUITTER_BIT = 16, 7  # interference can turn one bit that looks firm
 _NO_PREAMBLE = 300  # the odds against a frame that has none
 _FEWEST_AIRCRAFT, _CODE_BITS = 10, 7
@@ -96,30 +96,32 @@ class Judge:
         """
         size, df = len(weights), format_of(read)
         sound = 2**24 / float(np.prod(1 + np.exp(-weights)))
+        if sound < 1:
+            return {}
         order = np.argsort(weights[1:], kind="stable") + 1  # the first bit has given the length
         weakest, others = order[:_DOUBTED], order[_DOUBTED:]
-        rests, changes = np.array([syndrome(read)], np.uint32), BIT_SYNDROMES[-size:]
+        changes = BIT_SYNDROMES[-size:]
+        rests, costs = np.array([syndrome(read)], np.uint32), np.zeros(1)
         for place in weakest:
             rests = np.concatenate([rests, rests ^ changes[place]])
+            costs = np.concatenate([costs, costs + weights[place]])
+        surest = _SUREST_SQUITTER_BIT if _is_squitter(read) else _SUREST_BIT
         rests = np.concatenate([rests, rests[0] ^ changes[others]])
-        alone = weights[others].clip(
-            max=_SUREST_SQUITTER_BIT if _is_squitter(read) else _SUREST_BIT
-        )
-        odds = sound * np.exp(-np.concatenate([_CHOICES @ weights[weakest], alone]))
+        odds = sound * np.exp(-np.concatenate([costs, weights[others].clip(max=surest)]))
 
         aircraft = max(len(self._queue.roster), _FEWEST_AIRCRAFT)
-        registers = [
-            bds for bds in self._queue.listener._settings.registers if df in (20, 21) and bds
-        ]
-        likely = np.flatnonzero((rests <= LAST_CODE) | (odds > aircraft) & (df not in ANNOUNCING))
-        frames = {}
+        registers = [*filter(None, self._queue.listener._settings.registers)] * (df in (20, 21))
+        is_likely = rests <= LAST_CODE
+        if df not in ANNOUNCING:
+            is_likely |= odds > max(aircraft, np.sort(odds)[-_MOST_REPLY_ERRORS - 1])
+        frames, likely = {}, np.flatnonzero(is_likely)
         for choice, rest in zip(likely.tolist(), rests[likely].tolist(), strict=True):
             overlays = [(rest, -1), *((rest ^ bds << 16, bds) for bds in registers)]
             senders = [pair for pair in overlays if self._queue.expects(pair[0], offset)]
             if rest > LAST_CODE and not senders:
                 continue
-            is_weak = choice < len(_CHOICES)
-            places = weakest[_CHOICES[choice] > 0] if is_weak else others[[choice - len(_CHOICES)]]
+            chosen = choice >> np.arange(_DOUBTED) & 1 > 0
+            places = weakest[chosen] if choice < len(costs) else others[[choice - len(costs)]]
             frame = apply(read, sum(1 << size - 1 - place for place in places.tolist()), size // 8)
             if rest <= LAST_CODE if format_of(frame) == 11 else rest == 0 and _is_squitter(frame):
                 share = 1 if size == 112 else 0.8 / LAST_CODE if rest else 0.2
