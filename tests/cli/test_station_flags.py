@@ -183,7 +183,7 @@ def test_data_parity_in_samples_reaches_the_summary(check, extension):
 
 
 def test_lag_leaves_out_the_start_and_the_drift_of_a_radio():
-    lag, source = Lag(), SimpleNamespace(seconds=0.0, connected=True)
+    lag, source = Lag(), SimpleNamespace(seconds=0.0, input=SimpleNamespace(connected=True))
 
     def at(now, searched):
         source.seconds = searched

@@ -4,7 +4,8 @@ import argparse
 import io
 import math
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 
 from .._backend.interface import INVALID, Verdict
 from .._backend.interface.receiver import Status
@@ -26,7 +27,8 @@ from ..overlay.verification import verify
 from ..receiver import Receiver
 from .terminal import table
 
-Lines = Iterator[tuple[str, str]]
+Row = tuple[str, str]
+Explanation = tuple[str, str, Iterable[str]]  # the format, the fields, and what they mean
 
 # Each format's name, and its fields after the first five bits, with their widths. "-" is spare.
 _REPLIES = {
@@ -72,12 +74,6 @@ def _fields(frame: str, layout: str) -> Iterator[str]:
         field = value >> left & (1 << width) - 1
         if name != "-":
             yield f"{name}={field:0{width // 4}X}" if width >= 24 else f"{name}={field}"
-
-
-def _arithmetic(frame: str) -> Lines:
-    yield "Parity", f"{parity(frame):06X}, computed from the data"
-    yield "Last 24 bits", frame[-6:]
-    yield "Overlay", f"{syndrome(frame):06X}, the XOR of the two (the syndrome)"
 
 
 def _interrogator(code: int) -> str:
@@ -155,28 +151,23 @@ def _overlaid(frame: str, df: int, address: int | None, bds: int | None) -> Iter
         yield f"Read as register 10 ({flags}), it says that the aircraft {able} send Data Parity."
 
 
-def _reply(frame: str, address: int | None, bds: int | None) -> tuple[Lines, Iterator[str]]:
+def _reply(frame: str, address: int | None, bds: int | None) -> Explanation:
     heard = Receiver(max_bits=0).check(frame)
     name, layout = _REPLIES.get(heard.df, ("unassigned", ""))
-    lines = [
-        ("Format", f"DF{heard.df}, {name}"),
-        ("Fields", " ".join(_fields(frame, layout)) or "-"),
-    ]
     if heard.status == Status.UNSUPPORTED:
-        return iter(lines), iter(["This format has no known parity rule."])
-    if heard.df in (11, 17, 18, 19):
-        return iter(lines), _self_checking(frame, heard.df, address)
-    return iter(lines), _overlaid(frame, heard.df, address, bds)
+        said: Iterable[str] = ["This format has no known parity rule."]
+    elif heard.df in (11, 17, 18, 19):
+        said = _self_checking(frame, heard.df, address)
+    else:
+        said = _overlaid(frame, heard.df, address, bds)
+    return f"DF{heard.df}, {name}", " ".join(_fields(frame, layout)), said
 
 
-def _request(frame: str, address: int | None, bds: int | None) -> tuple[Lines, Iterator[str]]:
+def _request(frame: str, address: int | None, bds: int | None) -> Explanation:
     asked = decode_interrogation(frame)
     values = {name: getattr(asked, name) for name in (*SUBFIELDS, *MESSAGE_FORMATS)}
     styles = {"sd": "04X", "ma": "014X", "mu": "014X"}
     fields = [f"{k.upper()}={v:{styles.get(k, 'd')}}" for k, v in values.items() if v >= 0]
-    name = _INTERROGATIONS.get(asked.uf, "unassigned")
-    lines = [("Format", f"UF{asked.uf}, {name}"), ("Fields", " ".join(fields) or "-")]
-
     everyone = " (every aircraft)" if asked.address == ALL_CALL_ADDRESS else ""
     said = [f"If it is undamaged, it is addressed to {asked.address:06X}{everyone}."]
     if address is not None:
@@ -192,44 +183,43 @@ def _request(frame: str, address: int | None, bds: int | None) -> tuple[Lines, I
         said.append(f"It asks for no register: the reply is a DF{asked.uf & 15} with AP.")
     if bds is not None and bds != asked.bds:
         said.append(f"It does not ask for register {bds:02X}.")
-    return iter(lines), iter(said)
+    return f"UF{asked.uf}, {_INTERROGATIONS.get(asked.uf, 'unassigned')}", " ".join(fields), said
 
 
-def _heard(line: str) -> tuple[list[tuple[str, list[tuple[str, str]]]], dict[str, int]]:
+def _explained(frame: str, beside: list[Row], options: argparse.Namespace) -> str:
+    address = None if options.address is None else ADDRESS.one(options.address)
+    bds = None if options.bds is None else REGISTER.one(options.bds)
+    format, fields, conclusions = (_request if options.uplink else _reply)(frame, address, bds)
+    rows = [
+        ("Frame", f"{frame}, {4 * len(frame)} bits"),
+        *beside,
+        ("Format", format),
+        ("Fields", fields or "-"),
+        ("Parity", f"{parity(frame):06X}, computed from the data"),
+        ("Last 24 bits", frame[-6:]),
+        ("Overlay", f"{syndrome(frame):06X}, the XOR of the two (the syndrome)"),
+    ]
+    return "\n".join([table(rows, "<<"), "", *conclusions])
+
+
+def _explained_line(options: argparse.Namespace) -> Iterator[str]:
     """The frames in a receiver's line, each with what came beside it; and its other records."""
-    frames = []
-    with read(io.BytesIO(os.fsencode(line.strip()) + b"\n"), "avr", warn=False) as capture:
+    line = io.BytesIO(os.fsencode(options.frame.strip()) + b"\n")
+    with suppress(CaptureError), read(line, "avr", warn=False) as capture:
         for batch in capture:
             for row, time, signal in zip(batch.frames, batch.time, batch.signal, strict=True):
                 beside = [("Signal", f"{signal} of 255")] * bool(signal)
                 if math.isfinite(time):
                     beside.insert(0, ("Time", f"{time:.6f} s, read as {capture.reading.times}"))
-                frames.append((to_hex(bytes(row)), beside))
-    return frames, capture.other
-
-
-def _explained(frame: str, beside: list[tuple[str, str]], options: argparse.Namespace) -> str:
-    address = None if options.address is None else ADDRESS.one(options.address)
-    bds = None if options.bds is None else REGISTER.one(options.bds)
-    lines, conclusions = (_request if options.uplink else _reply)(frame, address, bds)
-    rows = [("Frame", f"{frame}, {4 * len(frame)} bits"), *beside, *lines, *_arithmetic(frame)]
-    return "\n".join([table(rows, "<<"), "", *conclusions])
-
-
-def _explained_line(options: argparse.Namespace) -> list[str]:
-    try:
-        frames, other = _heard(options.frame)
-    except CaptureError:
-        return []
-    said = [_explained(frame, beside, options) for frame, beside in frames]
-    return said + [words for kind, words in _NOT_MODE_S.items() if kind in other]
+                yield _explained(to_hex(bytes(row)), beside, options)
+        yield from (words for kind, words in _NOT_MODE_S.items() if kind in capture.other)
 
 
 def run(options: argparse.Namespace) -> int:
     try:
         frame = to_hex(options.frame)
     except FrameError:
-        if not (said := _explained_line(options)):
+        if not (said := [*_explained_line(options)]):
             raise
         print(*said, sep="\n\n")
         return 0

@@ -12,11 +12,13 @@ from ..capture.transport.folders import files_in
 from ..capture.transport.sources import is_feed
 from ..capture.writing.destination import status_of
 
+_SCHEME = r"[A-Za-z][\w+.-]+://"
+
 
 def _mend_for_missing(source: str) -> str:
     if re.fullmatch(r"(\[[0-9A-Fa-f:]+\]|[\w.-]+):[0-9]{1,5}", source):
         return f"for a feed, write tcp://{source}"
-    if re.match(r"[A-Za-z][\w+.-]+://", source):
+    if re.match(_SCHEME, source):
         return "a feed is written tcp://host:port, and anything else can be piped in as -"
     if re.search(r"[*?]|\[.+\]", source):
         if not glob.glob(source, recursive=True):
@@ -29,6 +31,8 @@ def _mend_for_missing(source: str) -> str:
 
 def _check_target(target: str, sources: Sequence[str]) -> None:
     if not (written := status_of(target, sys.stdout)):
+        if re.match(rf"{_SCHEME}|(localhost|[0-9.]{{7,}}|\[[0-9A-Fa-f:]+\]):[0-9]+$", target):
+            raise ValueError(f"{target} is no file; only check --output sends, to tcp://HOST:PORT")
         return
     if stat.S_ISDIR(written.st_mode):
         raise ValueError(f"{target} is a folder; name a file in it")

@@ -137,17 +137,19 @@ class Runner:
 
     def _status(self) -> int:
         source = self._reader.current
-        if self._signalled and not (source and source.is_feed):  # for a feed, that is how it ends
+        if self._signalled and not (
+            source and source.input.is_feed
+        ):  # for a feed, that is how it ends
             return INTERRUPTED
         if not self._reader.frames and not self._signalled:
             raise self._reader.no_frames()
-        if source and not source.live and self._timed_out:
+        if source and not source.input.live and self._timed_out:
             self._reader.remarks.say("--duration ended the run in this file.", source)
         return 2 if self._command.failures() else 0
 
     def _abandon(self, output: Output) -> None:
         # What came from a pipe or a feed cannot be had again, nor a damaged archive read better.
-        is_precious = any(source.live for source in self._reader.sources)
+        is_precious = any(source.input.live for source in self._reader.sources)
         is_precious |= self._command.keeps_damaged and bool(self._reader.failures)
         keep = is_precious and self._command.progress()[0] > 0
         if fate := self._call(output, output.abandon, keep):

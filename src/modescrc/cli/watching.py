@@ -39,26 +39,26 @@ class Silence:
         source = self.source
         if stall and stall.output:
             return f"the reader of {stall.output.name} has stalled, so the input is not being read"
-        if source.consumed == self._consumed:
+        if source.input.consumed == self._consumed:
             cause = "it is silent"
         elif not source.frames and (sent := source.diagnosis()):
             cause = f"it sends {sent}"
         else:
-            size = counted(source.consumed - self._consumed, "byte")
+            size = counted(source.input.consumed - self._consumed, "byte")
             cause = f"it has sent {size} of something else"
         is_receiver = source.frames or source.is_samples or source.other.keys() - {"text"}
-        return f"{cause}; {_PORTS}" if source.is_feed and not is_receiver else cause
+        return f"{cause}; {_PORTS}" if source.input.is_feed and not is_receiver else cause
 
     def notice(self, now: float, stall: Call | None) -> str | None:
         source, waited = self.source, now - self._since
         if source.frames != self._frames:
-            self._frames, self._since, self._consumed = source.frames, now, source.consumed
+            self._frames, self._since, self._consumed = source.frames, now, source.input.consumed
             self._limit = max(self._limit, _LATER_SILENCE)
             if self._has_spoken:
                 # A receiver that hears few aircraft must not fill the log.
                 self._has_spoken, self._limit = False, min(2 * self._limit, _LONGEST_SILENCE)
                 return f"frames are coming, after {waited:.0f} s with none"
-        elif not source.connected:  # which has its own notices
+        elif not source.input.connected:  # which has its own notices
             self._since = now
         elif waited >= self._limit and not self._has_spoken:
             self._has_spoken = True
@@ -128,7 +128,7 @@ class Watch:
     def look(self, now: float, stall: Call | None) -> None:
         if (source := self._reader.current) is None or self._is_closed:
             return
-        if source.live:
+        if source.input.live:
             if self._silence is None or self._silence.source is not source:
                 self._silence = Silence(source, now)
             if notice := self._silence.notice(now, stall):

@@ -1,6 +1,7 @@
 """Frames as Beast or AVR, for the next decoder, with the other records that came among them."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -116,10 +117,4 @@ def _rendered(form: Form, frames: Array, counter: Array, signal: Array) -> bytes
     return bytes(backend().emit.frame_records(records, form))
 
 
-def as_beast(frames: Array, counter: Array, signal: Array) -> bytes:
-    return _rendered(Form.BEAST, frames, counter, signal)
-
-
-def as_avr(frames: Array, counter: Array, signal: Array) -> bytes:
-    """Each line has the shortest form that keeps its time and signal."""
-    return _rendered(Form.AVR, frames, counter, signal)
+as_beast, as_avr = partial(_rendered, Form.BEAST), partial(_rendered, Form.AVR)

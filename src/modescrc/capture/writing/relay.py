@@ -39,7 +39,7 @@ class Relay(Outlet):
         return super().readers if self._last_readers is None else self._last_readers
 
     def write(self, batch: CaptureBatch, result: Reception) -> None:
-        live = batch._source.live
+        live = batch._source.input.live
         self.may_stall = not live
         if (form := FORMS.get(self._format)) is None:
             return self._write_table(columns_of(batch, result), live)

@@ -12,6 +12,9 @@ TABLE_FORMATS = "csv", "jsonl", "parquet"
 # The footer grows by about 10 kB of memory for each group, so a feed's groups must not be small.
 _GROUP_ROWS = 1 << 18
 _MOST_PIECES = 256  # batches held apart. A feed's are tiny, and each costs more than its rows
+# Compressing hex is most of a run. This takes half the time of Snappy for files a little larger.
+# Level 1 would halve the frames' size again, and take a run half as long again.
+_LEVEL = -20
 
 
 class Writer(NamedTuple):
@@ -42,9 +45,12 @@ class _RowGroups:
             self._encoded,
             self._schema,
             store_schema=False,  # so that an enum is read as plain strings
-            compression="zstd",  # half the size that Snappy gives hex, in about the same time
+            compression="zstd",
+            compression_level=_LEVEL,
+            data_page_size=1 << 16,  # stays in the cache while it is compressed
+            write_batch_size=1 << 12,
             use_dictionary=[name for name in types if name not in ("time", "frame", "place")],
-            write_statistics=[name for name in types if types[name] not in ("string", "enum")],
+            write_statistics=["time"],  # each group spans the whole range of the other columns
         )
 
     def add(self, batch: Any, result: Any) -> Iterable[bytes]:

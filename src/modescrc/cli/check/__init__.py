@@ -10,7 +10,7 @@ from ..._backend.interface import Array
 from ...capture.batches import CaptureBatch
 from ...capture.hints import Hints, checked
 from ...capture.reader import Reader
-from ...capture.transport.sources import Source
+from ...capture.transport.sources import Source, is_feed
 from ...capture.writing.outputs import FileOutput, Output
 from ...capture.writing.receptions import writer
 from ...receiver import Receiver, Reception
@@ -80,7 +80,7 @@ class Check:
         elif source.span:
             self.summary.guessed.discard(source.name)  # a feed's later stamps may settle it
             return batch.time
-        return batch._arrival if source.is_feed else None
+        return batch._arrival if source.input.is_feed else None
 
     def judged(self) -> Iterator[tuple[CaptureBatch, Reception]]:
         for batch in self.reader:
@@ -106,5 +106,5 @@ class Check:
 
 
 def run(options: argparse.Namespace) -> int:
-    check_paths(options.sources, options.output, options.plot)
+    check_paths(options.sources, None if is_feed(options.output) else options.output, options.plot)
     return Runner(Check(options, options.sources), options.output, options.duration).run()

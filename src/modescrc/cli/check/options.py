@@ -106,6 +106,8 @@ def checked_targets(o: argparse.Namespace) -> Targets:
     if (o.output_format or o.pass_through) and not (o.output or o.listen):
         flag = "--output-format" if o.output_format else "--pass-through"
         raise ValueError(f"{flag} needs --output or --listen")
+    if o.listen == "":  # as from a variable that is not set
+        raise ValueError("--listen needs a port")
     if o.output and o.plot and os.path.realpath(o.output) == os.path.realpath(o.plot):
         raise ValueError("--output and --plot name the same file")
     decoder, file = (o.output, None) if is_feed(o.output) else (None, o.output)

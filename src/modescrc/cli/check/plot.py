@@ -100,9 +100,9 @@ class Plot(Destination):
         if not len(batch):
             return
         source, timed = batch._source, self._by_time.frames
-        self._last_arrival = batch._arrival if source.is_feed else math.nan
+        self._last_arrival = batch._arrival if source.input.is_feed else math.nan
         times, clock = batch._unwrapped, batch._clock
-        if source.is_feed and not source.span:
+        if source.input.is_feed and not source.span:
             times, clock = np.array(batch._arrival), "arrival"
         self._by_time.add(np.broadcast_to(times, len(batch)), result.status)
         if self._by_time.frames > timed:

@@ -32,7 +32,9 @@ class Lag:
 
     def look(self, source: SourceReport, now: float) -> None:
         searched = source.seconds
-        is_same_stream = source is self._source and source.connected and searched >= self._searched
+        is_same_stream = (
+            source is self._source and source.input.connected and searched >= self._searched
+        )
         allowed = self._least + _DRIFT * (now - self._looked_at)
         # The clock starts with the first samples: a radio takes a while to start.
         self._least = min(

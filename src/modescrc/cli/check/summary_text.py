@@ -85,9 +85,9 @@ def _clock_of(guessed: set[str], source: SourceReport) -> str:
     if source.span and source.name not in guessed:
         return source.reading.times
     times = f"{source.reading.times}, by a guess" if source.span else "none"
-    if source.is_feed:
+    if source.input.is_feed:
         return f"{times}, so addresses expire by arrival"
-    return f"{times}, so no address expires" + " (try --clock arrival)" * source.live
+    return f"{times}, so no address expires" + " (try --clock arrival)" * source.input.live
 
 
 def _readings(summary: Summary, totals: dict[str, Any]) -> Entries:
