@@ -30,7 +30,7 @@ def read_ahead(
     try:
         while (item := ready.get()) is not None:
             yield item
-    except GeneratorExit:
+    except BaseException:
         stop()
         while ready.get() is not None:
             pass
