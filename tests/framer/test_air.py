@@ -10,7 +10,7 @@ import pytest
 
 import modescrc as mc
 from streams import hex_of, matches, spaced, true_and_false, with_flaws
-from support import altitude_reply, flipped, sealed, squitter
+from support import altitude_reply, sealed, squitter
 
 PLANE, OTHER = 0x4840D6, 0xA1B2C3
 

@@ -46,7 +46,7 @@ def test_spellings_of_a_rate(rate):
         (1_999_999, "from 2e6 to 20e6 .* not 1999999: .* --rate 2.4e6"),
         (20_000_001, "not 20000001"),
         (8, "--rate 8e6"),
-        (np.nan, "not nan"),
+        (np.nan, "nan is no number"),
         ("fast", "'fast' is no number"),
         (True, "True is no number"),
     ],
