@@ -169,7 +169,7 @@ def test_stop_delivers_what_has_arrived(live):
 
 
 def stop_once_read(capture):
-    while not capture._reader.current.consumed:
+    while not capture._reader.current.input.consumed:
         threading.Event().wait(0.01)
     capture.stop()
 

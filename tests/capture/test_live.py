@@ -80,4 +80,4 @@ def test_closing_ends_the_thread_that_reads_ahead(extension, tmp_path):
     with Reader([tmp_path / "in"], Hints(), read_ahead=True) as reader:
         next(reader)
     assert reader.current.input.file.closed and not list(reader)
-    assert reader.current.consumed < len(LINES) * 10_000
+    assert reader.current.input.consumed < len(LINES) * 10_000

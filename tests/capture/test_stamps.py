@@ -9,6 +9,8 @@ import pytest
 from reading import FRAMES, beast, gather, load, record
 
 import modescrc as mc
+from modescrc.capture.hints import Hints
+from modescrc.capture.reader import Reader
 
 GPS_STATUS, COUNTER_STATUS = (
     record(0x34, bytes(7) + flag + bytes(13)) for flag in (b"\x10", b"\0")
@@ -121,6 +123,17 @@ def test_a_live_source_is_not_held_up_for_long(pipe):
     sink.write(as_beast(gps(seconds[3:])))  # under 4 KB, which is all that Windows' pipes hold
     sink.close()
     assert gather(capture)[1] == pytest.approx(seconds[3:], abs=1e-8, rel=0)
+
+
+def test_a_span_does_not_mix_two_readings_of_the_stamps(pipe):
+    source, sink = pipe
+    reader, seconds = Reader([source], Hints()), moments(170, 2, (time.time() + 9000) % 80000)
+    sink.write(as_beast(gps(seconds[:3])))
+    assert len(next(reader)) == 3 and reader.current.reading.clock == "counter"
+    sink.write(as_beast(gps(seconds[3:])))
+    sink.close(), list(reader)
+    span = reader.current.span
+    assert [span.start, span.end] == pytest.approx([seconds[3], seconds[-1]], abs=1e-8, rel=0)
 
 
 def test_a_live_stamp_that_is_the_time_of_day_is_gps(pipe, monkeypatch):

@@ -1,5 +1,6 @@
 """Sources in turn, as one stream of batches: the one policy for folders and damage."""
 
+import math
 import os
 import threading
 from collections.abc import Generator, Iterator, Sequence
@@ -218,7 +219,8 @@ class Reader:
             raise self.no_frames()
 
     def _read(self, source: SourceReport, before: SourceReport | None) -> Iterator[CaptureBatch]:
-        clock_before = before.reading.clock if before else None
+        clock = clock_before = before.reading.clock if before else None
+        end_before = before.span.end if before and before.span else math.nan
         hints = self.hints._replace(follows_gps=clock_before == "gps")
         batches = batches_of(source, hints, self._receiver)
         if self._reads_ahead and not source.input.live:
@@ -233,9 +235,10 @@ class Reader:
                 if hints.stripped_parity:
                     restore_parity(batch.frames)
                 if self._keeps_spans:
-                    if not source.span and before and before.span and batch._clock == clock_before:
-                        source.span = Span(last=before.span.end)
-                    period = periods.get(batch._clock or "")
+                    if not source.span or batch._clock != clock:  # later stamps may overturn it
+                        clock = batch._clock
+                        source.span = Span(last=end_before) if clock == clock_before else Span()
+                    period = periods.get(clock or "")
                     batch._unwrapped = source.span.add(np.asarray(batch.time), period)
                 batch._source = source
                 source.frames += len(batch)

@@ -40,22 +40,6 @@ class SourceReport:
     seconds: float = 0
 
     @property
-    def live(self) -> bool:
-        return self.input.live
-
-    @property
-    def is_feed(self) -> bool:
-        return self.input.is_feed
-
-    @property
-    def connected(self) -> bool:
-        return self.input.connected
-
-    @property
-    def consumed(self) -> int:
-        return self.input.consumed
-
-    @property
     def is_samples(self) -> bool:
         return self.noise is not None
 
