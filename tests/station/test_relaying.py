@@ -4,6 +4,7 @@ import io
 import json
 import re
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 
@@ -144,6 +145,23 @@ def test_the_network_takes_other_formats(tmp_path, check, format):
     stream = b"".join(beast([LONG, SHORT][i % 2], 12_000 * i + 1, 9) for i in range(3000))
     (tmp_path / "in").write_bytes(stream)
     assert pushed(tmp_path / "in", "--output-format", format) == check(stream, to=format)
+
+
+def test_a_feed_is_relayed_before_its_stamps_are_judged(monkeypatch, capsys):
+    monkeypatch.setattr("modescrc.capture.formats.stamps._LIVE_HOLD", 1e6)
+    noon_ahead = (int(time.time()) + 43200) % 86400 << 30  # so not plainly the time of day
+    first, later = beast(LONG, noon_ahead), GPS_STATUS + beast(SHORT, noon_ahead + 1000)
+    with server() as feed, server() as decoder, ThreadPoolExecutor() as pool:
+        source, target = (f"tcp://127.0.0.1:{port_of(each)}" for each in (feed, decoder))
+        status = pool.submit(main, ["check", source, "-o", target, "--no-reconnect", "--json"])
+        with accepted(decoder) as outlet, accepted(feed) as inlet:
+            for records in first, later:
+                inlet.sendall(records)
+                assert received(outlet, len(records)) == records
+    assert status.result() == 0
+    summary = json.loads(capsys.readouterr().out)
+    assert summary["accepted"] == 2 and summary["span"]["clock"] == "gps"
+    assert summary["span"]["end"] - summary["span"]["start"] < 1
 
 
 def test_a_replay_that_reaches_nobody_fails(tmp_path, monkeypatch, capsys):

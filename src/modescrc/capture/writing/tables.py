@@ -13,7 +13,7 @@ TABLE_FORMATS = "csv", "jsonl", "parquet"
 _GROUP_ROWS = 1 << 18
 _MOST_PIECES = 256  # batches held apart. A feed's are tiny, and each costs more than its rows
 # Compressing hex is most of a run. This takes half the time of Snappy for files a little larger.
-# Level 1 would halve the frames' size again, and take a run half as long again.
+# Level 1 would make a file 40% smaller, and a long run a third longer.
 _LEVEL = -20
 
 

@@ -41,6 +41,7 @@ class Check:
             pattern=o.pattern,
             effort=o.effort,
             other_records=self._targets.take_records,
+            holds_for_stamps=not self._targets.only_relay,
         )
         self.reader = Reader(
             sources,

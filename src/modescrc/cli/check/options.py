@@ -11,6 +11,8 @@ from ...capture.writing.outputs import format_of
 from ...capture.writing.receptions import FORMATS as OUTPUT_FORMATS
 from ..terminal import CLOCKS
 
+_WITH_RECORDS = {None, "beast", "avr", "plain"}  # formats that hold more than frames
+
 
 def _seconds_or_none(text: str) -> float | None:
     try:
@@ -97,6 +99,7 @@ class Targets(NamedTuple):
     file: str | None
     file_format: str | None  # None on standard output, to follow the input
     take_records: bool  # whether any of them takes records that are not frames
+    only_relay: bool  # whether all take frames with their stamps as they came, and never a time
 
 
 def checked_targets(o: argparse.Namespace) -> Targets:
@@ -112,11 +115,11 @@ def checked_targets(o: argparse.Namespace) -> Targets:
         raise ValueError("--output and --plot name the same file")
     decoder, file = (o.output, None) if is_feed(o.output) else (None, o.output)
     format = (o.output_format or format_of(file, OUTPUT_FORMATS)) if file else None
-    file_takes_records = format in (None, "beast", "avr", "plain")
-    if o.pass_through and not file_takes_records:
+    if o.pass_through and format not in _WITH_RECORDS:
         raise ValueError(f"{format} holds only frames; --pass-through needs beast, avr or plain")
     # Parquet cannot be sent, so beside a file it is the file's format alone.
     sent = "beast" if format == "parquet" else o.output_format or "beast"
-    if decoder or o.listen:
-        return Targets(decoder, sent, file, format, True)
-    return Targets(None, None, file, format, bool(file) and file_takes_records)
+    is_sent = bool(decoder or o.listen)
+    take_records = is_sent or (bool(file) and format in _WITH_RECORDS)
+    only_relay = take_records and not o.plot and {sent, format} <= _WITH_RECORDS
+    return Targets(decoder, sent if is_sent else None, file, format, take_records, only_relay)

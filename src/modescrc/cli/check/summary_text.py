@@ -105,7 +105,7 @@ def _readings(summary: Summary, totals: dict[str, Any]) -> Entries:
         start, end = (moment(span[edge], span["clock"], places) for edge in ("start", "end"))
         zone = " UTC" * (span["clock"] in DATED)
         lasted = duration(span["end"] - span["start"])
-        if summary.counter_went_back():
+        if span["clock"] == "counter" and summary.counter_went_back():
             lasted = "unknown, as the counter went back (a restart, or several receivers)"
         yield "Span", f"{lasted}, from {start} to {end}{zone}"
     elif totals["has_times"]:
