@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,12 @@ from .malformed import FrameError, FrameTypeError, explain
 
 _MODULES = sys.modules
 _WIDEST_UNICODE = 1024  # the core's limit, in characters
+
+
+@lru_cache(maxsize=256)
+def _defines(kind: type, name: str) -> bool:
+    """Remembered, since polars takes microseconds to say that it has no such attribute."""
+    return hasattr(kind, name)
 
 
 def index_of(values: Any) -> Any:
@@ -32,7 +39,7 @@ def with_arrow_memory(column: Any) -> Any:
     dtype = getattr(column, "dtype", None)
     if isinstance(dtype, np.dtype) or getattr(dtype, "storage", None) == "python":
         return None  # pandas, holding numbers or Python objects
-    if hasattr(type(column), "array"):  # pandas, which makes its capsules through pyarrow
+    if _defines(type(column), "array"):  # pandas, which makes its capsules through pyarrow
         try:
             import pyarrow
         except ImportError:
@@ -40,6 +47,8 @@ def with_arrow_memory(column: Any) -> Any:
         values = column.array
         is_arrow = hasattr(values, "__arrow_array__")
         return values.__arrow_array__() if is_arrow else pyarrow.array(values)
+    if _defines(type(column), "__arrow_c_stream__"):
+        return column
     if hasattr(column, "__arrow_array__"):
         return column.__arrow_array__()
     has_capsule = hasattr(column, "__arrow_c_stream__") or hasattr(column, "__arrow_c_array__")
@@ -120,7 +129,7 @@ def hold_frames(batch: Batch, frames: Any) -> None:
 
 def _hold_column(batch: Batch, frames: Any) -> None:
     _refuse_our_own(frames)
-    if hasattr(type(frames), "columns") or isinstance(frames, Mapping):
+    if _defines(type(frames), "columns") or isinstance(frames, Mapping):
         raise FrameTypeError(f"pass one column of frames, not a whole {type(frames).__name__}")
     batch.index = index_of(frames)
     if (column := with_arrow_memory(frames)) is not None:
