@@ -54,12 +54,15 @@ cdef extern from "receiver/receiver.h" nogil:
         size_t line_count
         uint64_t gap_frame, silences
 
+    ctypedef struct sighting:
+        uint64_t frame
+        double clock
+
     ctypedef struct address_table:
         size_t end
         uint32_t *address
         uint32_t *sightings
-        uint64_t *heard_frame
-        double *heard_clock
+        sighting *last
 
     ctypedef struct belief:
         double moment
@@ -220,7 +223,7 @@ cdef class Listener:
                 for i in range(self.rx.clock.line_count)
             ],
             sorted([
-                (heard.address[i], heard.sightings[i], heard.heard_frame[i], heard.heard_clock[i])
+                (heard.address[i], heard.sightings[i], heard.last[i].frame, heard.last[i].clock)
                 for i in range(FIRST_ENTRY, heard.end)
             ]),
         )

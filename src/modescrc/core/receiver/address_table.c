@@ -21,8 +21,7 @@ void modescrc_start_addresses(address_table *table)
     table->memos[EMPTY_SLOT] = table->slots[EMPTY_SLOT] = 0;
     /* An empty slot matches no address, and never looks expired. */
     table->ready[0] = table->address[0] = NOT_READY;
-    table->heard_frame[0] = UINT64_MAX;
-    table->heard_clock[0] = INFINITY;
+    table->last[0] = (sighting){UINT64_MAX, INFINITY};
 }
 
 static void index_entry(address_table *table, size_t entry)
@@ -49,12 +48,12 @@ static uint64_t median_frame(const address_table *table)
 {
     uint64_t low = 0, high = 0;
     for (size_t i = FIRST_ENTRY; i < table->end; i++)
-        high = table->heard_frame[i] > high ? table->heard_frame[i] : high;
+        high = table->last[i].frame > high ? table->last[i].frame : high;
     while (low < high) {
         uint64_t middle = low + (high - low) / 2;
         size_t later = 0;
         for (size_t i = FIRST_ENTRY; i < table->end; i++)
-            later += table->heard_frame[i] > middle;
+            later += table->last[i].frame > middle;
         if (later > MOST_ADDRESSES / 2)
             low = middle + 1;
         else
@@ -69,13 +68,12 @@ static void forget_older_half(address_table *table)
     clear_slots_in_use(table);
     size_t kept = FIRST_ENTRY;
     for (size_t i = FIRST_ENTRY; i < table->end; i++) {
-        if (table->heard_frame[i] <= median)
+        if (table->last[i].frame <= median)
             continue;
         table->ready[kept] = table->ready[i];
         table->address[kept] = table->address[i];
         table->sightings[kept] = table->sightings[i];
-        table->heard_frame[kept] = table->heard_frame[i];
-        table->heard_clock[kept] = table->heard_clock[i];
+        table->last[kept] = table->last[i];
         index_entry(table, kept++);
     }
     table->end = kept;

@@ -22,6 +22,12 @@ enum {
 
 enum { VOID_MEMO = 1, MEMO_ENTRY_SHIFT = 16 };
 
+/* When an address was heard: in which frame, and at what reading of the clock. */
+typedef struct {
+    uint64_t frame;
+    double clock;
+} sighting;
+
 typedef struct {
     uint16_t slots[ADDRESS_SLOTS + 1];
     uint32_t memos[ADDRESS_SLOTS + 1];
@@ -29,8 +35,7 @@ typedef struct {
     size_t end; /* past the last entry in use */
     uint32_t ready[ENTRIES]; /* the address once it has enough sightings, else NOT_READY */
     uint32_t address[ENTRIES], sightings[ENTRIES];
-    uint64_t heard_frame[ENTRIES];
-    double heard_clock[ENTRIES];
+    sighting last[ENTRIES];
 } address_table;
 
 /* The product's top 24 bits are a permutation of the addresses, and those of them below the home

@@ -39,8 +39,8 @@ static double oldest_unexpired(const receiver *rx, double last)
 INLINE bool deserves_memo(const receiver *rx, size_t entry)
 {
     return (rx->heard.ready[entry] != NOT_READY) &
-           (rx->heard.heard_frame[entry] >= rx->memos.frame) &
-           (rx->heard.heard_clock[entry] >= rx->memos.clock);
+           (rx->heard.last[entry].frame >= rx->memos.frame) &
+           (rx->heard.last[entry].clock >= rx->memos.clock);
 }
 
 /* The memos hold for a stretch with no reading later than `last` if no address that they vouch for
@@ -93,12 +93,26 @@ SCALAR static size_t probe_table(receiver *rx, heard_block *block, size_t i, siz
         block->entries[i] = (uint16_t)entry;
         /* Zero if the address is known, or if its slot is empty and the frame teaches nothing. */
         const uint64_t undecided = (heard->ready[entry] ^ addresses[i]) * (entry | block->teaches[i]);
-        if (UNLIKELY(undecided || !(heard->heard_clock[entry] >= oldest) ||
-                     heard->heard_frame[entry] < gap_frame) &&
+        if (UNLIKELY(undecided || !(heard->last[entry].clock >= oldest) ||
+                     heard->last[entry].frame < gap_frame) &&
             !look_up_fully(rx, block, i, last))
             break;
     }
     return i;
+}
+
+/* The pointers may overlap for all that the compiler knows, which keeps it from making a
+ * vectorised gather of this. That would be slower. */
+SCALAR static void gather_memos(const uint32_t *table, const uint32_t *slots, size_t count,
+                                uint32_t *memos)
+{
+    for (; count >= 8; count -= 8, slots += 8, memos += 8) {
+        UNROLL
+        for (size_t i = 0; i < 8; i++)
+            memos[i] = table[slots[i]];
+    }
+    for (size_t i = 0; i < count; i++)
+        memos[i] = table[slots[i]];
 }
 
 /* Fills in the entries that the memos give, and flags the rows that they leave open. */
@@ -107,10 +121,7 @@ INLINE void read_memos(const address_table *restrict heard, heard_block *restric
                        size_t to)
 {
     uint32_t memos[BLOCK_ROWS];
-    const volatile uint32_t *table = heard->memos; /* a vectorised gather would be slower */
-    UNROLL_BY_4
-    for (size_t i = from; i < to; i++)
-        memos[i] = table[block->slots[i]];
+    gather_memos(heard->memos, block->slots + from, to - from, memos + from);
     for (size_t i = from; i < to; i++) {
         const uint16_t key = (uint16_t)memos[i], vouched = mask_if(key == memo_key(addresses[i]));
         block->entries[i] = (uint16_t)(memos[i] >> MEMO_ENTRY_SHIFT) & vouched;

@@ -24,8 +24,7 @@ static void store_address(receiver *rx, uint32_t address, uint32_t sightings, ui
     bool enough = sightings >= rx->settings.min_sightings;
     heard->sightings[entry] = enough ? rx->settings.min_sightings : sightings;
     heard->ready[entry] = enough ? address : NOT_READY;
-    heard->heard_frame[entry] = heard_frame;
-    heard->heard_clock[entry] = heard_clock;
+    heard->last[entry] = (sighting){heard_frame, heard_clock};
 }
 
 void modescrc_restore_address(receiver *rx, uint32_t address, uint32_t sightings,
@@ -55,9 +54,8 @@ SCALAR static void refresh_addresses(receiver *rx, const heard_block *block, siz
     const uint64_t first_frame = rx->frames_seen;
     UNROLL_BY_4
     for (size_t k = 0; k < sightings.count; k++) {
-        const size_t i = sightings.rows[k], entry = block->entries[i];
-        rx->heard.heard_frame[entry] = first_frame + i;
-        rx->heard.heard_clock[entry] = block->now[i];
+        const size_t i = sightings.rows[k];
+        rx->heard.last[block->entries[i]] = (sighting){first_frame + i, block->now[i]};
     }
 }
 
@@ -220,11 +218,11 @@ void modescrc_receive(receiver *rx, const modescrc_kernel *kernel, frame_rows ro
                                  out.corrected + start, out.bds + start};
         block.times = times ? times + start : NULL;
         block.marks = marks ? marks + (ptrdiff_t)start * mark_stride : NULL;
-        for (size_t line = 0; times && line < frames.count * sizeof *times; line += 64)
-            PREFETCH((uintptr_t)block.times + line); /* they arrive during the division */
         kernel->divide(frames, false, block.syndromes, block.heads);
         if (block.out.frames != frames.data)
             modescrc_copy_frames(block.out.frames, frames.data, frames.count);
         receive(rx, kernel, &block, frames.count);
+        for (size_t line = 0; times && line < frames.count * sizeof *times; line += 64)
+            PREFETCH((uintptr_t)(times + start + frames.count) + line); /* for the next block */
     }
 }

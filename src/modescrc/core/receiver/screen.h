@@ -58,11 +58,14 @@ INLINE void screen_frames(heard_block *restrict block, size_t count, uint8_t *re
 {
     /* The rules are worked on bytes, four times as many to a vector as words. */
     uint8_t firsts[BLOCK_ROWS], codes[BLOCK_ROWS];
-    int8_t in_clear[BLOCK_ROWS], no_address[BLOCK_ROWS];
+    /* Where each address is. Widened, the first two are masks, and NOWHERE's is overruled. */
+    enum { IN_CLEAR = -1, IN_PARITY, NOWHERE };
+    int8_t places[BLOCK_ROWS];
     for (size_t i = 0; i < count; i++) {
         uint32_t syndrome = block->syndromes[i];
         firsts[i] = (uint8_t)(block->heads[i] >> 24);
         codes[i] = (uint8_t)(syndrome < 0xFF ? syndrome : 0xFF);
+        df[i] = format_of(firsts[i]);
     }
     for (size_t i = 0; i < count; i++) {
         uint8_t first = firsts[i];
@@ -72,15 +75,14 @@ INLINE void screen_frames(heard_block *restrict block, size_t count, uint8_t *re
         bool claims = coded | has_address_parity(first);
         uint8_t failure = choose(self_checking, STATUS_CORRUPT, STATUS_UNSUPPORTED);
         status[i] = choose(valid, STATUS_VALID, choose(claims, STATUS_UNVERIFIED, failure));
-        df[i] = format_of(first);
         code[i] = (int8_t)choose(coded, codes[i], 0xFF);
-        in_clear[i] = (int8_t)choose(valid | coded, 0xFF, 0);
-        no_address[i] = (int8_t)choose(valid | claims, 0, 0xFF);
+        places[i] = (int8_t)choose(valid | coded, (uint8_t)IN_CLEAR, claims ? IN_PARITY : NOWHERE);
         block->teaches[i] = valid & vouches_for_address(first);
     }
     for (size_t i = 0; i < count; i++) {
-        uint32_t syndrome = block->syndromes[i], none = (uint32_t)no_address[i];
-        uint32_t claimed = syndrome ^ ((syndrome ^ block->heads[i]) & (uint32_t)in_clear[i]);
+        uint32_t syndrome = block->syndromes[i], in_clear = (uint32_t)places[i];
+        uint32_t none = 0 - (in_clear == NOWHERE);
+        uint32_t claimed = syndrome ^ ((syndrome ^ block->heads[i]) & in_clear);
         address[i] = (claimed & MASK24) | none;
         uint32_t slot = home_slot(claimed & MASK24, slot_bits) | none;
         block->slots[i] = slot < EMPTY_SLOT ? slot : EMPTY_SLOT;

@@ -43,8 +43,8 @@ INLINE bool is_seed(const receiver *rx, uint32_t address)
 /* A strict receiver keeps time even when nothing expires. */
 INLINE bool has_expired(const receiver *rx, size_t entry, double now)
 {
-    bool fresh = (rx->heard.heard_frame[entry] >= rx->clock.gap_frame) &
-                 (now - rx->heard.heard_clock[entry] <= rx->settings.ttl);
+    bool fresh = (rx->heard.last[entry].frame >= rx->clock.gap_frame) &
+                 (now - rx->heard.last[entry].clock <= rx->settings.ttl);
     return (rx->settings.ttl < INFINITY) & !fresh;
 }
 
