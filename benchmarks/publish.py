@@ -32,6 +32,26 @@ HEADLINES = {  # the README's words for a table's row
     "`modescrc check` on a Beast file, start-up included": ("commands", "`check`, Beast"),
 }
 
+LEFT_OUT = {  # rows that are saved, but that the docs omit to stay short
+    "baseline": "",  # which matches every row
+    "chart": "",
+    "peers": "",
+    "relay-memory": "",
+    "codec": "encode_ap|decode_interrogation",
+    "columns": "`S`|bits|addresses|to_polars",
+    "one-frame": "decode_|strict",
+    "drop-in": "noise",
+    "receiver": "of damaged.*=2",
+    "soft-repair": "3%",
+    "framer-process": "(quiet|faint).* low",
+    "framer-rates": "low effort| (2|6) MHz",
+    "framer-interference": "pairs|gaps",
+    "framer-bits": "56 bits|1 phase|confidence",
+    "commands": "AVR with",
+    "outputs": "avr|jsonl",
+    "relay": "5 million",
+}
+
 
 def read_runs(paths):
     """The machine, and each race by its table and row. A race's rival is first in its `seconds`."""
@@ -117,13 +137,16 @@ def markdown(rows):
     return "\n".join([top, "|" + "---|" * len(headings), *body])
 
 
+def is_listed(its_table, row):
+    return its_table not in LEFT_OUT or not re.search(LEFT_OUT[its_table], row)
+
+
 def table(name, races):
-    found = [race for (its_table, _), race in races.items() if its_table in name.split()]
+    found = [
+        race for part in name.split() for (its_table, _), race in races.items() if its_table == part
+    ]
     if not found:
         return "This was not measured in the published run."
-    if name == "peers":  # many contenders in one race: a row for each
-        peers = [each for each in found[0]["seconds"] if not KERNEL.fullmatch(each)][1:]
-        return markdown([{"Peer": each} | cells_of(found[0], each) for each in peers])
     if name == "threads":  # the rows' names give a size and a kernel
         rows = {}
         for race in found:
@@ -161,7 +184,8 @@ def about(machine, races):
 
 def filled(text, machine, races):
     """A page's text, with what stands between each pair of markers made afresh."""
-    placed = {"chart", "baseline", *" ".join(names for _, names, _ in BLOCK.findall(text)).split()}
+    placed = " ".join(names for _, names, _ in BLOCK.findall(text)).split()
+    listed = {key: race for key, race in races.items() if is_listed(*key)}
 
     def block(name):
         if name == "headline":
@@ -169,9 +193,9 @@ def filled(text, machine, races):
         if name == "machine":
             return about(machine, races)
         if name != "others":  # such a marker takes the tables that have none of their own
-            return table(name, races)
-        others = {name: None for name, _ in races if name not in placed}
-        return "\n\n".join(f"## {shown(name)}\n\n{table(name, races)}" for name in others)
+            return table(name, listed)
+        others = {name: None for name, _ in listed if name not in placed}
+        return "\n\n".join(f"## {shown(name)}\n\n{table(name, listed)}" for name in others)
 
     return BLOCK.sub(lambda found: f"{found[1]}{block(found[2])}\n{found[3]}", text)
 
