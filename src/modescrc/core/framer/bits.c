@@ -131,6 +131,16 @@ static void search_stream(bit_stream *stream, size_t bits, bool to_the_last)
     }
 }
 
+INLINE void copy_bits(uint8_t *restrict to, const uint8_t *restrict from, size_t count)
+{
+    UNROLL_BY_4
+    for (size_t i = 0; i < count; i++)
+        to[i] = from[i] & 1;
+}
+
+ON_EACH_KERNEL(modescrc_copy_bits, copy_bits, (uint8_t *to, const uint8_t *from, size_t count),
+               (to, from, count))
+
 static void copy_confidence(float *restrict to, const float *restrict from, size_t count)
 {
     for (size_t i = 0; !from && i < count; i++)
@@ -158,7 +168,7 @@ void modescrc_take_bits(bit_stream *stream, const uint8_t *bits, const float *co
     }
     for (size_t done = 0, some; done < count; done += some) {
         some = smaller(count - done, TILE_OFFSETS);
-        copy_bits(stream->bits + stream->end, bits + done, some);
+        modescrc_copy_bits(stream->finder->kernel, stream->bits + stream->end, bits + done, some);
         if (stream->has_confidence)
             copy_confidence(stream->confidence + stream->end, confidence ? confidence + done : NULL,
                             some);

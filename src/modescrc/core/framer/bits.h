@@ -25,17 +25,8 @@ void modescrc_take_bits(bit_stream *stream, const uint8_t *bits, const float *co
 /* Searches what is left, and starts afresh after `missing` more elements. */
 void modescrc_break_bits(bit_stream *stream, uint64_t missing);
 
-/* Only the lowest bit of each byte. */
-INLINE void copy_bits(uint8_t *restrict to, const uint8_t *restrict from, size_t count)
-{
-    enum { RUN = 64 }; /* compilers vectorise a fixed count even at -O2 */
-    for (; count >= RUN; count -= RUN, to += RUN, from += RUN) {
-        UNROLL_BY_4
-        for (int i = 0; i < RUN; i++)
-            to[i] = from[i] & 1;
-    }
-    for (size_t i = 0; i < count; i++)
-        to[i] = from[i] & 1;
-}
+/* Copies only the lowest bit of each byte. */
+void modescrc_copy_bits(const modescrc_kernel *kernel, uint8_t *to, const uint8_t *from,
+                        size_t count);
 
 #endif

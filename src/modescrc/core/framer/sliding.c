@@ -8,7 +8,8 @@ modescrc_result modescrc_sliding_syndromes(const modescrc_kernel *kernel, const 
         return MODESCRC_BAD_SHAPE;
     if (count < (size_t)length)
         return MODESCRC_OK;
-    const framer_loops *loops = modescrc_loops_of(kernel ? kernel : modescrc_kernel_at(0));
+    kernel = kernel ? kernel : modescrc_kernel_at(0);
+    const framer_loops *loops = modescrc_loops_of(kernel);
     offset_tile tile;
     uint8_t padded[PREAMBLE_BITS + TILE_OFFSETS + LONG_BITS + TILE_SLACK] = {0};
     uint32_t last[MASK_OFFSETS];
@@ -16,7 +17,7 @@ modescrc_result modescrc_sliding_syndromes(const modescrc_kernel *kernel, const 
         /* The loops write whole masks' worth, so the last few offsets go by way of a copy. */
         bool whole = left >= MASK_OFFSETS;
         size_t some = whole ? smaller(left - left % MASK_OFFSETS, TILE_OFFSETS) : left;
-        copy_bits(padded + PREAMBLE_BITS, bits, some + (size_t)length - 1);
+        modescrc_copy_bits(kernel, padded + PREAMBLE_BITS, bits, some + (size_t)length - 1);
         loops->slide(&tile, padded + PREAMBLE_BITS, some, length, whole ? syndromes : last);
         if (!whole)
             memcpy(syndromes, last, some * sizeof *last);

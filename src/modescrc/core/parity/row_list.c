@@ -20,6 +20,14 @@ static const uint64_t set_bit_positions[256] = {POSITIONS_64(0u), POSITIONS_64(6
 static const uint8_t set_bit_counts[256] = {BIT_COUNTS_64(0), BIT_COUNTS_64(1), BIT_COUNTS_64(1),
                                             BIT_COUNTS_64(2)};
 
+INLINE void store_le64(uint8_t *to, uint64_t value)
+{
+    uint8_t in_memory[8];
+    memcpy(in_memory, &value, sizeof value);
+    value = load_le64(in_memory); /* a swap where the order is the other one, and else nothing */
+    memcpy(to, &value, sizeof value);
+}
+
 void modescrc_list_set_bits(row_list *list, const uint64_t masks[BLOCK_ROWS / 64])
 {
     uint8_t *end = list->rows;
@@ -29,12 +37,7 @@ void modescrc_list_set_bits(row_list *list, const uint64_t masks[BLOCK_ROWS / 64
         UNROLL
         for (size_t byte = 0; byte < 8; byte++, firsts += 0x0808080808080808) {
             const size_t eight = mask >> 8 * byte & 0xFF;
-            const uint64_t rows = firsts + set_bit_positions[eight];
-            uint8_t in_order[8];
-            UNROLL
-            for (size_t k = 0; k < 8; k++)
-                in_order[k] = (uint8_t)(rows >> 8 * k);
-            memcpy(end, in_order, sizeof in_order);
+            store_le64(end, firsts + set_bit_positions[eight]);
             end += set_bit_counts[eight];
         }
     }
@@ -47,10 +50,7 @@ void modescrc_list_rows(row_list *list, const uint8_t *flags, size_t from, size_
     size_t count = 0, i = from;
     for (uint64_t firsts = from * each_byte; i + 8 <= to; i += 8, firsts += 8 * each_byte) {
         uint64_t eight = load_le64(flags + i);
-        uint64_t rows = firsts + set_bit_positions[eight * bytes_to_bits >> 56];
-        UNROLL
-        for (size_t k = 0; k < 8; k++)
-            list->rows[count + k] = (uint8_t)(rows >> 8 * k);
+        store_le64(list->rows + count, firsts + set_bit_positions[eight * bytes_to_bits >> 56]);
         count += (size_t)(eight * each_byte >> 56);
     }
     for (; i < to; i++) {

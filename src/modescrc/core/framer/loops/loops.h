@@ -93,8 +93,8 @@ extern const framer_loops modescrc_neon_loops;
 
 /* [k][plane][nibble]: one byte of the syndrome of a nibble that has k more after it. The
  * first eight serve a short frame's data, and the rest a short syndrome times x^56. */
-enum { DATA_NIBBLES = 8, FIELD_NIBBLES = 6 };
-extern const uint8_t modescrc_nibble_syndromes[DATA_NIBBLES + FIELD_NIBBLES][FIELD_BYTES][16];
+enum { DATA_NIBBLES = 8, FIELD_NIBBLES = 6, TABLE_NIBBLES = DATA_NIBBLES + FIELD_NIBBLES };
+extern const _Alignas(4) uint8_t modescrc_nibble_syndromes[TABLE_NIBBLES][FIELD_BYTES][16];
 
 /* By a frame's first nibble. A class has one bit for each value of the fifth bit, so AND it
  * with the FIFTH_BIT row, by the second nibble. */

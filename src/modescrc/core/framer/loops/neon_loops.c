@@ -1,4 +1,4 @@
-/* NEON: the method of loops.h on 16 offsets at once, with each loop's tables in registers. */
+/* NEON: the method of loops.h on 16 offsets at once. */
 #include "../../neon.h"
 #include "loops.h"
 
@@ -6,12 +6,40 @@
 
 enum { Q_BYTES = 16, Q_PER_MASK = MASK_OFFSETS / Q_BYTES };
 
-NEON_TARGET INLINE void q_load_tables(uint8x16_t tables[][FIELD_BYTES], int first, int count)
+#ifdef NEON_IS_32_BIT
+
+/* The tables do not fit the registers, but one instruction loads the three of a nibble. */
+#define Q_ADD_PLANE(sum, table)                                                              \
+    "\n\tvtbl.8 d22, {" table "}, %e[nibbles]\n\tvtbl.8 d23, {" table "}, %f[nibbles]\n\t" \
+    "veor %q[" #sum "], %q[" #sum "], q11"
+#define Q_ADD_PLANES(more)                                                                   \
+    __asm__("vldm %[tables], {d16-d21}" Q_ADD_PLANE(middle, "d18, d19")                      \
+                Q_ADD_PLANE(low, "d20, d21") more                                            \
+            : [high] "+&w"(sums[0]), [middle] "+&w"(sums[1]), [low] "+&w"(sums[2])           \
+            : [tables] "r"(modescrc_nibble_syndromes[k]), [nibbles] "w"(nibbles)             \
+            : "d16", "d17", "d18", "d19", "d20", "d21", "d22", "d23")
+
+NEON_TARGET INLINE void q_add_nibble(uint8x16_t sums[FIELD_BYTES], int highest, int k,
+                                     uint8x16_t nibbles)
+{
+    if (highest == 0)
+        Q_ADD_PLANES(Q_ADD_PLANE(high, "d16, d17"));
+    else
+        Q_ADD_PLANES("");
+}
+
+#else
+
+/* Adds what nibble `k` gives to the planes from `highest` down. The tables stay in registers. */
+INLINE void q_add_nibble(uint8x16_t sums[FIELD_BYTES], int highest, int k, uint8x16_t nibbles)
 {
     UNROLL
-    for (int k = 0; k < count * FIELD_BYTES; k++)
-        tables[k / 3][k % 3] = vld1q_u8(modescrc_nibble_syndromes[first + k / 3][k % 3]);
+    for (int plane = highest; plane < FIELD_BYTES; plane++)
+        sums[plane] = veorq_u8(
+            sums[plane], neon_look_up(vld1q_u8(modescrc_nibble_syndromes[k][plane]), nibbles));
 }
+
+#endif
 
 NEON_TARGET static void q_make_nibbles(uint8_t *nibbles, const uint8_t *bits, size_t count,
                                        size_t phases)
@@ -45,9 +73,7 @@ NEON_TARGET NOINLINE static void q_roll_short(offset_tile *tile, size_t count, s
 {
     const uint8_t *leaving = first_nibble(tile, phases), *entering = leaving + SHORT_BITS * phases;
     const size_t apart = 4 * phases;
-    uint8x16_t tables[4][FIELD_BYTES], earlier[FIELD_BYTES];
-    q_load_tables(tables, 0, 2);
-    q_load_tables(tables + 2, DATA_NIBBLES, 2);
+    uint8x16_t earlier[FIELD_BYTES];
     for (size_t i = 0; i + 2 * apart < count; i += Q_BYTES) {
         q_load_planes(tile, i, earlier);
         const uint8x16_t nibbles[4] = {vandq_u8(earlier[0], vdupq_n_u8(15)),
@@ -57,20 +83,17 @@ NEON_TARGET NOINLINE static void q_roll_short(offset_tile *tile, size_t count, s
             earlier[1], earlier[2],
             vsliq_n_u8(vld1q_u8(entering + apart + i), vld1q_u8(entering + i), 4)};
         UNROLL
-        for (int plane = 0; plane < FIELD_BYTES; plane++) {
-            UNROLL
-            for (int k = 0; k < 4; k++)
-                sums[plane] = veorq_u8(sums[plane], neon_look_up(tables[k][plane], nibbles[k]));
+        for (int k = 0; k < 4; k++)
+            q_add_nibble(sums, 0, k < 2 ? k : DATA_NIBBLES + k - 2, nibbles[k]);
+        UNROLL
+        for (int plane = 0; plane < FIELD_BYTES; plane++)
             vst1q_u8(tile->planes[plane] + 2 * apart + i, sums[plane]);
-        }
     }
 }
 
 NEON_TARGET NOINLINE static void q_divide_afresh(offset_tile *tile, size_t count, size_t phases)
 {
     const size_t apart = 4 * phases;
-    uint8x16_t tables[DATA_NIBBLES][FIELD_BYTES];
-    q_load_tables(tables, 0, DATA_NIBBLES);
     for (size_t i = 0; i < count; i += Q_BYTES) {
         const uint8_t *nibbles = first_nibble(tile, phases) + i;
         uint8x16_t sums[FIELD_BYTES];
@@ -80,12 +103,8 @@ NEON_TARGET NOINLINE static void q_divide_afresh(offset_tile *tile, size_t count
             sums[plane] = vsliq_n_u8(vld1q_u8(field + apart), vld1q_u8(field), 4);
         }
         UNROLL
-        for (int k = DATA_NIBBLES - 1; k >= 0; k--, nibbles += apart) {
-            uint8x16_t nibble = vld1q_u8(nibbles);
-            UNROLL
-            for (int plane = 0; plane < FIELD_BYTES; plane++)
-                sums[plane] = veorq_u8(sums[plane], neon_look_up(tables[k][plane], nibble));
-        }
+        for (int k = DATA_NIBBLES - 1; k >= 0; k--, nibbles += apart)
+            q_add_nibble(sums, 0, k, vld1q_u8(nibbles));
         UNROLL
         for (int plane = 0; plane < FIELD_BYTES; plane++)
             vst1q_u8(tile->planes[plane] + i, sums[plane]);
@@ -105,17 +124,14 @@ NEON_TARGET INLINE void q_divide_short(offset_tile *tile, const uint8_t *bits, s
 }
 
 /* Adds `earlier` times x^56 to `sums`. */
-NEON_TARGET INLINE void q_extend(uint8x16_t tables[][FIELD_BYTES],
-                                 const uint8x16_t earlier[FIELD_BYTES],
+NEON_TARGET INLINE void q_extend(const uint8x16_t earlier[FIELD_BYTES], int highest,
                                  uint8x16_t sums[FIELD_BYTES])
 {
     UNROLL
     for (int k = 0; k < FIELD_NIBBLES; k++) {
         uint8x16_t bytes = earlier[FIELD_BYTES - 1 - k / 2];
         uint8x16_t nibble = k & 1 ? vshrq_n_u8(bytes, 4) : vandq_u8(bytes, vdupq_n_u8(15));
-        UNROLL
-        for (int plane = 0; plane < FIELD_BYTES; plane++)
-            sums[plane] = veorq_u8(sums[plane], neon_look_up(tables[k][plane], nibble));
+        q_add_nibble(sums, highest, DATA_NIBBLES + k, nibble);
     }
 }
 
@@ -128,17 +144,16 @@ NEON_TARGET INLINE void q_store_syndromes(uint32_t *to, const uint8x16_t planes[
 NEON_TARGET static void neon_slide(offset_tile *tile, const uint8_t *bits, size_t count, int length,
                        uint32_t *syndromes)
 {
-    uint8x16_t tables[FIELD_NIBBLES][FIELD_BYTES], earlier[FIELD_BYTES], sums[FIELD_BYTES];
+    uint8x16_t earlier[FIELD_BYTES], sums[FIELD_BYTES];
     q_divide_short(tile, bits, count + (size_t)(length - SHORT_BITS), 1);
     for (size_t i = 0; length == SHORT_BITS && i < count; i += Q_BYTES) {
         q_load_planes(tile, i, sums);
         q_store_syndromes(syndromes + i, sums);
     }
-    q_load_tables(tables, DATA_NIBBLES, FIELD_NIBBLES);
     for (size_t i = 0; length == LONG_BITS && i < count; i += Q_BYTES) {
         q_load_planes(tile, i, earlier);
         q_load_planes(tile, i + SHORT_BITS, sums);
-        q_extend(tables, earlier, sums);
+        q_extend(earlier, 0, sums);
         q_store_syndromes(syndromes + i, sums);
     }
 }
@@ -159,10 +174,9 @@ NEON_TARGET INLINE uint64_t q_mask_of(uint8x16x4_t fourths, uint8_t wanted)
 NEON_TARGET static void neon_screen(offset_tile *tile, const uint8_t *bits, size_t count,
                                     size_t phases, bool all_masks)
 {
-    uint8x16_t tables[FIELD_NIBBLES][FIELD_BYTES], formats[FORMAT_TABLES];
+    uint8x16_t formats[FORMAT_TABLES];
     uint8_t *kinds = tile->planes[0]; /* each is written once its plane has been read */
     q_divide_short(tile, bits, count + SHORT_BITS * phases, phases);
-    q_load_tables(tables, DATA_NIBBLES, FIELD_NIBBLES);
     UNROLL
     for (int k = 0; k < FORMAT_TABLES; k++)
         formats[k] = vld1q_u8(modescrc_format_tables[k]);
@@ -171,7 +185,7 @@ NEON_TARGET static void neon_screen(offset_tile *tile, const uint8_t *bits, size
         uint8x16_t of_short[FIELD_BYTES], of_long[FIELD_BYTES], first = vld1q_u8(nibbles);
         q_load_planes(tile, i, of_short);
         q_load_planes(tile, i + SHORT_BITS * phases, of_long);
-        q_extend(tables, of_short, of_long);
+        q_extend(of_short, 1, of_long);
         uint8x16_t kind =
             vandq_u8(neon_look_up(formats[CLASSES], first),
                      neon_look_up(formats[FIFTH_BIT], vld1q_u8(nibbles + 4 * phases)));

@@ -9,7 +9,7 @@
      {SPAN4(PLANE_2, 0, a, b, c, d)}}
 #define BOTH_NIBBLES(X) PLANES_OF(X##_0, X##_1, X##_2, X##_3), PLANES_OF(X##_4, X##_5, X##_6, X##_7)
 
-const uint8_t modescrc_nibble_syndromes[DATA_NIBBLES + FIELD_NIBBLES][FIELD_BYTES][16] = {
+const _Alignas(4) uint8_t modescrc_nibble_syndromes[TABLE_NIBBLES][FIELD_BYTES][16] = {
     BOTH_NIBBLES(X3), BOTH_NIBBLES(X4), BOTH_NIBBLES(X5), BOTH_NIBBLES(X6),
     BOTH_NIBBLES(X7), BOTH_NIBBLES(X8), BOTH_NIBBLES(X9)};
 

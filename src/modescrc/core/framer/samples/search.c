@@ -11,15 +11,17 @@ enum {
 
 /* Interference must not cost much more than busy air does. So each reading that gives nothing is
  * paid for from a credit, which every window and every frame adds to. As it runs out, the search
- * gives up its second tries, then asks for better preambles, and then stops sifting by parity. */
+ * gives up its second tries, then asks for better preambles, then stops sifting by parity, and at
+ * last passes over all that is no louder than the window's mean. */
 enum {
     MOST_CREDIT = 256,
     AMPLE_CREDIT = MOST_CREDIT / 2,
     LEAST_TO_SIFT = MOST_CREDIT / 4,
-    CREDIT_A_WINDOW = 10,
-    CREDIT_A_HASTY_WINDOW = 4,
-    CREDIT_A_FRAME = 4,
-    SIFTED_BLOCKS_A_CREDIT = 16
+    CREDIT_A_WINDOW = 12,
+    CREDIT_A_HASTY_WINDOW = 5,
+    CREDIT_A_FRAME = 8,
+    BLOCKS_A_CREDIT = 16, /* that are sifted, or searched for a preamble */
+    RESERVED_CREDIT = 32  /* for readings alone */
 };
 
 enum block_state { UNSEARCHED, UNEXPLAINED, SETTLED }; /* as the start of a reply */
@@ -35,7 +37,7 @@ typedef struct {
     float faintest;    /* about a third of the power that the faintest readable reply adds */
     int resume;        /* the first block that may be unsearched */
     int sifting;       /* the first level of the tile in hand */
-    int sifted;        /* blocks that are not yet paid for */
+    int unpaid;        /* blocks */
     enum detector detector; /* for the reply in hand */
     uint8_t states[WINDOW_BLOCKS + REPLY_BLOCKS];
     int16_t failures[REPLY_BLOCKS + WINDOW_BLOCKS];    /* the contrasts of fruitless preambles */
@@ -86,6 +88,14 @@ static bool can_afford_more(const window_search *search)
     return search->stream->thorough && search->stream->credit > AMPLE_CREDIT;
 }
 
+static void pay_for_blocks(window_search *search, int count)
+{
+    search->unpaid += count;
+    if (search->stream->credit > RESERVED_CREDIT)
+        search->stream->credit -= search->unpaid / BLOCKS_A_CREDIT;
+    search->unpaid %= BLOCKS_A_CREDIT;
+}
+
 static void set_states(window_search *search, int from, int to, enum block_state state)
 {
     for (int block = from < 0 ? 0 : from; block < to; block++)
@@ -126,7 +136,7 @@ static void search_under(window_search *search, const uint8_t *frame, double sta
     const int from = first - 1, to = last + 2 < WINDOW_BLOCKS ? last + 2 : WINDOW_BLOCKS;
     for (int block = first + 1; block < last; block++) /* 17 dB down */
         search->leftovers[block] += 0.02f * stream->window.power[block];
-    modescrc_subtract_reply(&stream->shapes, &stream->window, start, frame);
+    modescrc_subtract_reply(search->kernel, &stream->shapes, &stream->window, start, frame);
     modescrc_measure_blocks(search->kernel, &stream->window, from, to);
     memset(stream->levels.made + from, 0, (size_t)(to - from));
     const int earliest = first < REPLY_BLOCKS ? 0 : first - REPLY_BLOCKS + 1;
@@ -252,9 +262,13 @@ static level_spot spot_in(window_search *search, int block)
     return spot;
 }
 
+/* A spur that is stronger than the reply would be taken for its carrier, and needs the filter. */
 static void choose_for_reply(window_search *search, int block)
 {
-    modescrc_choose_detector(search->kernel, &search->stream->window, block + 2, &search->detector);
+    sample_window *window = &search->stream->window;
+    search->detector = FILTER_FIRST;
+    if (power_of_reply(search, block) > 4 * (window->noise - window->flutter))
+        modescrc_choose_detector(search->kernel, window, block + 2, &search->detector);
 }
 
 /* A hole is under about two fifths of the pulses' height. */
@@ -293,6 +307,7 @@ static void follow_preambles(window_search *search)
         search->states[block] = power > 0 ? UNEXPLAINED : SETTLED;
         if (power <= 0)
             continue;
+        pay_for_blocks(search, 1);
         if (block != chosen_at + 1) /* every other block will do */
             choose_for_reply(search, chosen_at = block);
         const level_spot spot = spot_in(search, block);
@@ -364,9 +379,7 @@ static void follow_the_rest(window_search *search)
         int to = from;
         while (to < from + SIFT_BLOCKS && may_start_a_reply(search, to))
             to++;
-        search->sifted += 1 + (to > from) * (to - from + SHORT_BLOCKS);
-        search->stream->credit -= search->sifted / SIFTED_BLOCKS_A_CREDIT;
-        search->sifted %= SIFTED_BLOCKS_A_CREDIT;
+        pay_for_blocks(search, 1 + (to > from) * (to - from + SHORT_BLOCKS));
         if (to == from)
             continue;
         sift_blocks(search, from, to);
@@ -377,6 +390,14 @@ static void follow_the_rest(window_search *search)
         from--;
         follow_preambles(search);
     }
+}
+
+static float mean_power(const sample_window *window)
+{
+    float sum = 0;
+    for (int block = 0; block < WINDOW_BLOCKS; block++)
+        sum += window->power[block];
+    return sum / WINDOW_BLOCKS;
 }
 
 void modescrc_search_window(sample_stream *stream, double offset, bool is_last)
@@ -391,6 +412,8 @@ void modescrc_search_window(sample_stream *stream, double offset, bool is_last)
     search.last_level = filled * BLOCK_LEVELS;
     search.level_noise = square_root(window->flutter * stream->levels.noise_gain);
     search.faintest = window->flutter / (float)window->layout.rate + 1;
+    if (stream->credit <= RESERVED_CREDIT + CREDIT_A_WINDOW)
+        search.faintest = higher_of(search.faintest, mean_power(window) - window->noise);
     stream->levels.run_filter = modescrc_loops_of(search.kernel)->filter;
     memset(stream->levels.made, 0, sizeof stream->levels.made);
     if (offset >= (double)roster->renew_at)

@@ -111,13 +111,19 @@ INLINE void measure_reply(const int16_t *levels, const uint8_t *frame, reply_mea
 {
     const int bits = SHORT_BITS << (frame[0] >> 7), half = SAMPLE_PHASES / 2;
     const int16_t *first = levels + PREAMBLE_LEVELS - half;
-    int32_t pulses[SAMPLE_PHASES] = {0}, fits[SAMPLE_PHASES] = {0};
+    int16_t chips[2][LONG_BITS][SAMPLE_PHASES]; /* the pulses, and the gaps */
     for (int k = 0; k < bits; k++, first += SAMPLE_PHASES) {
         const int one = frame[k >> 3] >> (7 - (k & 7)) & 1;
-        const int16_t *pulse = first + CHIP_LEVELS * (1 - one), *gap = first + CHIP_LEVELS * one;
+        memcpy(chips[1 - one][k], first, sizeof chips[0][0]);
+        memcpy(chips[one][k], first + CHIP_LEVELS, sizeof chips[0][0]);
+    }
+    int32_t pulses[SAMPLE_PHASES] = {0}, fits[SAMPLE_PHASES] = {0};
+    for (int k = 0; k < bits; k++) {
         NO_UNROLL
-        for (int place = 0; place < SAMPLE_PHASES; place++)
-            pulses[place] += pulse[place], fits[place] += pulse[place] - gap[place];
+        for (int place = 0; place < SAMPLE_PHASES; place++) {
+            pulses[place] += chips[0][k][place];
+            fits[place] += chips[0][k][place] - chips[1][k][place];
+        }
     }
     int best = half;
     for (int place = 1; place < SAMPLE_PHASES - 1; place++)

@@ -2,6 +2,7 @@
  * which lets a compiler vectorise them without changing their order. */
 #include "subtract.h"
 
+#include "../../neon.h"
 #include "levels.h"
 
 enum {
@@ -50,7 +51,10 @@ void modescrc_draw_shapes(pulse_shapes *shapes, const window_layout *layout)
         }
 }
 
+typedef float dot_fn(const float *a, const float *b, int count);
+
 typedef struct {
+    dot_fn *dot;
     int count; /* of samples: a multiple of LANES */
     float re[MOST_SAMPLES], im[MOST_SAMPLES];
     float padded[MOST_SAMPLES + 2 * COPY_ROOM], *pulses;
@@ -58,7 +62,7 @@ typedef struct {
     float carrier_re[MOST_SAMPLES], carrier_im[MOST_SAMPLES];
 } reply_fit;
 
-static float dot(const float *a, const float *b, int count)
+static float plain_dot(const float *a, const float *b, int count)
 {
     float lanes[LANES] = {0};
     for (int n = 0; n < count; n += LANES) {
@@ -68,6 +72,31 @@ static float dot(const float *a, const float *b, int count)
     }
     return ((lanes[0] + lanes[4]) + (lanes[1] + lanes[5])) +
            ((lanes[2] + lanes[6]) + (lanes[3] + lanes[7]));
+}
+
+#ifdef NEON_IS_32_BIT
+/* There a compiler vectorises no floats. The sums are in the same order. */
+NEON_TARGET static float neon_dot(const float *a, const float *b, int count)
+{
+    float32x4_t low = vdupq_n_f32(0), high = low;
+    for (const float *end = a + count; a < end; a += LANES, b += LANES) {
+        low = vmlaq_f32(low, vld1q_f32(a), vld1q_f32(b));
+        high = vmlaq_f32(high, vld1q_f32(a + 4), vld1q_f32(b + 4));
+    }
+    const float32x4_t four = vaddq_f32(low, high);
+    const float32x2_t two = vpadd_f32(vget_low_f32(four), vget_high_f32(four));
+    return vget_lane_f32(two, 0) + vget_lane_f32(two, 1);
+}
+#endif
+
+static dot_fn *dot_of(const modescrc_kernel *kernel)
+{
+#ifdef NEON_IS_32_BIT
+    if (kernel->instructions == WITH_NEON)
+        return neon_dot;
+#endif
+    (void)kernel;
+    return plain_dot;
 }
 
 /* `chip` is the place of the first sample, in chips from the start of the silence before. */
@@ -110,6 +139,7 @@ static phasor find_turn(const reply_fit *fit)
         re[n] = fit->re[n] * fit->pulses[n], im[n] = fit->im[n] * fit->pulses[n];
     re[fit->count] = im[fit->count] = 0;
     const int count = fit->count;
+    dot_fn *const dot = fit->dot;
     return direction_of((phasor){dot(re + 1, re, count) + dot(im + 1, im, count),
                                  dot(im + 1, re, count) - dot(re + 1, im, count)});
 }
@@ -123,6 +153,7 @@ static void sum_groups(const reply_fit *fit, phasor turn, int from, int groups, 
     phasor back = {1, 0};
     for (int k = 0; k < LANES; k++, back = times(back, mirrored(turn)))
         back_re[k] = back.re, back_im[k] = back.im;
+    dot_fn *const dot = fit->dot;
     phasor start = {1, 0};
     for (int g = 0, n = from; g < groups; g++, n += LANES, start = times(start, back)) {
         float re[LANES], im[LANES];
@@ -217,6 +248,7 @@ static phasor refine_turn(const reply_fit *fit, phasor turn, int from, int group
 static void fit_copies(reply_fit *fit, int apart)
 {
     const int count = fit->count;
+    dot_fn *const dot = fit->dot;
     float *restrict re = fit->re, *restrict im = fit->im;
     const float *pulses = fit->pulses;
     for (int n = 0; n < count; n++) {
@@ -259,8 +291,8 @@ INLINE int16_t less_by(int16_t value, float part)
     return (int16_t)(int32_t)(low > -most ? low : -most);
 }
 
-void modescrc_subtract_reply(const pulse_shapes *shapes, sample_window *window, double start,
-                             const uint8_t *frame)
+void modescrc_subtract_reply(const modescrc_kernel *kernel, const pulse_shapes *shapes,
+                             sample_window *window, double start, const uint8_t *frame)
 {
     const double rate = window->layout.rate, step = 2 / rate;
     const int bits = SHORT_BITS << (frame[0] >> 7);
@@ -268,6 +300,7 @@ void modescrc_subtract_reply(const pulse_shapes *shapes, sample_window *window, 
     const int data = (int)((start + 6.5) * rate), before = (int)(7.5 * rate) / LANES + 1;
     const int first = data - before * LANES, groups = (int)((bits + 3.5) * rate) / LANES + 1;
     reply_fit fit;
+    fit.dot = dot_of(kernel);
     fit.count = (before + groups) * LANES;
     const double chip = EDGE_CHIPS + 2 * (first / rate - start);
     draw_reply(shapes, frame, chip, step, &fit);

@@ -22,7 +22,7 @@ typedef struct {
 void modescrc_draw_shapes(pulse_shapes *shapes, const window_layout *layout);
 
 /* `start` is that of the preamble, in microseconds from the start of the window. */
-void modescrc_subtract_reply(const pulse_shapes *shapes, sample_window *window, double start,
-                             const uint8_t *frame);
+void modescrc_subtract_reply(const modescrc_kernel *kernel, const pulse_shapes *shapes,
+                             sample_window *window, double start, const uint8_t *frame);
 
 #endif
