@@ -1,7 +1,6 @@
 """How many frames the framer finds, and how many are false. Name sections to run only those.
 
 A cell holds the true frames, and in brackets the false. `bits` and `real` need MODESCRC_CAPTURES.
-`chart` is `levels`, drawn into docs/guides/framing.svg.
 """
 
 import os
@@ -82,8 +81,7 @@ def start_table(title, *headings):
 
 
 def compare(label, samples, sent):
-    print_row(label, *(row := [scored(decoder(samples), sent) for decoder in DECODERS.values()]))
-    return row
+    print_row(label, *(scored(decoder(samples), sent) for decoder in DECODERS.values()))
 
 
 def on_levels():
@@ -91,8 +89,8 @@ def on_levels():
     start_table(
         f"{COUNT:,} replies from 20 flawed transponders, 1,900 a second", "SNR, dB", *DECODERS
     )
-    rows = [compare(snr, with_flaws(heard, (snr - 1, snr + 1)), pairs_of(heard)) for snr in LEVELS]
-    return dict(zip(DECODERS, zip(*rows, strict=True), strict=True))
+    for snr in LEVELS:
+        compare(snr, with_flaws(heard, (snr - 1, snr + 1)), pairs_of(heard))
 
 
 def on_radios():
@@ -271,23 +269,6 @@ def on_bits():
         )
 
 
-def draw(results):
-    import matplotlib
-    from matplotlib.figure import Figure
-
-    figure = Figure((8, 3.4), layout="tight")
-    titles = f"True frames, of {COUNT:,} sent", "False frames"
-    for column, (axes, title) in enumerate(zip(figure.subplots(1, 2), titles, strict=True)):
-        for (name, counts), style in zip(results.items(), ("o-", "^-", "s--"), strict=True):
-            axes.plot(LEVELS, [pair[column] for pair in counts], style, label=name, markersize=4)
-        axes.set(xlabel="signal to noise (dB)", title=title, ylim=(0, None))
-        axes.grid(alpha=0.3)
-    figure.axes[0].legend(loc="lower right", frameon=False)
-    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": ""}):
-        path = Path(__file__).parents[2] / "docs/guides/framing.svg"
-        figure.savefig(path, metadata={"Date": None, "Creator": None})
-
-
 SECTIONS = {
     "levels": on_levels,
     "radios": on_radios,
@@ -302,4 +283,4 @@ if __name__ == "__main__":
     for section in sys.argv[1:] or [*SECTIONS, *(REAL if CAPTURES else ())]:
         if section in REAL and not CAPTURES:
             sys.exit("set MODESCRC_CAPTURES to the folder of real captures")
-        (SECTIONS | REAL | {"chart": lambda: draw(on_levels())})[section]()
+        (SECTIONS | REAL)[section]()

@@ -135,7 +135,7 @@ INLINE void find_basis(const int32_t *weights, int bits, int32_t heaviest, error
         basis->other_errors[count] = columns[k];
         count += ((columns[k] & (columns[k] - 1)) != 0) & (weights[k] < heaviest);
     }
-    basis->bits = bits, basis->other_count = count, basis->least_other = least;
+    basis->other_count = count, basis->least_other = least;
 }
 
 #ifdef VECTOR_TARGET

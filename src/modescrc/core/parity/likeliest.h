@@ -18,14 +18,12 @@
 
 enum {
     NAT = 1024,        /* the weight of odds of e to 1 */
-    ONE_BIT = 710,     /* of 2 to 1 */
     PARITY_BITS = 24,
     PARITY_WEIGHT = 17035, /* of 2^24 to 1 */
     CERTAIN = 1 << 22  /* a bit of this weight is never flipped */
 };
 
 typedef struct {
-    int bits;
     /* An error in the basis is a word with a bit for each of these places in the frame. */
     uint8_t places[PARITY_BITS];
     uint32_t errors[FIELD_BYTES][256]; /* XOR them, by the bytes of a syndrome, for its error */
