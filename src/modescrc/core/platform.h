@@ -138,6 +138,19 @@ INLINE uint64_t load_le64(const uint8_t *p)
     return (uint64_t)load_le32(p + 4) << 32 | load_le32(p);
 }
 
+/* The place of the lowest bit that is set; one must be. */
+INLINE unsigned lowest_bit(uint64_t bits)
+{
+#ifdef GNU_LIKE
+    return (unsigned)__builtin_ctzll(bits);
+#else
+    unsigned place = 0;
+    while (!(bits >> place & 1))
+        place++;
+    return place;
+#endif
+}
+
 INLINE size_t smaller(size_t a, size_t b)
 {
     return a < b ? a : b;

@@ -1,6 +1,6 @@
 #include "judge.h"
 
-/* A frame comes out at these odds. They are wary ones, and the true odds are some times higher. */
+/* A frame comes out at these odds. They are wary: the true odds are several times higher. */
 enum {
     LEAST_ODDS = 100,
     /* A reply with errors in bits 89 to 96 has the parity of one with Data Parity, and to say that
@@ -103,13 +103,10 @@ static void count_code(frame_priors *priors, uint32_t code)
 /* One format, and for a format that announces its address, one sender or any stranger. */
 typedef struct {
     uint8_t format;
-    uint32_t sender; /* or ANYONE */
-    int32_t toll;    /* the cost of its likeliest word, whatever the parity */
-    int32_t mass;    /* the cost of all of its words together */
+    int32_t toll; /* the cost of its likeliest word, whatever the parity */
+    int32_t mass; /* the cost of all of its words together */
     int32_t opening[OPENING_BITS]; /* the leanings, with what the story knows */
 } frame_story;
-
-#define ANYONE UINT32_MAX
 
 typedef struct {
     const modescrc_kernel *kernel;
@@ -222,11 +219,11 @@ static void add_stories_of_senders(frame_trial *trial, frame_story of_anyone)
     for (size_t n = 0; n < trial->near_count; n++) {
         frame_story *story = trial->stories + trial->story_count;
         *story = of_anyone;
-        story->sender = trial->roster->senders[trial->near[n].index];
-        if (story->sender >= NOT_ICAO && story->format != 18)
+        const uint32_t sender = trial->roster->senders[trial->near[n].index];
+        if (sender >= NOT_ICAO && story->format != 18)
             continue;
         for (int k = 0; k < ADDRESS_BITS; k++)
-            story->opening[OPENING_BITS - 1 - k] = story->sender >> k & 1 ? CERTAIN : -CERTAIN;
+            story->opening[OPENING_BITS - 1 - k] = sender >> k & 1 ? CERTAIN : -CERTAIN;
         story->toll += trial->near[n].cost - PARITY_WEIGHT + trial->roster_toll +
                        toll_of_sender(trial, trial->near[n].index);
         add_story(trial, story);
@@ -245,7 +242,7 @@ static double gather_stories(frame_trial *trial)
             cost += ((trial->row[0] >> 3 ^ format) >> (4 - k) & 1) * size_of(reading->leanings[k]);
         if (SHORT_BITS << (format >> 4) != reading->bits || cost > UNLIKELY_FORMAT)
             continue;
-        frame_story story = {format, ANYONE, 0, 0, {0}};
+        frame_story story = {.format = format};
         const format_prior *prior = trial->priors->formats + f;
         story.toll = prior->toll + trial->doubt_of_opening + trial->doubt_of_rest +
                      combine(story.opening, reading->leanings, prior->leanings);

@@ -7,18 +7,6 @@
 
 enum { BLOCK_MASKS = BLOCK_ROWS / MASK_OFFSETS, KEY_GROUP = 8 };
 
-INLINE size_t lowest_offset(uint64_t mask)
-{
-#ifdef GNU_LIKE
-    return (size_t)(unsigned)__builtin_ctzll(mask);
-#else
-    unsigned place = 0;
-    while (!(mask >> place & 1))
-        place++;
-    return place;
-#endif
-}
-
 INLINE void pick_offset(uint64_t *chosen, size_t i)
 {
     chosen[i / MASK_OFFSETS] |= (uint64_t)1 << i % MASK_OFFSETS;
@@ -81,7 +69,7 @@ static void pick_preambled(const tile_search *search, size_t first, uint64_t cho
     const float *start = search->tile->confidence + first - PREAMBLE_BITS * step;
     for (size_t word = 0; word < BLOCK_MASKS; word++)
         for (uint64_t left = masks[word]; left; left &= left - 1) { /* too sparse to list */
-            const size_t place = lowest_offset(left);
+            const size_t place = lowest_bit(left);
             const float *of = start + word * MASK_OFFSETS + place;
             const float pulses = (of[0] + of[step]) + (of[3 * step] + of[4 * step]);
             const float quiet = (of[2 * step] + of[5 * step]) + (of[6 * step] + of[7 * step]);
@@ -163,7 +151,7 @@ static void search_block(const tile_search *search, size_t first)
     for (size_t word = 0; word < BLOCK_MASKS; word++) {
         uint64_t ahead = UINT64_MAX, left;
         while ((left = (chosen[word] | preambled[word]) & ahead) != 0) {
-            const size_t place = lowest_offset(left);
+            const size_t place = lowest_bit(left);
             const uint64_t newcomers = search->roster->newcomers;
             examine(search, first + word * MASK_OFFSETS + place, preambled[word] >> place & 1);
             ahead = UINT64_MAX << place << 1;

@@ -46,18 +46,6 @@ INLINE int32_t sum_doubts(const int32_t *weights, int bits)
     return (sum + 16) >> 5;
 }
 
-INLINE int lowest_bit(uint32_t word)
-{
-#ifdef GNU_LIKE
-    return __builtin_ctz(word);
-#else
-    int bit = 0;
-    while (!(word >> bit & 1))
-        bit++;
-    return bit;
-#endif
-}
-
 /* Gauss-Jordan elimination, on a column for each bit. A pass over the columns both clears the last
  * pivot's row and finds the next pivot: the weakest bit that still reaches a free row. So nothing
  * is sorted. Afterwards a column is the error in the basis that has the same syndrome. */
@@ -80,7 +68,7 @@ INLINE void eliminate(uint32_t *restrict columns, const int32_t *restrict weight
         if (!free_rows)
             return;
         const uint32_t place = weakest % (1 << PLACE_BITS);
-        const int bit = lowest_bit(columns[place] & free_rows);
+        const unsigned bit = lowest_bit(columns[place] & free_rows);
         row = 1u << bit, change = columns[place] ^ row, free_rows ^= row;
         places[bit] = (uint8_t)place;
     }

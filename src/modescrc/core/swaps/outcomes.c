@@ -33,10 +33,10 @@ static void fill_steps_back(uint32_t steps[256])
     }
 }
 
-INLINE uint32_t lowest_bit(uint32_t value) { return value & (0 - value); }
+INLINE uint32_t lowest_one(uint32_t value) { return value & (0 - value); }
 
 /* Whether the set bits lie within 8 places. False for zero. */
-INLINE bool is_narrow(uint32_t value) { return value >> 8 < lowest_bit(value); }
+INLINE bool is_narrow(uint32_t value) { return value >> 8 < lowest_one(value); }
 
 /* Counts an error that spans 8 bits or fewer, and either ends in bits 97-112 or starts in
  * bits 73-88. Errors in the last 24 bits are their own syndromes, so the first kind shows as
@@ -47,9 +47,9 @@ INLINE void count_if_near(outcome_table *table, const uint32_t steps[256], uint6
     uint32_t moved = error >> 8 ^ steps[error & 0xFF];
     moved = moved >> 8 ^ steps[moved & 0xFF];
     if (is_narrow(error))
-        count_key(table, request, outcome, error / lowest_bit(error));
+        count_key(table, request, outcome, error / lowest_one(error));
     else if (is_narrow(moved) && moved > 0xFF)
-        count_key(table, request, outcome, moved / lowest_bit(moved));
+        count_key(table, request, outcome, moved / lowest_one(moved));
 }
 
 size_t modescrc_count_outcomes(outcome_table *shared, judged_replies replies, size_t count)

@@ -85,19 +85,6 @@ INLINE const uint8_t *find_byte(text t, uint8_t wanted)
     return found ? found : t.end;
 }
 
-/* The place of the lowest bit that is set; one must be. */
-INLINE unsigned lowest_bit(uint64_t bits)
-{
-#ifdef GNU_LIKE
-    return (unsigned)__builtin_ctzll(bits);
-#else
-    unsigned place = 0;
-    while (!(bits >> place & 1))
-        place++;
-    return place;
-#endif
-}
-
 INLINE bool starts_with(text t, const char *prefix)
 {
     return size_of(t) >= strlen(prefix) && !memcmp(t.start, prefix, strlen(prefix));
