@@ -17,15 +17,16 @@ enum {
 /* Boundary k lies before bit k. Its forms are numbered by the two bits, the earlier first. */
 enum form { PULSE_GAP, DOUBLE_PULSE, DOUBLE_GAP, GAP_PULSE, FORMS };
 
+/* The usual chips on either side of a boundary. */
 typedef struct {
-    int16_t pulse, gap, double_pulse, double_gap;
+    int16_t before, after;
 } form_levels;
 
 typedef struct {
     int16_t before[BOUNDARIES], after[BOUNDARIES]; /* the chips on either side */
     int16_t preamble[PREAMBLE_CHIPS];
     int16_t forms[BOUNDARIES]; /* as they are first guessed to be */
-    form_levels usual;
+    form_levels usual[FORMS];
     float noise_variance, variance;
     int16_t costs[FORMS][BOUNDARIES];
 } reply_chips;
@@ -72,44 +73,49 @@ INLINE void guess_forms(reply_chips *chips, int bits)
 /* Each level starts from one made-up boundary, so that a form which never occurs has one too. */
 INLINE void measure_forms(reply_chips *chips, int bits)
 {
-    int32_t pulses = 7 * MEAN_CHIP / 4, gaps = MEAN_CHIP / 2, highs = 4 * MEAN_CHIP,
-            lows = MEAN_CHIP / 2;
+    int32_t pulses = 7 * MEAN_CHIP / 4, gaps = MEAN_CHIP / 2;
+    int32_t highs = 4 * MEAN_CHIP, lows = MEAN_CHIP / 2;
     int16_t high_count = 1, low_count = 1;
     for (int k = 0; k < bits; k++) {
-        const int16_t form = chips->forms[k], a = least_of(chips->before[k], HIGHEST_PULSE),
-                      b = least_of(chips->after[k], HIGHEST_PULSE);
+        const int16_t a = least_of(chips->before[k], HIGHEST_PULSE);
+        const int16_t b = least_of(chips->after[k], HIGHEST_PULSE);
+        const int16_t form = chips->forms[k];
         const int16_t first = (int16_t)-(form == PULSE_GAP), second = (int16_t)-(form == GAP_PULSE);
         const int16_t high = (int16_t)-(form == DOUBLE_PULSE), low = (int16_t)-(form == DOUBLE_GAP);
-        pulses += (int16_t)((a & first) | (b & second)),
-            gaps += (int16_t)((b & first) | (a & second));
+        pulses += (int16_t)((a & first) | (b & second));
+        gaps += (int16_t)((b & first) | (a & second));
         highs += (int16_t)((a + b) & high), lows += (int16_t)((a + b) & low);
         high_count = (int16_t)(high_count - high), low_count = (int16_t)(low_count - low);
     }
-    const int others = bits + 3 - high_count - low_count;
-    chips->usual =
-        (form_levels){(int16_t)(pulses / others), (int16_t)(gaps / others),
-                      (int16_t)(highs / (2 * high_count)), (int16_t)(lows / (2 * low_count))};
+    const int singles = bits + 3 - high_count - low_count;
+    const int16_t pulse = (int16_t)(pulses / singles), gap = (int16_t)(gaps / singles);
+    const int16_t high = (int16_t)(highs / high_count / 2), low = (int16_t)(lows / low_count / 2);
+    chips->usual[PULSE_GAP] = (form_levels){pulse, gap};
+    chips->usual[GAP_PULSE] = (form_levels){gap, pulse};
+    chips->usual[DOUBLE_PULSE] = (form_levels){high, high};
+    chips->usual[DOUBLE_GAP] = (form_levels){low, low};
 }
 
-INLINE int32_t squared(int16_t value) { return value * value; }
+INLINE int32_t cheaper(int32_t a, int32_t b) { return a < b ? a : b; }
+
+INLINE int32_t squared_miss(int16_t before, int16_t after, form_levels usual)
+{
+    const int16_t a = (int16_t)(before - usual.before), b = (int16_t)(after - usual.after);
+    return a * a + b * b;
+}
 
 /* Gives each boundary a sharpness, which is 2^16 * DEVIATION over its own deviation. The result is
  * the highest variance of any group, over the least that a reply can have. */
 INLINE float measure_scatter(reply_chips *chips, int bits, uint16_t *restrict sharpness)
 {
-    const form_levels usual = chips->usual;
+    const form_levels *usual = chips->usual;
     int32_t misses[BOUNDARIES];
     for (int k = 0; k < bits; k++) {
         const int16_t a = chips->before[k], b = chips->after[k];
-        const int16_t high = a > b ? a : b, low = least_of(a, b);
-        const int32_t single =
-            squared((int16_t)(high - usual.pulse)) + squared((int16_t)(low - usual.gap));
-        const int32_t pulse =
-            squared((int16_t)(a - usual.double_pulse)) + squared((int16_t)(b - usual.double_pulse));
-        const int32_t gap =
-            squared((int16_t)(a - usual.double_gap)) + squared((int16_t)(b - usual.double_gap));
-        const int32_t twice = pulse < gap ? pulse : gap, miss = single < twice ? single : twice;
-        misses[k] = miss < MEAN_CHIP * MEAN_CHIP ? miss : MEAN_CHIP * MEAN_CHIP;
+        const int32_t single = squared_miss(a > b ? a : b, least_of(a, b), usual[PULSE_GAP]);
+        const int32_t twice =
+            cheaper(squared_miss(a, b, usual[DOUBLE_PULSE]), squared_miss(a, b, usual[DOUBLE_GAP]));
+        misses[k] = cheaper(cheaper(single, twice), MEAN_CHIP * MEAN_CHIP);
     }
     const int groups = bits / GROUP;
     float local[BOUNDARIES / GROUP], total = 0, highest = 0;
@@ -117,8 +123,8 @@ INLINE float measure_scatter(reply_chips *chips, int bits, uint16_t *restrict sh
         int32_t sum = 0;
         for (int k = 0; k < GROUP; k++)
             sum += misses[g * GROUP + k];
-        total += local[g] =
-            (float)sum * 1.1f / (2 * GROUP); /* the nearest form is not always the true one */
+        /* The nearest form is not always the true one, so the misses are a little too small. */
+        total += local[g] = (float)sum * 1.1f / (2 * GROUP);
     }
     /* The reply's own variance is that of its calmer groups. */
     float calm = 0, calm_count = 0;
@@ -151,22 +157,14 @@ INLINE int16_t cost_of_chip(int16_t chip, int16_t usual, uint16_t sharpness, int
 
 INLINE void price_forms(reply_chips *restrict chips, int bits, const uint16_t *restrict sharpness)
 {
-    const form_levels usual = chips->usual;
-    for (int k = 0; k < bits + GROUP; k++) {
-        const int16_t a = chips->before[k], b = chips->after[k];
-        const uint16_t sharp = sharpness[k];
-#define BOTH(x, y)                                          \
-    (int16_t)(cost_of_chip(a, usual.x, sharp, WORST_CHIP) + \
-              cost_of_chip(b, usual.y, sharp, WORST_CHIP))
-        chips->costs[PULSE_GAP][k] = BOTH(pulse, gap);
-        chips->costs[GAP_PULSE][k] = BOTH(gap, pulse);
-        chips->costs[DOUBLE_PULSE][k] = BOTH(double_pulse, double_pulse);
-        chips->costs[DOUBLE_GAP][k] = BOTH(double_gap, double_gap);
-#undef BOTH
+    for (int form = 0; form < FORMS; form++) {
+        const form_levels usual = chips->usual[form];
+        for (int k = 0; k < bits + GROUP; k++)
+            chips->costs[form][k] =
+                (int16_t)(cost_of_chip(chips->before[k], usual.before, sharpness[k], WORST_CHIP) +
+                          cost_of_chip(chips->after[k], usual.after, sharpness[k], WORST_CHIP));
     }
 }
-
-INLINE int32_t cheaper(int32_t a, int32_t b) { return a < b ? a : b; }
 
 /* What is carried along is the cost of a 0 less that of a 1. The preamble ends as a 1 does, and
  * the silence after a reply begins as a 0 does. */
@@ -175,9 +173,10 @@ INLINE void weigh_bits(const reply_chips *chips, int bits, int32_t *restrict lea
     const int16_t *c00 = chips->costs[PULSE_GAP], *c01 = chips->costs[DOUBLE_PULSE];
     const int16_t *c10 = chips->costs[DOUBLE_GAP], *c11 = chips->costs[GAP_PULSE];
     int32_t later[LONG_BITS];
-    int32_t forwards = c10[0] - c11[0],
-            backwards = cheaper(c00[bits], c01[bits] + 2 * COSTS_A_NAT) -
-                        cheaper(c10[bits], c11[bits] + 2 * COSTS_A_NAT);
+    const int32_t next_pulse = 2 * COSTS_A_NAT; /* of another reply, straight after this one */
+    int32_t forwards = c10[0] - c11[0];
+    int32_t backwards =
+        cheaper(c00[bits], c01[bits] + next_pulse) - cheaper(c10[bits], c11[bits] + next_pulse);
     for (int k = 1, j = bits - 1; k <= bits; k++, j--) {
         leanings[k - 1] = forwards, later[j] = backwards;
         forwards = cheaper(forwards + c00[k], c10[k]) - cheaper(forwards + c01[k], c11[k]);
@@ -193,19 +192,17 @@ INLINE void weigh_bits(const reply_chips *chips, int bits, int32_t *restrict lea
  * those of a loud place with no preamble at all. Chips between two pulses may be either. */
 INLINE int32_t weigh_preamble(const reply_chips *chips)
 {
-    static const int8_t kinds[PREAMBLE_CHIPS] = {1, 0, 1,  -1, -1, -1, -1, 1,
-                                                 0, 1, -1, -1, -1, -1, -1, -1};
-    const form_levels usual = chips->usual;
+    static const char kinds[PREAMBLE_CHIPS + 1] = "1-100001-1000000";
+    const int16_t pulse = chips->usual[PULSE_GAP].before, gap = chips->usual[PULSE_GAP].after;
     const uint16_t sharp = (uint16_t)(65536.0f * DEVIATION * inverse_root(chips->variance));
     const int16_t most = 3 * COSTS_A_NAT;
     int32_t against = 0;
     for (int k = 0; k < PREAMBLE_CHIPS; k++) {
         const int16_t chip = chips->preamble[k];
-        const int16_t on = cost_of_chip(least_of(chip, usual.pulse), usual.pulse, sharp, most);
-        const int16_t off =
-            cost_of_chip(chip > usual.gap ? chip : usual.gap, usual.gap, sharp, most);
-        const int16_t miss = (int16_t)(kinds[k] < 0 ? off - on : on - off);
-        against += kinds[k] && miss > 0 ? miss : 0;
+        const int16_t on = cost_of_chip(least_of(chip, pulse), pulse, sharp, most);
+        const int16_t off = cost_of_chip(chip > gap ? chip : gap, gap, sharp, most);
+        const int16_t miss = (int16_t)(kinds[k] == '0' ? off - on : on - off);
+        against += kinds[k] != '-' && miss > 0 ? miss : 0;
     }
     return 2 * NAT - cheaper(against * (NAT / COSTS_A_NAT), 9 * NAT);
 }

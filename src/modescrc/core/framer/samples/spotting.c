@@ -76,8 +76,8 @@ INLINE void count_holes(const int16_t *levels, int blocks, int16_t least, int *h
 {
     int16_t count = 0;
     for (int place = 0; place < blocks * BLOCK_LEVELS; place++) {
-        const int16_t two = (int16_t)higher_chip(levels + place, 0, 1),
-                      third = levels[place + 2 * CHIP_LEVELS];
+        const int16_t two = (int16_t)higher_chip(levels + place, 0, 1);
+        const int16_t third = levels[place + 2 * CHIP_LEVELS];
         count = (int16_t)(count + ((two > third ? two : third) < least));
     }
     *holes = count;
