@@ -39,7 +39,8 @@ def with_arrow_memory(column: Any) -> Any:
     dtype = getattr(column, "dtype", None)
     if isinstance(dtype, np.dtype) or getattr(dtype, "storage", None) == "python":
         return None  # pandas, holding numbers or Python objects
-    if _defines(type(column), "array"):  # pandas, which makes its capsules through pyarrow
+    kind: Any = type(column)
+    if _defines(kind, "array"):  # pandas, which makes its capsules through pyarrow
         try:
             import pyarrow
         except ImportError:
@@ -47,7 +48,7 @@ def with_arrow_memory(column: Any) -> Any:
         values = column.array
         is_arrow = hasattr(values, "__arrow_array__")
         return values.__arrow_array__() if is_arrow else pyarrow.array(values)
-    if _defines(type(column), "__arrow_c_stream__"):
+    if _defines(kind, "__arrow_c_stream__"):
         return column
     if hasattr(column, "__arrow_array__"):
         return column.__arrow_array__()
@@ -129,8 +130,9 @@ def hold_frames(batch: Batch, frames: Any) -> None:
 
 def _hold_column(batch: Batch, frames: Any) -> None:
     _refuse_our_own(frames)
-    if _defines(type(frames), "columns") or isinstance(frames, Mapping):
-        raise FrameTypeError(f"pass one column of frames, not a whole {type(frames).__name__}")
+    container: Any = type(frames)
+    if _defines(container, "columns") or isinstance(frames, Mapping):
+        raise FrameTypeError(f"pass one column of frames, not a whole {container.__name__}")
     batch.index = index_of(frames)
     if (column := with_arrow_memory(frames)) is not None:
         if not hold_arrow(batch, column):
