@@ -85,7 +85,9 @@ def growth_over_a_million_calls():
 
 
 @pytest.mark.heavy
-def test_a_million_calls_leak_nothing(extension):
+def test_a_million_calls_leak_nothing(extension, monkeypatch):
+    # Or glibc comes to keep a receiver's megabytes on its heap, at another place now and then.
+    monkeypatch.setenv("MALLOC_MMAP_THRESHOLD_", str(1 << 17))
     growth = in_a_new_process(growth_over_a_million_calls)
     assert growth.sum() < 1 << 20
     # A leak grows in every round, and the allocator only now and then. 16 bytes from one
