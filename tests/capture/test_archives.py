@@ -104,6 +104,7 @@ def test_zstd_whose_header_gives_the_size_of_its_content(size):
     assert unpacked(Trickle(archive * 2, 1 + size // 9)) == (TEXT[:size] * 2, "")
 
 
+@pytest.mark.heavy
 @pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on memory that is kept")
 def test_a_sound_archive_is_not_blamed_for_a_lack_of_memory(tmp_path):
     archive = bytearray(zstd(f"*{SQUITTER};\n".encode() * 9))

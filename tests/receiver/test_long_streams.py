@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import modescrc as mc
-from support import plain
+from support import altitude_reply, plain, squitter
 
 COUNT = 4000
 CLOCKS = {
@@ -42,6 +42,13 @@ def test_addresses_expire_as_in_the_twin(compiled, stream, size):
         joined = np.concatenate([getattr(part, name) for part in parts])
         assert plain(joined) == plain(getattr(expected, name)), name
     assert receiver.__getstate__() == state
+
+
+def test_an_address_expires_between_two_close_frames(kernel):
+    receiver, time = mc.Receiver(ttl=60), np.linspace(59, 61, 200)
+    receiver.check(squitter(0x4840D6), 0)
+    result = receiver.check([altitude_reply(0x4840D6)] * len(time), time)
+    assert result.accepted.tolist() == (time <= 60).tolist()
 
 
 def test_no_address_passes_for_another(compiled):
