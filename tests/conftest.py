@@ -7,6 +7,9 @@ from hypothesis import HealthCheck, Phase, settings
 import modescrc as mc
 from support import missing
 
+# Made whole before any test changes the folder, or on Windows the drive.
+CAPTURES = (named := os.environ.get("MODESCRC_CAPTURES")) and Path(named).resolve()
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -49,9 +52,9 @@ def compiled(request):
 
 @pytest.fixture
 def captures():
-    if not os.environ.get("MODESCRC_CAPTURES"):
+    if not CAPTURES:
         pytest.skip("set MODESCRC_CAPTURES to the folder of real captures")
-    return Path(os.environ["MODESCRC_CAPTURES"])
+    return CAPTURES
 
 
 @pytest.fixture
