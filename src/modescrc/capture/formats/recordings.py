@@ -20,7 +20,7 @@ from . import sigmf
 from .wav import Wav, is_wav
 
 _JUDGED_BYTES = 1 << 17  # whose format is judged
-_STEP = 1 << 19  # bytes searched at a time
+_STEP = 1 << 20  # bytes searched at a time
 
 
 def _described(stream: Stream, name: str, hints: Hints) -> tuple[str, str, float, Wav | None]:

@@ -17,6 +17,7 @@ enum {
     MOSTLY = 9 * NAT / 4,
     NEARLY_ALWAYS = 4 * NAT,
     SPARE_BIT = 6 * NAT,
+    FIRM_BIT = 7 * NAT,         /* over LEAST_ODDS times RIVAL_FACTOR, with room for two rivals */
     STRANGER = 2 * NAT,         /* that an address in clear is not on the roster */
     UNTRUSTED = NAT,            /* that a sender on it is one with too little proof */
     UNLIKELY_FORMAT = 12 * NAT, /* of its five bits, beyond which a format is not tried */
@@ -388,6 +389,37 @@ static bool open_trial(frame_trial *trial)
     return true;
 }
 
+/* Most replies are strong and whole. If a trusted sender explains one as it is, and even its
+ * weakest bit is too firm for a rival to flip, there is nothing to search for. */
+static bool is_beyond_doubt(frame_trial *trial)
+{
+    const frame_reading *reading = trial->reading;
+    const frame_priors *priors = trial->priors;
+    const uint8_t first = trial->row[0];
+    int32_t weakest = CERTAIN;
+    for (size_t k = 0; k < (size_t)reading->bits; k++)
+        weakest = trial->weights[k] < weakest ? trial->weights[k] : weakest;
+    if (weakest < FIRM_BIT || reading->preamble < 0 || SHORT_BITS << (first >> 7) != reading->bits)
+        return false;
+    const uint32_t syndrome = modescrc_checksum(trial->row, reading->bits);
+    const bool by_address = has_address_parity(first) && format_of(first) != LAST_FORMAT;
+    const bool is_sound =
+        is_all_call(first)
+            ? syndrome <= LAST_CODE && weakest >= FIRM_BIT + priors->code_tolls[syndrome] -
+                                                      modescrc_cost_of(priors->code_total)
+            : by_address || (is_squitter(first) && !syndrome);
+    const uint32_t sender = by_address ? syndrome : announced_sender(trial->row);
+    if (!is_sound || !modescrc_is_trusted(trial->roster, sender))
+        return false;
+    *trial->best = (frame_verdict){.bds = -1, .sender = sender};
+    memcpy(trial->best->frame, trial->row, LONG_BYTES);
+    if (!by_address)
+        modescrc_note_sighting(trial->roster, sender, reading->offset, FULL_PROOF);
+    if (is_all_call(first))
+        count_code(trial->priors, syndrome);
+    return true;
+}
+
 /* The weightiest story goes first. What it finds may leave the others nothing to add. */
 static void search_stories(frame_trial *trial)
 {
@@ -411,6 +443,8 @@ bool modescrc_judge(const modescrc_kernel *kernel, frame_priors *priors, address
     trial.reading = reading, trial.best = verdict;
     if (!open_trial(&trial))
         return false;
+    if (is_beyond_doubt(&trial))
+        return true;
     const double unfound = gather_stories(&trial) + modescrc_chance_of(reading->preamble);
     const int32_t reach = modescrc_cost_of(LEAST_SIGHTING_ODDS * unfound);
     trial.search = start_error_search(reach, reach, 0);

@@ -412,6 +412,7 @@ void modescrc_search_window(sample_stream *stream, double offset, bool is_last)
     search.last_level = filled * BLOCK_LEVELS;
     search.level_noise = square_root(window->flutter * stream->levels.noise_gain);
     search.faintest = window->flutter / (float)window->layout.rate + 1;
+    search.faintest *= stream->thorough ? 1 : 3; /* the faintest seldom repay their reading */
     if (stream->credit <= RESERVED_CREDIT + CREDIT_A_WINDOW)
         search.faintest = higher_of(search.faintest, mean_power(window) - window->noise);
     stream->levels.run_filter = modescrc_loops_of(search.kernel)->filter;

@@ -75,7 +75,7 @@ ON_EACH_KERNEL(modescrc_spot_end, spot_end, (const int16_t *levels, level_spot *
 INLINE void count_holes(const int16_t *levels, int blocks, int16_t least, int *holes)
 {
     int16_t count = 0;
-    for (int place = 0; place < blocks * BLOCK_LEVELS; place++) {
+    for (size_t place = 0; place < (size_t)blocks * BLOCK_LEVELS; place++) {
         const int16_t two = (int16_t)higher_chip(levels + place, 0, 1);
         const int16_t third = levels[place + 2 * CHIP_LEVELS];
         count = (int16_t)(count + ((two > third ? two : third) < least));
