@@ -35,15 +35,13 @@ static void weigh_row(const float *restrict log_odds, int32_t *restrict weights)
         weights[k] = (int32_t)scaled[k];
 }
 
-/* Searches at one length, unless the other has a frame that none here could outdo. `toll` is the
- * cost of a first bit that says so. */
+/* Searches at one length. `toll` is the cost of a first bit that says so. */
 static bool search_length(const modescrc_kernel *kernel, const uint8_t *row, int bits,
                           uint32_t overlay, const int32_t *weights, int32_t toll,
                           error_search *search)
 {
     const int32_t bound = search->horizon > search->reach ? search->horizon : search->reach;
-    const int32_t most = search->cost + NAT < bound ? search->cost + NAT : bound;
-    if (toll >= most || (toll += modescrc_cost_of_doubt(kernel, weights, bits)) >= most)
+    if (toll >= bound || (toll += modescrc_cost_of_doubt(kernel, weights, bits)) >= bound)
         return false;
     error_basis basis;
     modescrc_find_basis(kernel, weights, bits, bound - toll, &basis);
