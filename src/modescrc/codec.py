@@ -69,7 +69,7 @@ def syndrome(
     out : numpy.ndarray, optional
         An array to fill with a batch's result, of exactly its shape and type.
     threads : int
-        The most threads to use. Only arrays and columns of over a million rows are split.
+        The most threads to use. Only arrays and columns large enough to gain are split.
 
     Returns
     -------
@@ -118,7 +118,7 @@ def parity(
     out : numpy.ndarray, optional
         An array to fill with a batch's result, of exactly its shape and type.
     threads : int
-        The most threads to use. Only arrays and columns of over a million rows are split.
+        The most threads to use. Only arrays and columns large enough to gain are split.
 
     Returns
     -------
@@ -164,7 +164,7 @@ def encode_ap(
         An array to fill with a batch's result, of exactly its shape and type. It may be `frames`
         itself.
     threads : int
-        The most threads to use. Only arrays and columns of over a million rows are split.
+        The most threads to use. Only arrays and columns large enough to gain are split.
 
     Returns
     -------
@@ -217,7 +217,7 @@ def decode_ap(
     out : numpy.ndarray, optional
         An array to fill with a batch's result, of exactly its shape and type.
     threads : int
-        The most threads to use. Only arrays and columns of over a million rows are split.
+        The most threads to use. Only arrays and columns large enough to gain are split.
 
     Returns
     -------
@@ -269,7 +269,7 @@ def encode_dp(
         An array to fill with a batch's result, of exactly its shape and type. It may be `frames`
         itself.
     threads : int
-        The most threads to use. Only arrays and columns of over a million rows are split.
+        The most threads to use. Only arrays and columns large enough to gain are split.
 
     Returns
     -------
@@ -327,7 +327,7 @@ def decode_dp(
     out : numpy.ndarray, optional
         An array to fill with a batch's result, of exactly its shape and type.
     threads : int
-        The most threads to use. Only arrays and columns of over a million rows are split.
+        The most threads to use. Only arrays and columns large enough to gain are split.
 
     Returns
     -------
@@ -376,7 +376,7 @@ def encode_pi(
         An array to fill with a batch's result, of exactly its shape and type. It may be `frames`
         itself.
     threads : int
-        The most threads to use. Only arrays and columns of over a million rows are split.
+        The most threads to use. Only arrays and columns large enough to gain are split.
 
     Returns
     -------
@@ -423,7 +423,7 @@ def decode_pi(
     out : numpy.ndarray, optional
         An array to fill with a batch's result, of exactly its shape and type.
     threads : int
-        The most threads to use. Only arrays and columns of over a million rows are split.
+        The most threads to use. Only arrays and columns large enough to gain are split.
 
     Returns
     -------
@@ -470,7 +470,7 @@ def encode_uplink(
         An array to fill with a batch's result, of exactly its shape and type. It may be `frames`
         itself.
     threads : int
-        The most threads to use. Only arrays and columns of over a million rows are split.
+        The most threads to use. Only arrays and columns large enough to gain are split.
 
     Returns
     -------
@@ -519,7 +519,7 @@ def decode_uplink(
     out : numpy.ndarray, optional
         An array to fill with a batch's result, of exactly its shape and type.
     threads : int
-        The most threads to use. Only arrays and columns of over a million rows are split.
+        The most threads to use. Only arrays and columns large enough to gain are split.
 
     Returns
     -------
@@ -565,7 +565,7 @@ def pack(
     out : numpy.ndarray, optional
         An array to fill with a batch's result, of exactly its shape and type.
     threads : int
-        The most threads to use. Only arrays and columns of over a million rows are split.
+        The most threads to use. Only arrays and columns large enough to gain are split.
 
     Returns
     -------
@@ -611,7 +611,7 @@ def to_hex(
     out : numpy.ndarray, optional
         An array to fill with a batch's result, of exactly its shape and type.
     threads : int
-        The most threads to use. Only arrays and columns of over a million rows are split.
+        The most threads to use. Only arrays and columns large enough to gain are split.
 
     Returns
     -------

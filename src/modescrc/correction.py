@@ -188,7 +188,7 @@ def correct(
     errors : {"raise", "mark"}
         With ``"mark"``, a malformed row gives zeros and no repair in place of an error.
     threads : int
-        The most threads to use. Only arrays and columns of over a million rows are split.
+        The most threads to use. Only arrays and columns large enough to gain are split.
 
     Returns
     -------

@@ -102,7 +102,7 @@ def verify(
     bits : {56, 112}, optional
         The length of every frame. By default, each frame's first bit gives its length.
     threads : int
-        The most threads to use. Only arrays and columns of over a million rows are split.
+        The most threads to use. Only arrays and columns large enough to gain are split.
 
     Returns
     -------
